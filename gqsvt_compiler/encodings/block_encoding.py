@@ -1,0 +1,71 @@
+"""The value that every encoding produces and every strategy consumes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from gqsvt_compiler.passes.ops import Op, controlled, inverse, relabel
+
+
+@dataclass(frozen=True)
+class BlockEncoding:
+    """A unitary U whose block, with every ancilla in |0>, is A / `alpha` to within `error` / `alpha`.
+
+    In circuit order U is: `before`, `prepare`, `select`, `prepare` undone, `after`. Only `select` needs a
+    control to control the middle three. `before` and `after` act on the system alone, so between U and
+    its adjoint they cancel and a circuit runs them once.
+
+    Qubits 0 to `system` - 1 are the system and the rest, up to `width`, are ancillas:
+
+    - `flags` are the ones a reflection must test. In any state that U and its adjoint can reach, the
+      flags being zero implies that all other ancillas are.
+    - `scratch` ones are |0> outside `select`, so others may borrow them.
+
+    `hermitian` promises that `select` equals its adjoint on every such state. `controlled_select`, if given,
+    is a cheaper way to run `select` only where qubit number `width`, one past the last, is 1.
+    A is padded with zeros to 2^`system` rows and columns.
+    """
+
+    name: str
+    system: int
+    width: int
+    flags: tuple[int, ...]
+    alpha: float
+    select: tuple[Op, ...]
+    prepare: tuple[Op, ...] = ()
+    before: tuple[Op, ...] = ()
+    after: tuple[Op, ...] = ()
+    scratch: tuple[int, ...] = ()
+    hermitian: bool = False
+    error: float = 0.0
+    controlled_select: tuple[Op, ...] | None = None
+
+    def core(self, control: int | None = None) -> list[Op]:
+        """U without `before` and `after`, applied only where `control`, if given, is 1."""
+        return [*self.prepare, *self.select_when(control), *inverse(self.prepare)]
+
+    def select_when(self, control: int | None) -> Sequence[Op]:
+        if control is None:
+            return self.select
+        if self.controlled_select is None:
+            return controlled(self.select, control)
+        return relabel(self.controlled_select, [*range(self.width), control])
+
+    def circuit(self) -> list[Op]:
+        return [*self.before, *self.core(), *self.after]
+
+    def adjoint(self) -> BlockEncoding:
+        """The encoding of A's adjoint."""
+        undone = None if self.controlled_select is None else tuple(inverse(self.controlled_select))
+        return replace(
+            self,
+            select=tuple(inverse(self.select)),
+            before=tuple(inverse(self.after)),
+            after=tuple(inverse(self.before)),
+            controlled_select=undone,
+        )
+
+    def moved(self, new: Mapping[int, int] | Sequence[int]) -> list[Op]:
+        """The whole of U with qubit q renamed `new[q]`."""
+        return relabel(self.circuit(), new)

@@ -1,0 +1,18 @@
+"""Sizes past which a request is refused before memory is taken. docs/limits.md gives the reasons."""
+
+from gqsvt_compiler.errors import InputError
+
+DEGREE = 2_000_000
+DENSE_ENCODING_DIMENSION = 512
+EXPLICIT_DIMENSION = 4096
+SIMULATED_QUBITS = 24
+UNROLLED_GATES = 20_000_000
+STEP_GATES = 2_000_000
+QUBITS = 4096
+
+
+def require(amount: float, limit: float, what: str, way_out: str = "") -> None:
+    """Refuse when `amount` of `what` is past `limit`."""
+    if amount > limit:
+        shown = f"{amount:,.0f}" if amount < 1e15 else "over 10^15"
+        raise InputError(f"{what} is {shown}, past the limit of {limit:,.0f}" + (way_out and f"; {way_out}"))

@@ -1,0 +1,1 @@
+"""OpenQASM, Cirq and report writers."""

@@ -1,0 +1,1 @@
+"""From a polynomial to its signal-processing rotations."""

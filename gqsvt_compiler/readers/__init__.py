@@ -1,0 +1,1 @@
+"""Numbers, Pauli sums and circuits from files as people save them."""

@@ -1,0 +1,1 @@
+"""What the user asked for: spec files and Python values, checked and typed."""

@@ -1,0 +1,1 @@
+"""From a polynomial and a block encoding to a program of repeated steps."""

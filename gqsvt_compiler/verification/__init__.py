@@ -1,0 +1,1 @@
+"""Checks of a written circuit against NumPy."""

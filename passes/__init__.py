@@ -1,0 +1,1 @@
+"""Circuit in, circuit out: decompose, optimise, route, rewrite to native gates."""

@@ -1,0 +1,96 @@
+"""A circuit kept as a few distinct steps and the loops that repeat them with different angles."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.ops import Op, bind, inverse, touched
+
+
+@dataclass(frozen=True)
+class Step:
+    """A circuit whose `Angle`s refer to `slots` parameters.
+
+    `mirror_of` names another step that this one undoes. Passes then work on that one only.
+    """
+
+    ops: tuple[Op, ...]
+    slots: int = 0
+    mirror_of: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """The steps named in `body`, run once for each row of `angles`; a row holds their parameters in order."""
+
+    body: tuple[str, ...]
+    angles: NDArray
+
+    @property
+    def repeats(self) -> int:
+        return len(self.angles)
+
+
+def once(*body: str, angles: Sequence[float] | NDArray = ()) -> Loop:
+    return Loop(body, np.array([angles], dtype=float))
+
+
+@dataclass(frozen=True)
+class Program:
+    """`loops`, in order, on qubits 0 to `width` - 1. Step names are valid OpenQASM gate names."""
+
+    width: int
+    steps: Mapping[str, Step]
+    loops: tuple[Loop, ...]
+
+    @staticmethod
+    def of(ops: Sequence[Op], width: int) -> Program:
+        """A plain circuit, as a program of one step."""
+        return Program(width, {"circuit": Step(tuple(ops))}, (once("circuit"),))
+
+    def map_steps(self, rewrite: Callable[[Sequence[Op]], Sequence[Op]]) -> Program:
+        """Rewrite each distinct step once. A mirror stays the exact inverse of its original."""
+        done = {n: tuple(rewrite(s.ops)) for n, s in self.steps.items() if s.mirror_of is None}
+        steps = {
+            name: replace(step, ops=tuple(inverse(done[step.mirror_of])) if step.mirror_of else done[name])
+            for name, step in self.steps.items()
+        }
+        return replace(self, steps=steps)
+
+    def uses(self) -> Counter[str]:
+        """How often each step runs."""
+        uses: Counter[str] = Counter()
+        for loop in self.loops:
+            for name in loop.body:
+                uses[name] += loop.repeats
+        return uses
+
+    def columns(self, loop: Loop) -> list[tuple[str, slice]]:
+        """Each step of `loop` with the columns of `loop.angles` that it reads."""
+        ends = np.cumsum([self.steps[name].slots for name in loop.body]).tolist()
+        return [(n, slice(end - self.steps[n].slots, end)) for n, end in zip(loop.body, ends, strict=True)]
+
+    def calls(self) -> Iterator[tuple[str, list[float]]]:
+        """Every run of a step, in order, with its parameters."""
+        for loop in self.loops:
+            columns = self.columns(loop)
+            for row in loop.angles.tolist():
+                for name, part in columns:
+                    yield name, row[part]
+
+    def unrolled(self) -> Iterator[Op]:
+        for name, parameters in self.calls():
+            ops = self.steps[name].ops
+            yield from bind(ops, parameters) if parameters else ops
+
+    def size(self) -> int:
+        """The number of ops that `unrolled` yields."""
+        return sum(len(self.steps[name].ops) * count for name, count in self.uses().items())
+
+    def touched(self) -> set[int]:
+        return {q for name, count in self.uses().items() if count for q in touched(self.steps[name].ops)}

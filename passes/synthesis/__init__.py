@@ -1,0 +1,1 @@
+"""Exact circuits of one-qubit gates and CX for the standard building blocks."""

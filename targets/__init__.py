@@ -1,0 +1,1 @@
+"""The device model and the built-in devices."""
