@@ -1,0 +1,37 @@
+"""The projector-controlled NOT, where the projector is onto all ancillas being zero."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.matrices import X
+from gqsvt_compiler.passes.ops import Op, gate
+from gqsvt_compiler.passes.synthesis.controlled import multi_controlled_x
+
+
+def projector_controlled_not(
+    ancillas: Sequence[int],
+    target: int,
+    *,
+    method: Literal["auto", "paper"] = "auto",
+    complement: bool = False,
+    clean: Sequence[int] = (),
+    dirty: Sequence[int] = (),
+) -> list[Op]:
+    """Flip `target` where `ancillas` are all zero or, with `complement`, where they are not.
+
+    "auto" is one multi-controlled NOT. "paper" is one for each of the 2^a - 1 other values of the ancillas,
+    as Liu, Wang and Xiang draw it for a = 3 (arXiv:2508.21390).
+    """
+    if method not in ("auto", "paper"):
+        raise InputError(f"{method!r} is no method for a projector-controlled NOT; use 'auto' or 'paper'")
+    on_ones = multi_controlled_x(ancillas, target, clean=clean, dirty=dirty)
+    values = range(1, 1 << len(ancillas)) if method == "paper" else range(1)
+    size = (values.stop - values.start) * (len(on_ones) + len(ancillas))
+    limits.require(size, limits.STEP_GATES, "the number of gates in a projector-controlled NOT", "use 'auto'")
+    ops: list[Op] = [gate(X, target)] if complement == (method == "auto") else []
+    for value in values:
+        zeros = [gate(X, qubit) for bit, qubit in enumerate(reversed(ancillas)) if not value >> bit & 1]
+        ops += [*zeros, *on_ones, *zeros]
+    return ops
