@@ -1,0 +1,1 @@
+"""One device file for each built-in machine."""

@@ -1,0 +1,36 @@
+"""A target in words."""
+
+import textwrap
+
+from gqsvt_compiler.targets.model import Target
+
+_LINE_WIDTH = 100
+
+
+def describe(target: Target) -> str:
+    """The target's name, then its facts on indented lines."""
+    rates = {
+        "two-qubit": target.edge_errors,
+        "one-qubit": target.qubit_errors,
+        "readout": target.readout_errors,
+    }
+    dead = f" ({len(target.dead_qubits)} dead)" if target.dead_qubits else ""
+    one_way = " one-way" if target.directed else ""
+    facts = {
+        "about": target.description,
+        "qubits": f"{target.qubits}{dead}" if target.qubits else "as many as needed",
+        "coupling": "all-to-all" if target.edges is None else f"{len(target.edges)}{one_way} edges",
+        "gates": ", ".join(target.gates),
+        "errors": ", ".join(f"{kind} {rate.typical:.2g}" for kind, rate in rates.items() if rate),
+        "source": target.source,
+    }
+    lines = [_printable(target.name)]
+    for label, fact in facts.items():
+        start = f"  {label:<10}"
+        indents = {"initial_indent": start, "subsequent_indent": " " * len(start)}
+        lines += textwrap.wrap(_printable(fact), _LINE_WIDTH, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+    return "\n".join(lines)
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,0 +1,97 @@
+"""Which of a device's gates the compiler builds circuits from. Each tuple is in order of preference."""
+
+import re
+from collections.abc import Collection, Iterable
+
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.targets.gates import GATES
+from gqsvt_compiler.text import quoted, suggestion
+
+ENTANGLERS = ("cx", "cz", "ecr", "cy", "rzz", "zz", "ms", "rxx", "ryy", "rzx", "cp", "iswap", "sqrt_iswap")
+PARTIAL_ENTANGLERS = ("rzz", "zz", "ms", "rxx", "ryy", "rzx")
+Z_ROTATIONS = ("rz", "p", "u1")
+ANY_UNITARY = ("u", "phased_xz")
+EQUATORIAL = ("r", "prx", "u1q", "u3")
+# A rotation about one axis, and the gates that can turn that axis by a right angle.
+AXIS_TURNERS = {
+    **dict.fromkeys(Z_ROTATIONS, ("rx", "ry", "sx", "h", "sxdg", "gpi2")),
+    "rx": ("ry", "h", "s", "sdg"),
+    "ry": ("sx", "s", "sdg", "sxdg"),
+}
+
+_SPELLINGS = {
+    "cnot": "cx",
+    "not": "x",
+    "hadamard": "h",
+    "v": "sx",
+    "sqrtx": "sx",
+    "vi": "sxdg",
+    "si": "sdg",
+    "sdag": "sdg",
+    "ti": "tdg",
+    "tdag": "tdg",
+    "phase": "p",
+    "phaseshift": "p",
+    "phasedx": "r",
+    "phasedrx": "prx",
+    "phxz": "phased_xz",
+    "cphase": "cp",
+    "cphaseshift": "cp",
+    "xx": "rxx",
+    "yy": "ryy",
+    "zzphase": "rzz",
+    "xxphase": "rxx",
+    "siswap": "sqrt_iswap",
+    **{name.replace("_", ""): name for name in GATES},
+}
+
+
+def known_gates(spellings: Iterable[str]) -> tuple[str, ...]:
+    """The gates among `spellings`, by their names in `GATES`. Measurements, delays and the like drop out."""
+    names = [name for name in map(_name, spellings) if name]
+    if "gpi2" not in names:  # Only IonQ's zz is written in turns.
+        names = ["rzz" if name == "zz" else name for name in names]
+    return tuple(dict.fromkeys(names))
+
+
+def _name(spelling: str) -> str | None:
+    return _SPELLINGS.get(re.sub(r"[\s_-]", "", spelling.lower()))
+
+
+def first_of(wanted: Iterable[str], gates: Collection[str]) -> str | None:
+    return next((name for name in wanted if name in gates), None)
+
+
+def axis_and_turner(gates: Collection[str]) -> tuple[str, str] | None:
+    """A rotation, and a second gate with which it reaches every one-qubit unitary."""
+    pairs = ((axis, turner) for axis, turners in AXIS_TURNERS.items() for turner in turners)
+    return next((pair for pair in pairs if set(pair) <= set(gates)), None)
+
+
+def is_continuous(gates: Collection[str]) -> bool:
+    """Whether every one-qubit unitary can be written exactly."""
+    return bool(first_of((*ANY_UNITARY, *EQUATORIAL, "gpi2"), gates) or axis_and_turner(gates))
+
+
+def is_clifford_t(gates: Collection[str]) -> bool:
+    """Whether one-qubit unitaries can be approximated, and only approximated."""
+    has_words = first_of(("t", "tdg"), gates) and first_of(("h", "sx"), gates)
+    return bool(has_words) and not is_continuous(gates)
+
+
+def require_universal(spellings: Collection[str], where: str) -> None:
+    gates = known_gates(spellings)
+    singles = [name for name in gates if GATES[name].qubits == 1]
+    if not (is_continuous(gates) or is_clifford_t(gates)):
+        lack = (
+            f"its {len(singles)} usable one-qubit gates ({', '.join(singles) or 'none'}) do not give every "
+            "rotation; add rz and sx, or two of rx, ry and rz, or u, or prx, or h and t"
+        )
+    elif not first_of(ENTANGLERS, gates):
+        lack = f"0 of its {len(spellings)} gates is a usable entangler; add one of {', '.join(ENTANGLERS)}"
+    else:
+        return
+    unused = [spelling for spelling in spellings if not _name(spelling)]
+    hint = next(filter(None, (suggestion(spelling, GATES, likeness=0.75) for spelling in unused)), "")
+    note = f". Not usable: {quoted(unused)}{hint}" if unused else ""
+    raise InputError(f"{where}: the gate set is not universal: {lack}{note}")

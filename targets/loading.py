@@ -1,0 +1,121 @@
+"""Find the target that a name, a file or a vendor's object stands for."""
+
+import functools
+import math
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.targets import graphs, vendor_objects
+from gqsvt_compiler.targets.device_file import target_from_table
+from gqsvt_compiler.targets.model import Target
+from gqsvt_compiler.text import quoted, read_table, suggestion
+
+_DATA = Path(__file__).parent / "data"
+_CX_GATES = ("rz", "sx", "x", "cx")
+_CZ_GATES = ("rz", "sx", "x", "cz")
+_HERON_QUBITS = 156
+_IDEAL = {
+    "all-to-all": Target(
+        "all-to-all", None, _CX_GATES, description="The default: any number of qubits, every pair coupled."
+    ),
+    "clifford-t": Target(
+        "clifford-t",
+        None,
+        ("h", "s", "sdg", "t", "tdg", "x", "z", "cx"),
+        description="Fault-tolerant gates, every pair coupled; rotations are approximated.",
+    ),
+}
+_SHAPES = {"line": "line:16", "grid": "grid:4x5", "heavyhex": "heavy-hex:27"}
+_NICKNAMES = {"ibm": "ibm-heron", "ionq": "ionq-forte", "default": "all-to-all", "full": "all-to-all"}
+
+
+def load_target(value: object = None) -> Target:
+    """A target from a name, a device file, a mapping with such a file's keys, or a Cirq or Qiskit device."""
+    if value is None:
+        return _IDEAL["all-to-all"]
+    if isinstance(value, Target):
+        return value
+    if isinstance(value, str):
+        return _named(value) or _from_file_named(value)
+    if isinstance(value, os.PathLike):
+        return _from_file(Path(value))
+    if vendor_objects.is_qiskit(value):  # Before mappings, since a Qiskit target is one.
+        return vendor_objects.from_qiskit(value)
+    if vendor_objects.is_cirq(value):
+        return vendor_objects.from_cirq(value)
+    if isinstance(value, Mapping):
+        return target_from_table(value, where="the target", name="device")
+    raise InputError(
+        f"the target is of type {type(value).__name__}; give a name, a path, a mapping, a cirq.Device, "
+        "or a Qiskit backend"
+    )
+
+
+def builtin_targets() -> list[Target]:
+    """The ideal targets, one example of each shape, and the vendors' machines."""
+    return [load_target(name) for name in _builtin_names()]
+
+
+def _builtin_names() -> list[str]:
+    return [*_IDEAL, *_SHAPES.values(), *_machines()]
+
+
+def _machines() -> list[str]:
+    return sorted(path.stem for path in _DATA.glob("*.json"))
+
+
+@functools.cache
+def _machine(name: str) -> Target:
+    return _from_file(_DATA / f"{name}.json")
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\s_+-]", "", name.lower())
+
+
+def _named(text: str) -> Target | None:
+    shape, colon, size = text.partition(":")
+    if _squeezed(shape) in _SHAPES and (colon or not os.path.isfile(text)):  # noqa: PTH113  It never raises.
+        return _shaped(_squeezed(shape), size.strip().lower() if colon else None, text)
+    names = {word: name for name in _machines() for word in name.split("-")}
+    names |= _NICKNAMES | {_squeezed(name): name for name in (*_IDEAL, *_machines())}
+    name = names.get(_squeezed(text))
+    return None if name is None else _IDEAL.get(name) or _machine(name)
+
+
+def _shaped(shape: str, size: str | None, text: str) -> Target:
+    if size is None and shape == "heavyhex":
+        size = str(_HERON_QUBITS)
+    number = r"0*([1-9][0-9]{0,17})"
+    found = re.fullmatch(rf"{number}\s*[x×*,]\s*{number}" if shape == "grid" else number, size or "")
+    if not found:
+        raise InputError(f"the target {quoted(text)} needs a size of 1 or more, as in {_SHAPES[shape]}")
+    sides = [int(side) for side in found.groups()]
+    qubits = math.prod(sides)
+    limits.require(qubits, limits.QUBITS, f"the number of qubits of {quoted(text)}")
+    if shape == "line":
+        name, gates, edges = f"line:{qubits}", _CX_GATES, graphs.grid(1, qubits)
+        description = "A chain; line:N has N qubits."
+    elif shape == "grid":
+        name, gates, edges = f"grid:{sides[0]}x{sides[1]}", _CZ_GATES, graphs.grid(*sides)
+        description = "A square lattice; grid:RxC has R rows of C qubits."
+    else:
+        name, gates, edges = f"heavy-hex:{qubits}", _CZ_GATES, graphs.heavy_hex(qubits)
+        description = f"A heavy-hex patch; heavy-hex:N has N qubits, and plain heavy-hex {_HERON_QUBITS}."
+    return Target(name, qubits, gates, tuple(edges), description=description)
+
+
+def _from_file_named(text: str) -> Target:
+    if os.path.exists(text) or re.search(r"[/\\]|\.(json|toml)$", text.lower()):  # noqa: PTH110
+        return _from_file(Path(text))
+    names = _builtin_names()
+    fix = suggestion(text, names) or f"; the built-in targets are {', '.join(names)}"
+    raise InputError(f"the target {quoted(text)} is neither a built-in name nor a file{fix}")
+
+
+def _from_file(path: Path) -> Target:
+    return target_from_table(read_table(path), where=str(path), name=path.stem)

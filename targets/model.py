@@ -1,0 +1,72 @@
+"""What the compiler knows of a device."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.targets import gate_sets
+
+Edge = tuple[int, int]
+Place = TypeVar("Place")
+
+
+@dataclass(frozen=True)
+class ErrorRates(Generic[Place]):
+    """The chance that one operation fails: `typical`, except at the places in `measured`."""
+
+    typical: float = 0.0
+    measured: Mapping[Place, float] = field(default_factory=dict, hash=False)
+
+    def at(self, place: Place) -> float:
+        return self.measured.get(place, self.typical)
+
+    def __bool__(self) -> bool:
+        return bool(self.typical or any(self.measured.values()))
+
+
+@dataclass(frozen=True)
+class Target:
+    """A device, as `load_target` makes it. Its qubits are numbered from 0.
+
+    `qubits` is None for as many as needed, and `edges` is None for all-to-all. Dead edges, and those of dead
+    qubits, are not in `edges`. If `directed`, a two-qubit gate must name its qubits in the order of an edge.
+    The vendor calls qubit k `first_label + k`; in Cirq it is `cirq_qubits[k]`, or the grid qubit at
+    `coordinates[k]`, or else line qubit k.
+    """
+
+    name: str
+    qubits: int | None
+    gates: tuple[str, ...]
+    edges: tuple[Edge, ...] | None = field(default=None, repr=False)
+    directed: bool = False
+    dead_qubits: frozenset[int] = frozenset()
+    edge_errors: ErrorRates[Edge] = field(default=ErrorRates(), repr=False)
+    qubit_errors: ErrorRates[int] = field(default=ErrorRates(), repr=False)
+    readout_errors: ErrorRates[int] = field(default=ErrorRates(), repr=False)
+    description: str = field(default="", repr=False)
+    source: str = field(default="", repr=False)
+    first_label: int = field(default=0, repr=False)
+    coordinates: tuple[tuple[int, int], ...] = field(default=(), repr=False)
+    cirq_qubits: tuple[Any, ...] = field(default=(), repr=False)
+
+    def usable_qubits(self) -> list[int]:
+        count = limits.QUBITS if self.qubits is None else self.qubits
+        return [qubit for qubit in range(count) if qubit not in self.dead_qubits]
+
+    def edge_error(self, a: int, b: int) -> float:
+        return self.edge_errors.measured.get((a, b), self.edge_errors.at((b, a)))
+
+    def qubit_error(self, qubit: int) -> float:
+        return self.qubit_errors.at(qubit)
+
+    def readout_error(self, qubit: int) -> float:
+        return self.readout_errors.at(qubit)
+
+    @property
+    def has_error_rates(self) -> bool:
+        return bool(self.edge_errors or self.qubit_errors or self.readout_errors)
+
+    @property
+    def is_clifford_t(self) -> bool:
+        return gate_sets.is_clifford_t(self.gates)
