@@ -1,1 +1,16 @@
-"""From coefficients or a function to a Chebyshev series on [-1, 1]."""
+"""From coefficients, a named function, an expression or a callable to a checked Chebyshev series."""
+
+from gqsvt_compiler.polynomials.approximation import approximate
+from gqsvt_compiler.polynomials.functions import FUNCTIONS
+from gqsvt_compiler.polynomials.parsing import parse_polynomial, request_from
+from gqsvt_compiler.polynomials.request import Approximation, Domain, Request
+
+__all__ = [
+    "FUNCTIONS",
+    "Approximation",
+    "Domain",
+    "Request",
+    "approximate",
+    "parse_polynomial",
+    "request_from",
+]

@@ -1,0 +1,82 @@
+"""The inverse nonlinear FFT: peel the rotations off (P, Q) in O(n log² n).
+
+One layer takes (P, Q) to ((cP - sQ) / z, s̄P + cQ), where (s, c) is (P(0), Q(0)) normalised. This is stable
+when Q is outer. The first m layers depend on m coefficients only, and act as z^-m [[A, -z^m C*], [C, z^m A*]]
+with polynomials A and C, so they are found by halves and applied by FFT.
+"""
+
+from math import hypot
+
+import numpy as np
+from numpy.typing import NDArray
+
+_LEAF = 128  # Layers peeled one by one; below this size an FFT costs more than it saves.
+
+
+def peel(p: NDArray, q: NDArray) -> tuple[NDArray, NDArray]:
+    """The sines s (of P's dtype) and the cosines c (positive) of all len(p) layers, outermost first."""
+    pair = np.array([p, q])
+    layers: list[tuple[complex, float]] = []
+    while pair.shape[1] > _LEAF:
+        half = 1 << ((pair.shape[1] - 1).bit_length() - 1)
+        pair = _advance(_spectrum(_peel_block(pair[:, :half], layers), 2 * half), pair, 2 * half)
+    _peel_leaf(pair, layers)
+    sines, cosines = np.array(layers).T
+    return sines, cosines.real
+
+
+def _peel_block(pair: NDArray, layers: list[tuple[complex, float]]) -> NDArray:
+    """Append a power of two of layers; return their (A, C)."""
+    size = pair.shape[1]
+    if size <= _LEAF:
+        return _peel_leaf(pair, layers)
+    first = _spectrum(_peel_block(pair[:, : size // 2], layers), size)
+    second = _spectrum(_peel_block(_advance(first, pair, size), layers), size)
+    cyclic = _apply(second, first, size, pair)
+    column = np.zeros((2, size + 1), pair.dtype)
+    column[:, :size] = cyclic
+    column[1, 0], column[1, size] = 0, cyclic[1, 0]  # That is C's top term, wrapped round.
+    return column
+
+
+def _spectrum(rows: NDArray, size: int) -> NDArray:
+    return np.fft.rfft(rows, size) if rows.dtype == float else np.fft.fft(rows, size)
+
+
+def _apply(column: NDArray, vector: NDArray, size: int, like: NDArray) -> NDArray:
+    """Coefficients, modulo z^size - 1, of size / 2 layers times a vector; both are given as spectra."""
+    other = column[::-1].conj()
+    other[0, ::2] *= -1  # On this grid z^(size / 2) alternates in sign.
+    other[1, 1::2] *= -1
+    product = column * vector[0] + other * vector[1]
+    return np.fft.irfft(product, size) if like.dtype == float else np.fft.ifft(product)
+
+
+def _advance(column: NDArray, pair: NDArray, size: int) -> NDArray:
+    """What is left of `pair` after size / 2 layers."""
+    return _apply(column, _spectrum(pair, size), size, pair)[:, size // 2 : pair.shape[1]]
+
+
+def _peel_leaf(pair: NDArray, layers: list[tuple[complex, float]]) -> NDArray:
+    # Each row holds the pair, then room for (A, C), which the same layers build from (1, 0). A buffer is
+    # written with its first row one place early, so that reading it back divides that row by z.
+    count = pair.shape[1]
+    width = 2 * count + 2
+    buffers = np.zeros((2, 2 * width + 2), pair.dtype)
+    source, next_source = (b[1:-1].reshape(2, width) for b in buffers)
+    next_target, target = (b.reshape(2, width + 1)[:, :width] for b in buffers)
+    source[:, :count] = pair
+    source[0, -2] = 1
+    rotation = np.empty((2, 2), pair.dtype)
+    entries = rotation.reshape(4)
+    for _ in range(count):
+        s, c = source.item(0), source.item(width).real
+        norm = hypot(s.real, s.imag, c)
+        s, c = s / norm, c / norm
+        layers.append((s, c))
+        entries[0] = entries[3] = c
+        entries[1] = -s
+        entries[2] = s.conjugate()
+        np.matmul(rotation, source, target)
+        source, next_source, target, next_target = next_source, source, next_target, target
+    return source[:, count:-1]

@@ -1,0 +1,99 @@
+"""Chebyshev series on [-1, 1], in time near-linear in the degree."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebval
+from numpy.typing import ArrayLike, NDArray
+
+from gqsvt_compiler.polynomials import sampling
+
+_SHORT = 32  # Up to this many terms, Clenshaw's recurrence is as accurate and faster.
+_EDGE = 1 + 1e-14  # A point this little outside [-1, 1] is a rounded end point.
+_PI = 4 * np.arctan(np.longdouble(1))  # An angle's rounding is multiplied by the degree, so angles are long.
+
+
+def laurent(a: ArrayLike) -> NDArray:
+    """The coefficients of P(z) = z^d f((z + 1/z) / 2), for f = Σ a_j T_j of degree d."""
+    a = np.asarray(a)
+    return np.concatenate([a[:0:-1] / 2, a[:1], a[1:] / 2])
+
+
+def maximum(a: ArrayLike) -> float:
+    """max |f| on [-1, 1], to rounding error."""
+    return sampling.circle_maximum(laurent(a))
+
+
+def values(a: ArrayLike, y: ArrayLike) -> NDArray:
+    """f at real points `y`, which may lie outside [-1, 1]."""
+    return evaluator(np.asarray(a))(np.asarray(y))
+
+
+def evaluator(a: NDArray) -> Callable[[NDArray], NDArray]:
+    """`values` for one series and many calls."""
+    if len(a) <= _SHORT:
+        return lambda y: np.asarray(chebval(y.astype(float), a))
+    circle = on_circle(a, sampling.fast_size(sampling.OVERSAMPLING * len(a)))
+
+    def evaluate(y: NDArray) -> NDArray:
+        out = np.empty(y.shape, circle.dtype)
+        inside = abs(y) <= _EDGE
+        out[inside] = between_samples(circle, y[inside])
+        out[~inside] = [_outside(a, point) for point in y[~inside]]
+        return out
+
+    return evaluate
+
+
+def on_circle(a: NDArray, size: int) -> NDArray:
+    """f(cos θ) at `size` equally spaced θ in [0, 2π); `size` is more than twice the degree."""
+    if np.iscomplexobj(a):
+        return on_circle(a.real, size) + 1j * on_circle(a.imag, size)
+    return sampling.on_circle(np.concatenate([a[:1], a[1:] / 2]), size)
+
+
+def between_samples(circle: NDArray, y: NDArray) -> NDArray:
+    """f(y), from `on_circle` samples at least `sampling.OVERSAMPLING` times as many as the degree."""
+    out = np.empty(len(y), circle.dtype)
+    for batch in sampling.batches(len(y)):
+        position = np.arccos(np.clip(y[batch].astype(np.longdouble), -1, 1)) * (len(circle) / (2 * _PI))
+        centres = (position + 0.5).astype(int)
+        out[batch] = sampling.horner(sampling.expansions(circle, centres), (position - centres).astype(float))
+    return out
+
+
+def _outside(a: NDArray, y: float) -> complex:
+    orders = np.flatnonzero(a)
+    terms = a[orders] * np.cosh(orders * float(np.arccosh(np.longdouble(abs(y)))))
+    return (terms if y > 0 else terms * (1 - 2 * (orders % 2))).sum()
+
+
+def nodes(count: int) -> NDArray:
+    """The zeros of T_count, from 1 down, in extended precision."""
+    return np.sin(_PI * np.arange(count - 1, -count, -2) / (2 * count))
+
+
+def from_nodes(samples: NDArray) -> NDArray:
+    """The series that takes the values `samples` at `nodes(len(samples))`."""
+    if np.iscomplexobj(samples):
+        return from_nodes(samples.real) + 1j * from_nodes(samples.imag)
+    count = len(samples)
+    spectrum = np.fft.rfft(np.concatenate([samples, samples[::-1]]) / count)[:count]
+    a = (spectrum * np.exp(-0.5j * np.pi * np.arange(count) / count)).real.copy()
+    a[0] /= 2
+    return a
+
+
+def interpolate(f: Callable[[NDArray], NDArray], degree: int) -> NDArray:
+    """The series of `f`, a polynomial of at most that degree. `f` is given points in extended precision."""
+    count = degree + 1 if degree < _SHORT else sampling.fast_size(degree + 1)
+    return from_nodes(f(nodes(count)))[: degree + 1]
+
+
+def with_parity(a: NDArray, parity: int | None) -> NDArray:
+    """A copy of `a` with exact zeros in the other parity, ending on a term of this one where it has any."""
+    if parity is None:
+        return a.copy()
+    kept = a[: max(1, len(a) - (len(a) + 1 - parity) % 2)].copy()
+    kept[1 - parity :: 2] = 0
+    return kept

@@ -1,0 +1,170 @@
+"""From a spec's `polynomial` table, or a Python value, to a checked Request."""
+
+from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from numpy.typing import NDArray
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.polynomials.coefficients import as_coefficients, is_series
+from gqsvt_compiler.polynomials.expression import parse_expression
+from gqsvt_compiler.polynomials.functions import FUNCTIONS, Function, Parameter, Shape
+from gqsvt_compiler.polynomials.request import Request
+from gqsvt_compiler.polynomials.series import Series
+
+_SOURCES = ("monomial", "chebyshev", "function", "expression")
+_VARIABLE = Parameter("variable", "what f is applied to", False, choices=("matrix", "normalized"))
+_EPSILON = Parameter("epsilon", "the absolute error allowed, such as 1e-6", least=0)
+
+
+def parse_polynomial(table: Mapping[str, object]) -> Request:
+    """Check every key of a spec's `polynomial` table. `function` may be a name or a Python callable."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"polynomial must be a table with one of the keys {', '.join(_SOURCES)}")
+    sources = [key for key in _SOURCES if key in table]
+    if len(sources) > 1:
+        raise InputError(f"polynomial.{sources[0]} and polynomial.{sources[1]} conflict; give only one")
+    if not sources:
+        _refuse_unknown(table, [*_SOURCES, *(p.name for f in FUNCTIONS.values() for p in f.parameters)], "")
+        raise InputError(f"polynomial needs one of {', '.join(f'polynomial.{key}' for key in _SOURCES)}")
+    source = sources[0]
+    value = table[source]
+    if source == "function" and isinstance(value, str):
+        return _named(value, table)
+    _refuse_unknown(table, [source], f" beside polynomial.{source}")
+    if source in ("monomial", "chebyshev"):
+        kind = Polynomial if source == "monomial" else Chebyshev
+        return _series(kind, as_coefficients(value, f"polynomial.{source}"), table)
+    if source == "expression":
+        if not isinstance(value, str):
+            raise InputError('polynomial.expression must be text, such as "exp(-x^2)"')
+        term = parse_expression(value)
+        return _function(Shape(lambda u, _: term.at(u), term.parity), " ".join(value.split()), table)
+    if is_series(value):
+        offset, factor = _mapping(value)
+        return _series(
+            type(value), as_coefficients(value.coef, "the series' coefficients"), table, offset, factor
+        )
+    if not callable(value):
+        raise InputError(f"polynomial.function must be one of {', '.join(FUNCTIONS)}, or a Python callable")
+    return _function(Shape(lambda u, _: _call(value, u)), "a Python function", table)
+
+
+def request_from(value: object, **options: object) -> Request:
+    """A `numpy.polynomial` series, a callable or a function's name; `options` are the table's other keys."""
+    if isinstance(value, Request) and not options:
+        return value
+    if not (isinstance(value, str) or callable(value)) or isinstance(value, np.poly1d):
+        raise InputError(
+            "the polynomial must be a numpy.polynomial series such as Chebyshev([0, 0.5]), a callable "
+            f"or a function's name, not {type(value).__name__}"
+        )
+    if "function" in options:
+        raise InputError("polynomial.function is given twice")
+    return parse_polynomial({"function": value, **options})
+
+
+def _named(name: str, table: Mapping[str, object]) -> Request:
+    if name not in FUNCTIONS:
+        raise InputError(
+            f"polynomial.function {name!r} is unknown;{_suggestion(name, FUNCTIONS)} the functions are "
+            f"{', '.join(FUNCTIONS)}, and polynomial.expression takes a formula"
+        )
+    parameters = FUNCTIONS[name].parameters
+    _refuse_unknown(table, ["function", *(p.name for p in parameters)], f" for the function {name}")
+    given = {p.name: _read(p, table) for p in parameters if p.required or p.name in table}
+    shown = ", ".join(f"{key} = {value}" for key, value in given.items())
+    return _function(FUNCTIONS[name].shape(**given), f"{name} ({shown})" if given else name, table)
+
+
+def _function(shape: Shape, label: str, table: Mapping[str, object]) -> Function:
+    epsilon = _read(_EPSILON, table)
+    if epsilon == 0:
+        raise InputError("polynomial.epsilon must be more than 0 for a function, which is only approximated")
+    return Function(epsilon, _is_normalized(table), shape, label)
+
+
+def _series(
+    kind: type, c: NDArray, table: Mapping[str, object], offset: float = 0, factor: float = 1
+) -> Series:
+    limits.require(len(c) - 1, limits.DEGREE, "the polynomial's degree")
+    epsilon = _read(_EPSILON, table) if "epsilon" in table else 0.0
+    return Series(epsilon, _is_normalized(table), c, kind, offset, factor)
+
+
+def _mapping(series: Any) -> tuple[float, float]:
+    with np.errstate(all="ignore"):
+        pair = np.array(series.mapparms(), dtype=complex)
+    if not np.isfinite(pair).all() or pair.imag.any():
+        raise InputError("the series' domain and window must be real, finite and more than one point")
+    return float(pair[0].real), float(pair[1].real)
+
+
+def _is_normalized(table: Mapping[str, object]) -> bool:
+    return "variable" in table and _read(_VARIABLE, table) == "normalized"
+
+
+def _read(parameter: Parameter, table: Mapping[str, object]) -> Any:
+    key = f"polynomial.{parameter.name}"
+    if parameter.name not in table:
+        raise InputError(f"{key} is missing: {parameter.description}")
+    value = table[parameter.name]
+    if parameter.choices:
+        if not isinstance(value, str) or value not in parameter.choices:
+            raise InputError(f"{key} must be {' or '.join(map(repr, parameter.choices))}, not {value!r:.40}")
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{key} must be a real number, not {value!r:.40}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = np.inf
+    if not np.isfinite(number):
+        raise InputError(f"{key} must be finite, not {number}")
+    if number <= parameter.above:
+        raise InputError(f"{key} must be more than {parameter.above:g}, not {number:g}")
+    if number < parameter.least:
+        raise InputError(f"{key} must be at least {parameter.least:g}, not {number:g}")
+    return number
+
+
+def _refuse_unknown(table: Mapping[str, object], own: list[str], context: str) -> None:
+    known = list(dict.fromkeys([*own, _VARIABLE.name, _EPSILON.name]))
+    for key in table:
+        if key not in known:
+            raise InputError(
+                f"polynomial.{key} is not a key{context};{_suggestion(str(key), known)} "
+                f"the keys are {', '.join(known if context else [*_SOURCES, _VARIABLE.name, _EPSILON.name])}"
+            )
+
+
+def _suggestion(word: str, known: Iterable[str]) -> str:
+    close = get_close_matches(word.lower(), list(known), n=1)
+    return f" did you mean {close[0]!r}?" if close else ""
+
+
+def _call(function: Callable[..., Any], u: NDArray) -> NDArray:
+    """On the whole vector if the callable takes one, else point by point."""
+    try:
+        out = np.asarray(function(u.copy()))
+    except Exception:  # Scalar code fails on a vector in many ways; a real fault shows again below.
+        out = np.zeros(())
+    if out.shape == u.shape and out.dtype.kind in "biufc":
+        return out.astype(complex)
+    return np.array([_call_at(function, point) for point in u.tolist()], dtype=complex)
+
+
+def _call_at(function: Callable[..., Any], point: float) -> complex:
+    try:
+        return complex(function(point) + 0)  # The sum refuses text, which complex() would parse.
+    except (ArithmeticError, ValueError):
+        return np.nan
+    except Exception as error:
+        raise InputError(
+            f"polynomial.function must give a number, but at x = {point:.6g}: {error!r}"
+        ) from error

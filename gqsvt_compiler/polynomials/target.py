@@ -1,0 +1,155 @@
+"""An approximation problem in y = x / alpha, and the dense check that judges every candidate."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.polynomials import chebyshev, sampling
+from gqsvt_compiler.polynomials.request import Intervals
+
+_COARSE_GRID = 1 << 11  # Points round the circle: a first look, which most bad candidates fail.
+_FINE_GRID = 1 << 17  # A candidate must also pass on this many, however low its degree.
+_EDGE_ZONE = 24.0  # Over the degree: the angle beside an interval's end, where ripples crowd.
+_EDGE_POINTS = (1 - np.cos(np.linspace(0, np.pi, 97))) / 2
+_ZOOMED_PEAKS = 24
+_ZOOM_ROUNDS = 8  # Each narrows a peak fourfold.
+_MARGIN = 1.001  # For the peaks that are estimated by a parabola only.
+
+
+def merged(intervals: Iterable[tuple[float, float]]) -> Intervals:
+    """The same set, as sorted and disjoint intervals."""
+    out: list[tuple[float, float]] = []
+    for low, high in sorted(intervals):
+        if out and low <= out[-1][1]:
+            out[-1] = (out[-1][0], max(high, out[-1][1]))
+        else:
+            out.append((low, high))
+    return tuple(out)
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Find a series within `epsilon` of `f` on `intervals`, and small on the rest of [-1, 1].
+
+    With a `parity`, the intervals are non-negative. `points` are checked too; `alpha` is for messages.
+    """
+
+    f: Callable[[NDArray], NDArray]
+    intervals: Intervals
+    epsilon: float
+    alpha: float
+    points: NDArray
+    parity: int | None = None
+    _grids: dict[int, list[tuple[slice, NDArray]]] = field(default_factory=dict, init=False, repr=False)
+
+    def at(self, y: NDArray) -> NDArray:
+        """f at points of the intervals."""
+        out = self.f(y)
+        if not np.isfinite(out).all():
+            raise InputError(
+                f"f is not finite at x = {y[~np.isfinite(out)][0] * self.alpha:.6g}, where the spectrum "
+                "may lie; if it does not, bound it by matrix.eigenvalues = [lo, hi] or matrix.sigma_min"
+            )
+        return out
+
+    def holds(self, y: NDArray) -> NDArray:
+        return np.any([(low <= y) & (y <= high) for low, high in self.intervals], axis=0)
+
+    @cached_property
+    def survey(self) -> list[tuple[NDArray, NDArray]]:
+        """Points of each interval, in order, and f there."""
+        spread = (1 - np.cos(np.linspace(0, np.pi, 2001))) / 2
+        grids = [np.append(low + (high - low) * spread, 0).clip(low, high) for low, high in self.intervals]
+        return [(y, self.at(y)) for y in map(np.unique, grids)]
+
+    @cached_property
+    def height(self) -> float:
+        return max(float(abs(f).max()) for _, f in self.survey)
+
+    @cached_property
+    def is_real(self) -> bool:
+        return all(np.isrealobj(f) for _, f in self.survey)
+
+    @cached_property
+    def gaps(self) -> Intervals:
+        ends = [-1.0 if self.parity is None else 0.0, *np.ravel(self.intervals), 1.0]
+        return tuple((low, high) for low, high in zip(ends[::2], ends[1::2], strict=True) if high > low)
+
+    @property
+    def e_folds(self) -> float:
+        """ln(height / epsilon), at least 1. Over the degree, it is the angle a transition needs."""
+        return float(np.log(max(np.e, self.height / self.epsilon)))
+
+    def orders(self, degree: int) -> NDArray:
+        return np.arange(self.parity or 0, degree + 1, 1 if self.parity is None else 2)
+
+    def folded(self, parity: int) -> "Target":
+        """The problem on |y|, for a series of that parity. If y has both signs, f must have the parity."""
+        flipped = self.intervals[-1][1] <= 0
+        return replace(
+            self,
+            f=(lambda y: (-1) ** parity * self.f(-y)) if flipped else self.f,
+            intervals=merged((max(0.0, low, -high), max(-low, high)) for low, high in self.intervals),
+            points=abs(self.points),
+            parity=parity,
+        )
+
+    def error(self, a: NDArray) -> float:
+        """max |series - f| on the intervals. Where that passes epsilon, a lower bound may be given."""
+        least = sampling.fast_size(sampling.OVERSAMPLING * len(a))
+        for size in sorted({max(least, _COARSE_GRID), max(least, _FINE_GRID)}):
+            worst = self._error_on(chebyshev.on_circle(a, size), len(a))
+            if not worst <= self.epsilon:
+                break
+        return worst if np.isfinite(worst) else np.inf
+
+    def _error_on(self, circle: NDArray, terms: int) -> float:
+        def miss(y: NDArray) -> NDArray:
+            return abs(chebyshev.between_samples(circle, y) - self.at(y))
+
+        worst = float(miss(self.points).max(initial=0))
+        for (low, high), (span, f) in zip(self.intervals, self._grid(len(circle)), strict=True):
+            first, last = np.arccos(high), np.arccos(low)
+            zone = min(last - first, _EDGE_ZONE / terms) * _EDGE_POINTS
+            edges = np.unique([first + zone, last - zone])
+            ends = np.append(np.cos(edges), [high, low]).clip(low, high)
+            at_ends, inside = miss(ends), abs(circle[span] - f)
+            worst = max(worst, at_ends.max(), inside.max(initial=0))
+            if not worst <= self.epsilon:
+                return float(worst)
+            uniform = np.arange(span.start, span.stop) * (2 * np.pi / len(circle))
+            brackets = np.hstack([_peaks(edges, at_ends[:-2]), _peaks(uniform, inside)])
+            for _ in range(_ZOOM_ROUNDS if brackets.size else 0):
+                angles = np.linspace(*brackets, 9)
+                found = miss(np.cos(angles).clip(low, high).ravel()).reshape(angles.shape)
+                worst = max(worst, found.max())
+                best = found.argmax(axis=0).clip(1, 7)
+                brackets = np.take_along_axis(angles, np.array([best - 1, best + 1]), axis=0)
+        return float(worst) * _MARGIN
+
+    def _grid(self, size: int) -> list[tuple[slice, NDArray]]:
+        """For each interval, the points of a circle of `size` that it holds, and f there."""
+        if size not in self._grids:
+            for stale in [other for other in self._grids if other not in (_COARSE_GRID, _FINE_GRID)]:
+                del self._grids[stale]
+            step = 2 * np.pi / size
+            rows = []
+            for low, high in self.intervals:
+                span = slice(int(np.ceil(np.arccos(high) / step)), int(np.arccos(low) / step) + 1)
+                y = np.sin((size / 4 - np.arange(span.start, span.stop)) * step)  # Exact near 0, unlike cos.
+                rows.append((span, self.at(y.clip(low, high))))
+            self._grids[size] = rows
+        return self._grids[size]
+
+
+def _peaks(angles: NDArray, heights: NDArray) -> NDArray:
+    """The angles on either side of the highest local maxima, as two rows."""
+    before, middle, after = heights[:-2], heights[1:-1], heights[2:]
+    at = np.flatnonzero((middle > before) & (middle >= after))
+    slope, bend = after[at] - before[at], (middle[at] - before[at]) + (middle[at] - after[at])
+    at = at[np.argsort(middle[at] + slope * (slope / (8 * bend)))[-_ZOOMED_PEAKS:]]
+    return np.array([angles[at], angles[at + 2]])
