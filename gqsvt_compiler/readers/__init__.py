@@ -1,1 +1,5 @@
-"""Numbers, Pauli sums and circuits from files as people save them."""
+"""Matrices, vectors and Pauli sums from the files people save; circuits are in `readers.qasm`."""
+
+from gqsvt_compiler.readers.files import read_matrix, read_pauli, read_vector
+
+__all__ = ["read_matrix", "read_pauli", "read_vector"]

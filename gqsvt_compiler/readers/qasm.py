@@ -2,17 +2,16 @@
 
 import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ops import Op
 from gqsvt_compiler.readers import qasm_scanner
+from gqsvt_compiler.readers.places import LineError, in_file
 from gqsvt_compiler.readers.qasm_interpreter import Call, Interpreter
 from gqsvt_compiler.readers.qasm_library import Gate
-from gqsvt_compiler.readers.qasm_statements import LineError
 from gqsvt_compiler.text import read_text
 
 __all__ = ["Call", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
@@ -56,8 +55,9 @@ class Listing:
         try:
             limits.require(gate.work, limits.UNROLLED_GATES, f"the number of gate calls inside {name}")
             ops = gate.ops(parameters, qubits)
-        except InputError as error:
-            raise _in_file(self.path, error) from None
+        except InputError:
+            with in_file(self.path):  # Entered only on failure: this runs once for every call.
+                raise
         if not parameters:
             self._expanded[call] = ops
         return list(ops)
@@ -69,7 +69,7 @@ def read_circuit(path: str | os.PathLike) -> QasmCircuit:
 
 
 def parse_circuit(text: str, where: str) -> QasmCircuit:
-    with _naming(where):
+    with in_file(where):
         program = _interpret(text)
         if line := program.first_measurement_line:
             raise LineError(line, "the circuit measures, so it is not unitary; remove the measurement")
@@ -88,7 +88,7 @@ def parse_circuit(text: str, where: str) -> QasmCircuit:
 def read_listing(path: str | os.PathLike) -> Listing:
     """A file in any dialect that the compiler writes, with no definition expanded."""
     text = read_text(path)
-    with _naming(str(path)):
+    with in_file(str(path)):
         program = _interpret(text)
     return Listing(
         str(path),
@@ -107,15 +107,3 @@ def _interpret(text: str) -> Interpreter:
     if not program.width:
         raise InputError("the file has no qubits; declare them, as in qubit[3] q;")
     return program
-
-
-@contextmanager
-def _naming(where: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise _in_file(where, error) from None
-
-
-def _in_file(where: str, error: InputError) -> InputError:
-    return InputError(f"{where}{',' if isinstance(error, LineError) else ':'} {error}")

@@ -13,8 +13,9 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes import matrices
 from gqsvt_compiler.passes.evolve import unitary
 from gqsvt_compiler.passes.ops import CX, Op, Phase, Unitary, controlled, gate, inverse, relabel
+from gqsvt_compiler.readers.places import LineError
 from gqsvt_compiler.readers.qasm_library import Gate, Parameters, Qubits
-from gqsvt_compiler.readers.qasm_statements import Expression, LineError, evaluate
+from gqsvt_compiler.readers.qasm_statements import Expression, evaluate
 
 GATE_NESTING = 100
 FRACTIONAL_POWER_QUBITS = 6

@@ -10,6 +10,7 @@ from openqasm3 import ast, parser
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.readers.places import LineError, on_line
 from gqsvt_compiler.readers.qasm_statements import (
     FUNCTIONS,
     Alias,
@@ -19,7 +20,6 @@ from gqsvt_compiler.readers.qasm_statements import (
     Define,
     Expression,
     Include,
-    LineError,
     Loop,
     Measure,
     Operand,
@@ -100,10 +100,8 @@ class _Refuse(ErrorListener):
 
 def _statements(nodes: Iterable[Any]) -> Iterator[Statement]:
     for node in nodes:
-        try:
+        with on_line(node.span.start_line):
             yield from _statement(node, node.span.start_line)
-        except InputError as error:
-            raise LineError(node.span.start_line, error) from None
 
 
 def _statement(node: Any, line: int) -> Iterator[Statement]:

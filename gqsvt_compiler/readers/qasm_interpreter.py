@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.readers import qasm_gates, qasm_library
+from gqsvt_compiler.readers.places import LineError
 from gqsvt_compiler.readers.qasm_library import Gate, Parameters, Qubits
 from gqsvt_compiler.readers.qasm_statements import (
     CONSTANTS,
@@ -18,7 +19,6 @@ from gqsvt_compiler.readers.qasm_statements import (
     Define,
     Expression,
     Include,
-    LineError,
     Loop,
     Measure,
     Operand,

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.readers import qasm_grammar
-from gqsvt_compiler.readers.qasm_statements import Apply, Define, Expression, LineError, Operand, Statement
+from gqsvt_compiler.readers.places import LineError, on_line
+from gqsvt_compiler.readers.qasm_statements import Apply, Define, Expression, Operand, Statement
 from gqsvt_compiler.text import line_of, quoted
 
 _SHARED_KEYWORDS = "OPENQASM include qreg creg gate measure reset barrier if gphase"
@@ -111,10 +111,8 @@ class _Scanner:
             elif self._take(_BOX):
                 yield from self.block(depth + 1)
             elif pragma := self._take(_PRAGMA):
-                try:
+                with on_line(line):
                     qasm_grammar.check_pragma(pragma[1])
-                except InputError as error:
-                    raise LineError(line, error) from None
             else:
                 yield from qasm_grammar.parse(self._advance(self._statement_end()), line)
 

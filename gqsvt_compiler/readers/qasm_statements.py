@@ -91,13 +91,6 @@ class Include(NamedTuple):
 Statement = Apply | Define | Register | Constant | Alias | Loop | Measure | Include
 
 
-class LineError(InputError):
-    """Bad input whose message already starts with its line."""
-
-    def __init__(self, line: int, cause: object) -> None:
-        super().__init__(str(cause) if isinstance(cause, LineError) else f"line {line}: {cause}")
-
-
 def _divide(a: float, b: float) -> float:
     if not (isinstance(a, int) and isinstance(b, int)):
         return a / b

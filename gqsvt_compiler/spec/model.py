@@ -121,4 +121,4 @@ class Spec:
     polynomial: Request
     matrix: Matrix
     transform: Transform | None = None
-    promises: Promises = Promises()  # noqa: RUF009
+    promises: Promises = Promises()

@@ -1,0 +1,130 @@
+"""The `matrix` tables that hold data, as opposed to combining other tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.ops import Op
+from gqsvt_compiler.readers import files, numbers
+from gqsvt_compiler.spec import cirq_values, model, sources, structured
+from gqsvt_compiler.spec.keys import choice, path_in, positive, under
+
+KINDS = ("dense", "pauli", "file", "qasm", "sparse", "banded", "circulant")
+OPTIONS = ("alpha", "ancillas", "encoding", "qubits", "threshold")
+
+_APPLIES_TO = {
+    "alpha": "a circuit or the dense encoding; other encodings fix their own",
+    "ancillas": "a circuit",
+    "encoding": "a matrix given by its entries (dense, sparse or file)",
+    "qubits": "a Pauli sum or a Cirq circuit",
+    "threshold": 'encoding = "fable"',
+}
+# An alpha copied from a printed norm may fall short of it by rounding.
+_NORM_ROUNDING = 1e-12
+
+
+def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> model.Matrix:
+    value = table[kind]
+    if kind in ("banded", "circulant"):
+        allow_options(table)
+        with under(kind):
+            return structured.banded(value) if kind == "banded" else structured.circulant(value, folder)
+    qubits = table.get("qubits")
+    if qubits is not None and not (cirq_values.is_pauli(value) or cirq_values.is_circuit(value)):
+        with under("qubits"):
+            qubits = numbers.whole_number(qubits, least=1)
+    with under(kind):
+        content = _content(kind, value, folder, qubits)
+    if isinstance(content, dict):
+        allow_options(table, "qubits")
+        return model.PauliSum(content)
+    if isinstance(content, tuple):
+        allow_options(table, "ancillas", "alpha", *["qubits"] * cirq_values.is_circuit(value))
+        return _oracle(*content, table=table)
+    default = "sparse" if kind == "sparse" or (kind == "file" and numbers.is_sparse(content)) else "dense"
+    with under("encoding"):
+        encoding = choice(table.get("encoding", "dense" if "alpha" in table else default), _ENCODINGS)
+    return _ENCODINGS[encoding](content, table)
+
+
+def allow_options(table: Mapping[str, Any], *allowed: str) -> None:
+    for option in OPTIONS:
+        if option in table and option not in allowed:
+            raise InputError(f"{option} does not apply here; it is for {_APPLIES_TO[option]}")
+
+
+def _content(kind: str, value: Any, folder: Path, qubits: Any) -> Any:
+    """Entries, a dict of Pauli terms, or a circuit's ops and width."""
+    if kind == "pauli":
+        return sources.pauli_terms(value, folder, qubits)
+    if kind == "sparse" and isinstance(value, Mapping) and not numbers.is_sparse(value):
+        return structured.sparse_entries(value)
+    if kind in ("dense", "sparse"):
+        return sources.entries(value, folder)
+    if kind == "file":
+        content = files.read_operator(path_in(folder, value), qubits)
+        return (content.ops, content.width) if hasattr(content, "ops") else content
+    if cirq_values.is_circuit(value):
+        return cirq_values.circuit_ops(value, qubits)
+
+    from gqsvt_compiler.readers import qasm
+
+    is_program = isinstance(value, str) and ";" in value and not sources.names_file(value, folder)
+    circuit = (
+        qasm.parse_circuit(value, "the text") if is_program else qasm.read_circuit(path_in(folder, value))
+    )
+    return circuit.ops, circuit.width
+
+
+def _oracle(ops: tuple[Op, ...], width: int, *, table: Mapping[str, Any]) -> model.Oracle:
+    if "ancillas" not in table:
+        raise InputError("a circuit needs ancillas: how many of its first qubits are ancillas (0 if none)")
+    with under("ancillas"):
+        ancillas = numbers.whole_number(table["ancillas"])
+        if ancillas >= width:
+            raise InputError(
+                f"{ancillas} leaves no system qubit in a circuit of {width}; give at most {width - 1}"
+            )
+    with under("alpha"):
+        return model.Oracle(ops, width, ancillas, positive(table.get("alpha", 1.0)))
+
+
+def _full(entries: Any) -> np.ndarray:
+    numbers.require_dense(entries.shape)
+    return entries.toarray() if numbers.is_sparse(entries) else entries
+
+
+def _dense(entries: Any, table: Mapping[str, Any]) -> model.Dense:
+    allow_options(table, "encoding", "alpha")
+    entries = _full(entries)
+    if "alpha" not in table:
+        return model.Dense(entries)
+    with under("alpha"):
+        alpha, norm = positive(table["alpha"]), float(np.linalg.norm(entries, 2))
+        if alpha < norm * (1 - _NORM_ROUNDING):
+            raise InputError(f"{alpha} is below the matrix's norm, {norm}; raise it or leave it out")
+    return model.Dense(entries, max(alpha, norm))
+
+
+def _sparse(entries: Any, table: Mapping[str, Any]) -> model.Sparse:
+    from scipy.sparse import csr_array
+
+    allow_options(table, "encoding")
+    return model.Sparse(csr_array(entries))
+
+
+def _fable(entries: Any, table: Mapping[str, Any]) -> model.Fable:
+    allow_options(table, "encoding", "threshold")
+    with under("threshold"):
+        threshold = numbers.real_number(table.get("threshold", 0))
+        if threshold < 0:
+            raise InputError(f"{threshold} must not be negative")
+    return model.Fable(_full(entries), threshold)
+
+
+_ENCODINGS = {"dense": _dense, "sparse": _sparse, "fable": _fable}
