@@ -18,7 +18,7 @@ SPARSE_ENTRIES = 1 << 24
 
 REAL = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
 
-_IMAGINARY = rf"(?:({REAL})\s*\*?\s*)?(?:im|[ij])"
+_IMAGINARY = rf"(?:({REAL})\s*\*?\s*)?(?:(?<=[0-9.*])im|[ij])"
 _COMPLEX = re.compile(rf"(?:([-+]?{REAL})\s*(?=[-+]))?(\+\s*-|[-+]?)\s*{_IMAGINARY}", re.IGNORECASE)
 _FRACTION = re.compile(rf"([-+]?{REAL})(?:/([1-9][0-9]*))?")
 _NOT_FINITE = re.compile(r"(?<![a-z])(?:nan|inf|infinity)(?:[ij]|\b)|∞", re.IGNORECASE)

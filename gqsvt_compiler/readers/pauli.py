@@ -21,7 +21,7 @@ _REAL = r"(?:[0-9]++(?:[.,/][0-9]++|\.)?+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
 _UNIT = r"(?:[jJ]|i(?![\w(])|I(?=\s*[*\[]))"
 _COEFFICIENT = rf"\([^()XYZxyz]*\)|{_REAL}(?:[-+]{_REAL}{_UNIT}|{_UNIT})?+"
 _TERM = re.compile(
-    rf"\s*(?P<signs>(?:[-+]\s*+)*?)(?P<value>-?(?:{_COEFFICIENT}))?+[ \t]*[*·]?[ \t]*"
+    rf"\s*(?P<signs>(?:[-+]\s*+)*+)(?P<value>{_COEFFICIENT})?+[ \t]*[*·]?[ \t]*"
     rf"(?P<operator>{_OPERATOR})?+(?<![-+*·\s])\s*(?=[-+]|$)"
 )
 _VALUE_CELL = r"[-+(]*[0-9.][^XYZxyz;\t]*?|[-+]?[jJ]"
@@ -97,8 +97,9 @@ def _tidied(line: str) -> str:
 
 
 def _is_title(line: str) -> bool:
-    has_term = re.search(r"\b(?:[IXYZ]{2,}|[XYZxyz]_?[0-9]+)\b|[-+=*].*\b[XYZ]\b|\b[XYZ]\W*[0-9]", line)
-    return bool(re.match(r"[^-+(0-9.]*?[^\W\dIXYZixyz_]\w*[^\W\dIXYZixyz_]", line)) and not has_term
+    """Whether the line starts with words and holds nothing like a term, however faulty."""
+    has_word = re.match(r"[^-+(0-9.]*?[^\W\dIXYZixyz_]\w*[^\W\dIXYZixyz_]", line)
+    return bool(has_word) and not (_TOKEN.search(line) or re.search(r"=|\bI$|(?i:\b(?:nan|inf)\b)", line))
 
 
 def _terms(lines: list[tuple[int, str]]) -> Iterator[tuple[int, _Term]]:
@@ -139,8 +140,8 @@ def _row(row: re.Match[str]) -> _Term | None:
 def _summand(found: re.Match[str]) -> _Term:
     value, operator = found["value"] or "1", found["operator"] or ""
     sign = (-1) ** found["signs"].count("-")
-    if value.startswith("-("):
-        sign, value = -sign, value[1:]
+    if found["signs"].endswith("-") and not value.startswith("("):
+        sign, value = -sign, "-" + value  # In -1+2j the sign is that of the real part alone.
     if value.startswith("(") and not re.search("[ijIJ]", value):
         value = value[1:-1]
         if "," in value:

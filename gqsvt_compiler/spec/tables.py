@@ -181,6 +181,8 @@ def _combination(kind: str, value: Any, context: Context) -> model.Matrix:
     for index, item in enumerate(value):
         with under(f"{kind}[{index}]"):
             table = matrix_table(item, context.folder)
+            if kind == "sum" and "built" not in table:
+                require_known(table, (*MATRIX_KEYS, "weight"))
             with under("weight"):
                 weight = numbers.number(table.pop("weight", 1) if kind == "sum" else 1)
             parts.append(build_matrix(table, context))
