@@ -117,11 +117,8 @@ def _controlled_phases(
     if is_zero(if_zero):
         return phase_on_ones(if_one, [*controls, target], clean=clean, dirty=dirty)
     if is_zero(if_one):
-        return [
-            gate(X, target),
-            *_controlled_phases(0, if_zero, controls, target, clean, dirty),
-            gate(X, target),
-        ]
+        mirrored = phase_on_ones(if_zero, [*controls, target], clean=clean, dirty=dirty)
+        return [gate(X, target), *mirrored, gate(X, target)]
     if len(controls) == 1 and is_zero(difference - math.pi):
         return phase_on_ones(math.pi, [*controls, target]) + phase_on_ones(if_zero, controls)
     if is_zero(if_zero + if_one):

@@ -13,7 +13,7 @@ from gqsvt_compiler.passes.synthesis.unitary import isometry
 
 
 def prepare_state(amplitudes: ArrayLike, qubits: Sequence[int]) -> list[Op]:
-    """Take |0...0> to `amplitudes`, normalised, in at most 2^n - n - 1 CX: 1, 3, 7, 18, 42 on 2 to 6 qubits."""
+    """Take |0...0> to `amplitudes`, normalised, in at most 1, 3, 7, 18, 42, ... CX on 2, 3, ... qubits."""
     state = _normalised(amplitudes, qubits)
     if len(qubits) == 1:
         top, bottom = state

@@ -7,6 +7,7 @@ three coordinates vanish, one if they are pi/4, 0, 0, two if any vanishes, and o
 import cmath
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,7 @@ _MAGIC_INVERSE = _MAGIC.conj().T
 _SIGNS = np.array([(_MAGIC_INVERSE @ np.kron(p, p) @ _MAGIC).diagonal().real.round() for p in (X, Y, Z)])
 _S_INVERSE_H = S.conj() @ H
 _ZZ = np.array([1, -1, -1, 1])
-# The saving diagonal loses digits as the middle coordinate shrinks; below this it is solved for again.
+# The saving diagonal is a root of a sinusoid. Where that is smaller than this, the root is refined.
 _WELL_CONDITIONED = 0.1
 _REFINEMENTS = 8
 
@@ -68,9 +69,9 @@ def saving_diagonal(matrix: NDArray) -> NDArray:
         sx, sy, sz = (math.sin(2 * c) for c in coordinates)
         cx, cy, cz = (math.cos(2 * c) for c in coordinates)
         wx, wy, wz = _SIGNS @ (_SIGNS[2] @ frame**2) / 4
-        turn = math.atan2(-sx * sy * sz, wx * cx * sy * sz + wy * sx * cy * sz + wz * sx * sy * cz) / 2
-        entries *= np.exp(1j * turn * _ZZ)
-        if abs(sz) > _WELL_CONDITIONED:
+        value, slope = sx * sy * sz, wx * cx * sy * sz + wy * sx * cy * sz + wz * sx * sy * cz
+        entries *= np.exp(-0.5j * math.atan2(value, slope) * _ZZ)
+        if math.hypot(value, slope) > _WELL_CONDITIONED:
             break
     return entries
 
@@ -108,9 +109,7 @@ def _cartan(in_magic: NDArray) -> tuple[list[float], NDArray]:
     # their mean phase, so t is put in the widest gap between those means.
     phases = _eigenphases(square)
     means = sorted((p + q) / 2 % math.pi for i, p in enumerate(phases) for q in phases[:i])
-    gap, start = max(
-        (high - low, low) for low, high in zip(means, [*means[1:], means[0] + math.pi], strict=True)
-    )
+    gap, start = max((high - low, low) for low, high in pairwise([*means, means[0] + math.pi]))
     frame = np.linalg.eigh((square * cmath.exp(-1j * (start + gap / 2))).real)[1]
     phases = [cmath.phase(value) for value in (frame * (square @ frame)).sum(axis=0).tolist()]
     x, y, z = _coordinates(phases)

@@ -1,0 +1,167 @@
+"""A sparse matrix as one step of a quantum walk, in gates that grow with the number of non-zeros.
+
+From column j, one circuit spreads over the differences d = i XOR j of its entries. The system then moves by
+d, and the like circuit for row i is undone, so entry (i, j) of the block is the product of two amplitudes.
+What a column or row does not spend goes to its own slack qubit, and so leaves the block.
+
+Sharing each entry between its two amplitudes by the Perron vectors of |A|, the matrix of absolute values,
+brings alpha down to the norm of |A| (Childs, arXiv:0810.0312).
+"""
+
+import cmath
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes.matrices import SWAP, X, Z, phase_shift
+from gqsvt_compiler.passes.ops import CX, Op, gate, inverse, relabel, touched
+from gqsvt_compiler.passes.synthesis.iteration import branch, for_each_value
+
+# Alpha is valid after any number of power iterations; more only tighten it.
+_POWER_ITERATIONS = 500
+
+# For each column or row, the amplitude of each difference.
+Lines = dict[int, dict[int, complex]]
+
+
+def hermitian_walk(rows: NDArray, columns: NDArray, values: NDArray, system: int) -> BlockEncoding:
+    """Rows and columns have the same circuit, which is `prepare`; `select` is only the move."""
+    alpha, shares = _shares(columns, rows, abs(values))
+    # Two equal amplitudes cannot make a negative diagonal entry, so one more bit of the difference marks it.
+    negative = (rows == columns) & (values.real < 0)
+    differences = rows ^ columns | negative.astype(np.int64) << system
+    lines = _lines(columns, differences, np.sqrt(shares) * np.where(rows > columns, _units(values), 1))
+    qubit_of = _difference_qubits(differences, system)
+    slack = system + len(qubit_of)
+    prepare = _spread(lines, system, qubit_of, slack, None, slack + 2)
+    move = [
+        gate(Z, qubit) if bit == system else CX(qubit, system - 1 - bit) for bit, qubit in qubit_of.items()
+    ]
+    return BlockEncoding(
+        name="sparse, Hermitian walk",
+        system=system,
+        width=max(slack + 1, *touched(prepare)) + 1,
+        flags=tuple(range(system, slack + 2)),
+        alpha=alpha,
+        prepare=tuple(prepare),
+        select=(*move, gate(SWAP, slack, slack + 1)),
+        hermitian=True,
+    )
+
+
+def general_walk(rows: NDArray, columns: NDArray, values: NDArray, system: int) -> BlockEncoding:
+    ends = (2 * columns, 2 * rows + 1)
+    alpha, shares = _shares(np.concatenate(ends), np.concatenate(ends[::-1]), np.tile(abs(values), 2))
+    by_column = _lines(columns, rows ^ columns, np.sqrt(shares[: len(values)]) * _units(values))
+    by_row = _lines(rows, rows ^ columns, np.sqrt(shares[len(values) :]))
+    qubit_of = _difference_qubits(rows ^ columns, system)
+    slack = system + len(qubit_of)
+    free = slack + 2
+
+    def select(control: int | None) -> list[Op]:
+        when = {} if control is None else {control: 1}
+        return [
+            *_spread(by_column, system, qubit_of, slack, control, free),
+            *(gate(X, system - 1 - bit, when={**when, qubit: 1}) for bit, qubit in qubit_of.items()),
+            *inverse(_spread(by_row, system, qubit_of, slack + 1, control, free)),
+        ]
+
+    # The control belongs just past the scratch qubits, whose number is known once the circuit is built.
+    beyond = free + system + len(qubit_of)
+    controlled = select(beyond)
+    width = max(touched(controlled) - {beyond}) + 1
+    return BlockEncoding(
+        name="sparse, walk",
+        system=system,
+        width=width,
+        flags=tuple(range(system, free)),
+        alpha=alpha,
+        select=tuple(select(None)),
+        controlled_select=tuple(relabel(controlled, [*range(beyond), width])),
+        scratch=tuple(range(free, width)),
+    )
+
+
+def _units(values: NDArray) -> NDArray:
+    return np.exp(1j * np.angle(values))
+
+
+def _shares(sources: NDArray, sinks: NDArray, weights: NDArray) -> tuple[float, NDArray]:
+    """Alpha, and a probability for each arc of a symmetric graph, at most 1 in all out of any node.
+
+    The probabilities of an arc and its reverse multiply to (weight / alpha)^2.
+    """
+    nodes, sources = np.unique(sources, return_inverse=True)
+    sinks = np.searchsorted(nodes, sinks)
+    scale = weights.max()
+    weights = weights / scale
+    vector = np.ones(len(nodes))
+    for _ in range(_POWER_ITERATIONS):
+        # Adding the image to the vector changes no entry by more than a factor of two, so none underflows.
+        image = np.bincount(sources, weights * vector[sinks])
+        vector += image / (image / vector).max()
+    flows = weights * vector[sinks] / vector[sources]
+    bound = np.bincount(sources, flows).max()
+    return float(bound * scale), flows / bound
+
+
+def _lines(indices: NDArray, differences: NDArray, amplitudes: NDArray) -> Lines:
+    lines: Lines = {}
+    for index, difference, amplitude in zip(
+        *(a.tolist() for a in (indices, differences, amplitudes)), strict=True
+    ):
+        lines.setdefault(index, {})[difference] = amplitude
+    return lines
+
+
+def _difference_qubits(differences: NDArray, system: int) -> dict[int, int]:
+    """A qubit for each bit that some difference has."""
+    used = int(np.bitwise_or.reduce(differences))
+    return {bit: system + place for place, bit in enumerate(b for b in range(system + 1) if used >> b & 1)}
+
+
+def _spread(
+    lines: Lines, system: int, qubit_of: Mapping[int, int], slack: int, control: int | None, free: int
+) -> list[Op]:
+    """Where the system holds a line, its amplitudes with `slack` at 0; all else has `slack` at 1."""
+    clean = range(free, free + system - (control is None))
+
+    def body(line: int, active: int) -> list[Op]:
+        spent = _length(lines[line])
+        left = math.sqrt(max(0.0, 1 - spent**2))
+        lower = gate(_reflection(-left, spent), slack, when={active: 1})
+        return [lower, *_superpose(lines[line], qubit_of, active, clean.stop)]
+
+    raise_slack = gate(X, slack) if control is None else CX(control, slack)
+    return [raise_slack, *for_each_value(sorted(lines), range(system), body, control=control, clean=clean)]
+
+
+def _superpose(
+    amplitudes: Mapping[int, complex], qubit_of: Mapping[int, int], active: int, free: int
+) -> list[Op]:
+    """Where `active` is 1, take the qubits from 0 to the normalised amplitudes, halving them bit by bit."""
+    ones = {bit: sum(value >> bit & 1 for value in amplitudes) for bit in qubit_of}
+    ops: list[Op] = [CX(active, qubit_of[bit]) for bit in qubit_of if ones[bit] == len(amplitudes)]
+    varying = {bit: qubit for bit, qubit in qubit_of.items() if 0 < ones[bit] < len(amplitudes)}
+    if not varying:
+        (amplitude,) = amplitudes.values()
+        return [*ops, gate(phase_shift(cmath.phase(amplitude)), active)] if cmath.phase(amplitude) else ops
+    pivot = min(varying, key=lambda bit: abs(2 * ones[bit] - len(amplitudes)))
+    qubit = varying.pop(pivot)
+    low, high = ({v: a for v, a in amplitudes.items() if v >> pivot & 1 == side} for side in (0, 1))
+    if_zero, if_one = (_superpose(half, varying, free, free + 1) for half in (low, high))
+    split = gate(_reflection(_length(low), _length(high)), qubit, when={active: 1})
+    return [*ops, split, *branch(active, qubit, free, if_zero, if_one)]
+
+
+def _length(amplitudes: Mapping[int, complex]) -> float:
+    return math.hypot(*map(abs, amplitudes.values()))
+
+
+def _reflection(z: float, x: float) -> NDArray:
+    """The reflection about an axis in the XZ plane, which takes one CX to control."""
+    angle = math.atan2(x, z)
+    return math.cos(angle) * Z + math.sin(angle) * X

@@ -1,0 +1,9 @@
+"""The zero matrix, for which no method has an alpha of its own."""
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes.matrices import X
+from gqsvt_compiler.passes.ops import gate
+
+
+def encode_zero(system: int) -> BlockEncoding:
+    return BlockEncoding("zero", system, system + 1, (system,), 1.0, (gate(X, system),), hermitian=True)
