@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.passes import euler
 from gqsvt_compiler.passes.matrices import H, S, X, Z, rotation
-from gqsvt_compiler.passes.ops import CX, Native, Op, Phase, Unitary, gate
+from gqsvt_compiler.passes.ops import CX, Native, Op, Phase, Unitary, gate, inverse
 
 # The Pauli that a gate commutes with on each of its qubits. For ms that holds while its phases are 0.
 COMMUTES_WITH = {
@@ -48,8 +48,8 @@ def _quarter_zz_as(name: str, a: int, b: int) -> list[Op]:
     if name == "ecr":  # It is a quarter ZX rotation, then X on the first qubit.
         return [gate(H, b), native, gate(X, a), gate(H, b)]
     if name == "sqrt_iswap":  # An X between two of them cancels their YY parts and leaves exp(i pi/4 XX).
-        into, back = [gate(H @ X, a), gate(H, b)], [gate(X @ H, a), gate(H, b)]
-        return [*into, native, gate(X, a), native, gate(X, a), *back]
+        into = [gate(H @ X, a), gate(H, b)]
+        return [*into, native, gate(X, a), native, gate(X, a), *inverse(into)]
     if name == "iswap":  # Conjugating by it turns X on the first qubit into -ZY.
         undo = [gate(Z, a), native, gate(Z, a)]
         middle = gate(rotation("x", -math.pi / 2), a)

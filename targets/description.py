@@ -2,14 +2,14 @@
 
 import textwrap
 
-from gqsvt_compiler.targets.model import Target
+from gqsvt_compiler.targets.model import ErrorRates, Target
 
 _LINE_WIDTH = 100
 
 
 def describe(target: Target) -> str:
     """The target's name, then its facts on indented lines."""
-    rates = {
+    rates: dict[str, ErrorRates] = {
         "two-qubit": target.edge_errors,
         "one-qubit": target.qubit_errors,
         "readout": target.readout_errors,

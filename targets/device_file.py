@@ -7,8 +7,6 @@ from itertools import combinations
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets.gate_sets import known_gates, require_universal
@@ -18,6 +16,7 @@ from gqsvt_compiler.text import check_keys, quoted
 
 EDGES = 500_000
 
+_COIN_TOSS = 0.5  # No working device is typically worse, so such a figure is a fidelity.
 _REQUIRED = {
     "qubits": "the number of qubits",
     "gates": 'a list such as ["rz", "sx", "x", "cz"]',
@@ -63,8 +62,12 @@ def _failing(rates: ErrorRates[Place]) -> list[Place]:
     return [place for place, rate in rates.measured.items() if rate == 1]
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 def _is_list(value: object) -> bool:
-    return isinstance(value, list | tuple | set | frozenset | range) or np.ndim(value) > 0  # type: ignore[arg-type]
+    return isinstance(value, list | tuple | set | frozenset | range) or getattr(value, "ndim", 0) > 0
 
 
 class _Device:
@@ -99,9 +102,9 @@ class _Device:
     def whole(self, value: Any, key: str) -> int:
         if isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,9}\s*", value):
             return int(value)
-        if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or value % 1 != 0:
+        if not _is_number(value) or value < 0 or value % 1 != 0:
             raise self.wrong(key, value, "a whole number, 0 or more")
-        return int(value)  # type: ignore[call-overload]
+        return int(value)
 
     def qubit(self, value: object, key: str) -> int:
         qubit = self.whole(value, key)
@@ -139,7 +142,7 @@ class _Device:
         return [read(value, f"{key}[{index}]") for index, value in enumerate(values)]
 
     def rate(self, value: Any, key: str) -> float:
-        if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        if not _is_number(value) or not 0 <= value <= 1:
             raise self.wrong(key, value, "a probability from 0 to 1, as a plain number (0.003 for 0.3%)")
         return float(value)
 
@@ -149,9 +152,7 @@ class _Device:
         if isinstance(given, Mapping):
             entries = [(read(place, f"a key of {key}"), rate) for place, rate in given.items()]
         elif not _is_list(given):
-            if self.rate(given, key) == 1:
-                raise self.wrong(key, given, "an error rate below 1, not a fidelity")
-            return ErrorRates(float(given))
+            return ErrorRates(self.typical([self.rate(given, key)], key))
         elif all(_is_list(row) and len(row) > 1 for row in given):
             for index, (*place, rate) in enumerate(given):
                 entries.append((read(place if place[1:] else place[0], f"{key}[{index}]"), rate))
@@ -165,7 +166,13 @@ class _Device:
         measured: dict[Place, float] = {}
         for place, value in entries:  # An edge listed both ways keeps its worse rate.
             measured[place] = max(self.rate(value, f"{key} at {place}"), measured.get(place, 0.0))
-        return ErrorRates(statistics.median([r for r in measured.values() if r < 1] or [0.0]), measured)
+        return ErrorRates(self.typical([rate for rate in measured.values() if rate < 1], key), measured)
+
+    def typical(self, rates: list[float], key: str) -> float:
+        median = statistics.median(rates or [0.0])
+        if median > _COIN_TOSS:
+            raise self.wrong(f"the typical value of {key}", median, "error rates: 1 minus the fidelity")
+        return median
 
     def gates(self) -> tuple[str, ...]:
         names = self.table["gates"]

@@ -19,6 +19,7 @@ AXIS_TURNERS = {
     "ry": ("sx", "s", "sdg", "sxdg"),
 }
 
+_NOT_TYPOS = ("swap", "cswap", "ccx", "ccz", "crx", "cry", "crz", "csx")
 _SPELLINGS = {
     "cnot": "cx",
     "not": "x",
@@ -92,6 +93,7 @@ def require_universal(spellings: Collection[str], where: str) -> None:
     else:
         return
     unused = [spelling for spelling in spellings if not _name(spelling)]
-    hint = next(filter(None, (suggestion(spelling, GATES, likeness=0.75) for spelling in unused)), "")
+    typos = [spelling for spelling in unused if spelling.lower() not in _NOT_TYPOS]
+    hint = next(filter(None, (suggestion(spelling, _SPELLINGS, likeness=0.8) for spelling in typos)), "")
     note = f". Not usable: {quoted(unused)}{hint}" if unused else ""
     raise InputError(f"{where}: the gate set is not universal: {lack}{note}")

@@ -11,6 +11,8 @@ from gqsvt_compiler.passes.ops import Native, Phase
 from gqsvt_compiler.passes.program import Program
 from gqsvt_compiler.text import quoted
 
+JSON_GATES = 2_000_000
+
 
 def require_writable(program: Program, measure: Sequence[int]) -> None:
     for name, step in program.steps.items():
@@ -26,3 +28,9 @@ def require_writable(program: Program, measure: Sequence[int]) -> None:
 
 def require_unrollable(program: Program, way_out: str) -> None:
     limits.require(total(program, is_gate), limits.UNROLLED_GATES, "the number of unrolled gates", way_out)
+
+
+def require_small_for_json(program: Program) -> None:
+    """JSON is built whole in memory, so its limit is below that of flat OpenQASM."""
+    way_out = "write compact OpenQASM instead"
+    limits.require(total(program, is_gate), JSON_GATES, "the number of gates to write as JSON", way_out)

@@ -4,18 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import cirq
 
-from gqsvt_compiler import limits
-from gqsvt_compiler.output.checks import require_unrollable, require_writable
-from gqsvt_compiler.passes.count import is_gate, total
+from gqsvt_compiler.output.checks import require_small_for_json, require_unrollable, require_writable
 from gqsvt_compiler.passes.ops import Angle, Native, value_of
 from gqsvt_compiler.passes.program import Program
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.targets.cirq_gates import cirq_gate
 
 MEASUREMENT_KEY = "c"
-JSON_GATES = 2_000_000
-
-_WAY_OUT = "write compact OpenQASM instead"
 
 
 def cirq_qubits(target: Target, width: int) -> list[cirq.Qid]:
@@ -27,7 +22,7 @@ def cirq_qubits(target: Target, width: int) -> list[cirq.Qid]:
 def to_cirq(program: Program, target: Target, *, measure: Sequence[int] = ()) -> cirq.Circuit:
     """The unrolled gates, then one measurement, under the key "c", of `measure` in its order."""
     require_writable(program, measure)
-    require_unrollable(program, _WAY_OUT)
+    require_unrollable(program, "write compact OpenQASM instead")
     qubits = cirq_qubits(target, program.width)
     layers: list[list[cirq.Operation]] = []
     reached = [0] * program.width
@@ -45,7 +40,7 @@ def to_cirq(program: Program, target: Target, *, measure: Sequence[int] = ()) ->
 
 def to_cirq_json(program: Program, target: Target, *, measure: Sequence[int] = ()) -> str:
     """Text for `cirq.read_json`."""
-    limits.require(total(program, is_gate), JSON_GATES, "the number of gates for Cirq JSON", _WAY_OUT)
+    require_small_for_json(program)
     return f"{cirq.to_json(to_cirq(program, target, measure=measure), indent=None)}\n"
 
 

@@ -32,7 +32,7 @@ _BRAKET = {
     "rzz": "zz",
 }
 _QUANTINUUM = {"u1q": "U1q", "rz": "Rz", "rzz": "RZZ"}
-_IONQ = ("gpi", "gpi2", "ms", "zz")
+IONQ_GATES = ("gpi", "gpi2", "ms", "zz")
 _BRAKET_HARDWARE = ("prx", "gpi", "gpi2", "ms")  # Braket's machines take these in a verbatim box only.
 
 # Each definition is exact, phase included, and uses only gates on whose phase all readers agree, or ones
@@ -88,13 +88,18 @@ class Dialect:
 def dialect_for(name: str, gates: Collection[str], *, first_label: int = 0) -> Dialect:
     """The dialect `name`, set up for a circuit of `gates`."""
     if name == "default":
-        return Dialect(preamble=_preamble("stdgates.inc", _STDGATES, gates), in_turns=_IONQ)
+        return Dialect(preamble=_preamble("stdgates.inc", _STDGATES, gates), in_turns=IONQ_GATES)
     if name == "ibm":
-        _require(name, gates, _IBM.split(), "an IBM target such as ibm-heron")
+        require_gates(f"the {name} dialect", gates, _IBM.split(), "an IBM target such as ibm-heron")
         preamble = _preamble("stdgates.inc", _STDGATES, gates)
         return Dialect(preamble=preamble, always_flat=True, register="", qubit="${}")
     if name == "braket":
-        _require(name, gates, _BRAKET, "a target that Braket serves, such as iqm-garnet or ionq-forte")
+        require_gates(
+            f"the {name} dialect",
+            gates,
+            _BRAKET,
+            "a target that Braket serves, such as iqm-garnet or ionq-forte",
+        )
         return _braket(gates, first_label)
     if name == "qasm2":
         return _qasm2(gates)
@@ -116,7 +121,7 @@ def _qasm2(gates: Collection[str]) -> Dialect:
     dialect = Dialect(
         version="2.0",
         preamble=_preamble("qelib1.inc", _QELIB1, gates),
-        in_turns=_IONQ,
+        in_turns=IONQ_GATES,
         register="qreg q[{}];\n",
         bits="creg c[{}];\n",
         measure="measure {qubit} -> c[{bit}];\n",
@@ -126,11 +131,10 @@ def _qasm2(gates: Collection[str]) -> Dialect:
     return dialect
 
 
-def _require(dialect: str, gates: Collection[str], known: Collection[str], suitable: str) -> None:
+def require_gates(form: str, gates: Collection[str], known: Collection[str], suitable: str) -> None:
     if foreign := [gate for gate in GATES if gate in gates and gate not in known]:
         raise InputError(
-            f"the {dialect} dialect cannot express the target's {', '.join(foreign)}; "
-            f"use the default dialect, or {suitable}"
+            f"{form} cannot express the target's {', '.join(foreign)}; use the default dialect, or {suitable}"
         )
 
 
