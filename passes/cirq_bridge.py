@@ -6,6 +6,7 @@ from typing import cast
 
 import cirq
 import numpy as np
+from cirq.ops import AbstractControlValues
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
@@ -115,7 +116,7 @@ def _read_repeated(operation: cirq.CircuitOperation, index: Mapping[cirq.Qid, in
     return (ops if repetitions >= 0 else inverse(ops)) * abs(int(repetitions))
 
 
-def _under(ops: list[Op], controls: Sequence[int], values: cirq.AbstractControlValues) -> list[Op]:
+def _under(ops: list[Op], controls: Sequence[int], values: AbstractControlValues) -> list[Op]:
     """`ops` once for each accepted value of the controls; no state holds two of them."""
     result: list[Op] = []
     for accepted in values.expand():

@@ -44,7 +44,10 @@ def encode_banded(matrix: Banded) -> list[BlockEncoding]:
     if not shifts:
         return [encode_zero(matrix.qubits)]
     layout = _Layout.of(matrix, shifts)
-    if layout.lengths == [0]:
+    loading = 0 if layout.is_direct else len(layout.summands) << len(layout.index) + 2
+    limits.require(loading, limits.STEP_GATES, "the number of gates that look up the offsets", "use fewer")
+    # A controlled phase becomes five gates, and each summand needs one on every qubit.
+    if layout.lengths == [0] or 5 * len(layout.summands) * matrix.qubits > limits.STEP_GATES:
         return [_by_ripple(layout)]
     return [_by_ripple(layout), _by_fourier(layout)]
 

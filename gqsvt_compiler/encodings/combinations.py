@@ -61,7 +61,7 @@ def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEnco
             phase = phase_when(weights[k] / abs(weights[k]), {active: 1})
             if control is None and part.switch is not None and not (part.before or part.after):
                 # Off its own branch a part's ancillas are never raised, so its switch can stop it.
-                switch = [gate(X, part.switch), CX(active, part.switch)]
+                switch: list[Op] = [gate(X, part.switch), CX(active, part.switch)]
                 return [*phase, *switch, *part.core(), *switch]
             return [*phase, *_whole_when(part, active)]
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.banded import DIAGONALS, encode_banded
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.cropping import crop
 from gqsvt_compiler.encodings.sparse_walk import general_walk, hermitian_walk
 from gqsvt_compiler.encodings.zero import encode_zero
 from gqsvt_compiler.errors import InputError
@@ -27,14 +28,16 @@ def encode_sparse(matrix: Sparse) -> list[BlockEncoding]:
     entries = matrix.entries.astype(complex).tocoo(copy=True)
     entries.sum_duplicates()
     entries.eliminate_zeros()
-    system = qubits_for(tuple(map(int, entries.shape)))
+    shape = int(entries.shape[0]), int(entries.shape[1])
+    system = qubits_for(shape)
     rows, columns, values = entries.row.astype(np.int64), entries.col.astype(np.int64), entries.data
     if not np.isfinite(values).all():
         raise InputError("the sparse matrix has an entry that is NaN or infinite; give finite numbers")
     if not len(values):
         return [encode_zero(system)]
-    if banded := _as_banded(columns - rows, values, system):
-        return encode_banded(banded)
+    banded = _as_banded(rows, columns, values, shape)
+    if banded and (len(values) > NON_ZEROS or _is_tight(banded, rows, columns, values)):
+        return [crop(encoding, *shape) for encoding in encode_banded(banded)]
     if (rows == columns).all() and 1 << system <= _CX_AN_ENTRY * len(values):
         return [_by_multiplexor(rows, values, system)]
     limits.require(len(values), NON_ZEROS, "the number of non-zeros", "give it as a sum of structured parts")
@@ -46,16 +49,29 @@ def encode_sparse(matrix: Sparse) -> list[BlockEncoding]:
     return [general_walk(rows, columns, values, system)]
 
 
-def _as_banded(offsets: NDArray, values: NDArray, system: int) -> Banded | None:
+def _as_banded(rows: NDArray, columns: NDArray, values: NDArray, shape: tuple[int, int]) -> Banded | None:
+    """A circulant that the matrix equals, or a Toeplitz matrix that has it as its top left corner."""
+    system = qubits_for(shape)
     size = 1 << system
-    for cyclic in (True, False):
+    for cyclic in (True, False) if shape == (size, size) else (False,):
+        offsets = (columns - rows) % size if cyclic else columns - rows
         distinct, first, which, counts = np.unique(
-            offsets % size if cyclic else offsets, return_index=True, return_inverse=True, return_counts=True
+            offsets, return_index=True, return_inverse=True, return_counts=True
         )
-        is_full = (counts == (size if cyclic else size - abs(distinct))).all()
-        if is_full and len(distinct) <= DIAGONALS and (values == values[first][which]).all():
+        lengths = size if cyclic else np.minimum(shape[0], shape[1] - distinct) - np.maximum(0, -distinct)
+        if (
+            len(distinct) <= DIAGONALS
+            and (counts == lengths).all()
+            and (values == values[first][which]).all()
+        ):
             return Banded(system, dict(zip(distinct.tolist(), values[first].tolist(), strict=True)), cyclic)
     return None
+
+
+def _is_tight(banded: Banded, rows: NDArray, columns: NDArray, values: NDArray) -> bool:
+    """Whether the banded alpha is within twice a bound on the walk's. That fails only for thin matrices."""
+    sums = [np.bincount(np.unique(i, return_inverse=True)[1], abs(values)).max() for i in (rows, columns)]
+    return bool(sum(map(abs, banded.diagonals.values())) / 2 <= np.sqrt(sums).prod())
 
 
 def _by_multiplexor(rows: NDArray, values: NDArray, system: int) -> BlockEncoding:

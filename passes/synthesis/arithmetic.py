@@ -1,4 +1,4 @@
-"""Addition, by ripple carry or in the Fourier basis. Registers list their most significant qubit first."""
+"""Addition and comparison. Registers list their most significant qubit first."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -40,6 +40,24 @@ def ripple_add(
         backwards.append([*inverse(compute), *finish, *([] if carry is None else [CX(carry, bit)])])
         carry = onward
     return forwards + [op for ops in reversed(backwards) for op in ops]
+
+
+def at_least(bound: int, register: Sequence[int], clean: Sequence[int]) -> tuple[list[Op], int]:
+    """A circuit, and a qubit that it leaves 1 where `register` holds the positive `bound` or more.
+
+    Each place above the lowest 1 of `bound` takes 3 CX and a clean qubit, which undoing the circuit frees.
+    """
+    bits, lowest = register[::-1], (bound & -bound).bit_length() - 1
+    ops: list[Op] = []
+    so_far = bits[lowest]
+    for used, place in enumerate(range(lowest + 1, len(bits))):
+        # Where the bound has a 1 this is an AND; where it has a 0, an OR.
+        negate = (
+            [] if bound >> place & 1 else [gate(X, qubit) for qubit in (so_far, bits[place], clean[used])]
+        )
+        ops += [*negate[:2], *relative_phase_toffoli([so_far, bits[place]], clean[used]), *negate]
+        so_far = clean[used]
+    return ops, so_far
 
 
 def fourier_transform(register: Sequence[int]) -> list[Op]:

@@ -57,7 +57,8 @@ def diagonal(phases: ArrayLike, qubits: Sequence[int]) -> list[Op]:
     if len(phases) != 1 << len(qubits):
         raise ValueError(f"{len(qubits)} qubits need {1 << len(qubits)} phases, not {len(phases)}")
     choices = [phases]
-    if (turns := _hidden_turns(phases)).any():
+    # A product of one-qubit phases hides under a turn a qubit. Taking out many more would cost digits.
+    if 0 < abs(turns := _hidden_turns(phases)).max() <= len(qubits):
         choices.append(phases - math.tau * turns)
     return min((_diagonal(choice, qubits) for choice in choices), key=two_qubit_count)
 

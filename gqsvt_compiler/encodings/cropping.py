@@ -1,0 +1,48 @@
+"""Keep only the top left corner of an encoded matrix."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes.matrices import SWAP, X
+from gqsvt_compiler.passes.ops import Op, gate, inverse
+from gqsvt_compiler.passes.synthesis.arithmetic import at_least
+
+
+def crop(encoding: BlockEncoding, rows: int, columns: int) -> BlockEncoding:
+    """A with zeros past `rows` and `columns`: one new flag rises for such an input, one for an output."""
+    size = 1 << encoding.system
+    if (rows, columns) == (size, size):
+        return encoding
+    if encoding.before or encoding.after:
+        raise ValueError("an encoding with a change of basis outside it cannot be cropped")
+    way_in, way_out = encoding.width, encoding.width + 1
+    more = range(way_out + 1, way_out + max(1, encoding.system - len(encoding.scratch)))
+    scratch = (*encoding.scratch, *more)
+    hermitian = encoding.hermitian and rows == columns
+
+    def discard(bound: int, flag: int, when: Mapping[int, int]) -> list[Op]:
+        if bound == size:
+            return []
+        ops, outside = at_least(bound, range(encoding.system), scratch)
+        return [*ops, gate(X, flag, when={**when, outside: 1}), *inverse(ops)]
+
+    def select(control: int | None) -> tuple[Op, ...]:
+        when = {} if control is None else {control: 1}
+        if not hermitian:
+            return (*discard(columns, way_in, when), *encoding.core(control), *discard(rows, way_out, when))
+        # With the flags swapped in the middle, both ends are one circuit, so the whole is its own inverse.
+        end = discard(rows, way_in, {})
+        return (*end, *encoding.core(control), gate(SWAP, way_in, way_out, when=when), *end)
+
+    return replace(
+        encoding,
+        width=more.stop,
+        flags=(*encoding.flags, *(flag for flag, n in ((way_in, columns), (way_out, rows)) if n < size)),
+        prepare=(),
+        select=select(None),
+        controlled_select=select(more.stop),
+        scratch=scratch,
+        hermitian=hermitian,
+        switch=None,
+    )
