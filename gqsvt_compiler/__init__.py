@@ -1,3 +1,50 @@
 """Compile a polynomial of a matrix to a routed, verified quantum circuit."""
 
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gqsvt_compiler.errors import AccuracyError, InputError
+
+if TYPE_CHECKING:
+    from gqsvt_compiler.api import compile, make_spec, report, simulate, verify
+    from gqsvt_compiler.least_squares import lstsq
+    from gqsvt_compiler.phases import solve_phases
+    from gqsvt_compiler.targets import builtin_targets, load_target
+
 __version__ = "0.1.0"
+__all__ = [
+    "AccuracyError",
+    "InputError",
+    "builtin_targets",
+    "compile",
+    "load_target",
+    "lstsq",
+    "make_spec",
+    "report",
+    "simulate",
+    "solve_phases",
+    "verify",
+]
+
+# Python started in a checkout finds this folder before the installed one; there, `passes` and `targets` are beside it.
+if not Path(__file__).with_name("passes").is_dir():
+    __path__.append(str(Path(__file__).parent.parent))
+
+_HOMES = {
+    "lstsq": "least_squares",
+    "solve_phases": "phases",
+    "builtin_targets": "targets",
+    "load_target": "targets",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `gqsvt --help` and `solve_phases` do not wait for the whole compiler."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -64,7 +64,9 @@ def depth(program: Program, counts: Callable[[Op], bool]) -> int:
     return int(levels.max(initial=0))
 
 
-def _advance(levels: NDArray, ops: Sequence[Op], row: dict[int, int], counts: Callable[[Op], bool]) -> NDArray:
+def _advance(
+    levels: NDArray, ops: Sequence[Op], row: dict[int, int], counts: Callable[[Op], bool]
+) -> NDArray:
     rows = list(levels)
     for op in ops:
         if op.qubits:

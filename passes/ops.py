@@ -17,6 +17,9 @@ from gqsvt_compiler.passes import matrices
 
 Axis = Literal["x", "y", "z"]
 
+# Matrix entries this small are rounding left by gates that cancel; anything larger is kept.
+ROUNDING = 4e-15
+
 
 @dataclass(frozen=True, slots=True)
 class Angle:
@@ -117,6 +120,16 @@ def gate(matrix: NDArray, *targets: int, when: Mapping[int, int] | None = None) 
     return Unitary(np.asarray(matrix, dtype=complex), targets, tuple(when), tuple(when.values()))
 
 
+def phase_when(phase: complex, when: Mapping[int, int]) -> list[Op]:
+    """The unit factor `phase`, only where each qubit in `when` holds its bit."""
+    if phase == 1:
+        return []
+    if not when:
+        return [Phase(float(np.angle(phase)))]
+    *others, (qubit, bit) = when.items()
+    return [gate(np.diag([1, phase] if bit else [phase, 1]), qubit, when=dict(others))]
+
+
 def inverse(ops: Iterable[Op]) -> list[Op]:
     """The mirror image of a circuit that is not yet native."""
     return [_inverse(op) for op in reversed(list(ops))]
@@ -135,6 +148,19 @@ def _inverse(op: Op) -> Op:
         case Phase():
             return Phase(op.angle.scaled(-1) if isinstance(op.angle, Angle) else -op.angle)
     raise TypeError(f"{op} has no inverse among the ops")
+
+
+def undo_each_other(first: Sequence[Op], second: Sequence[Op]) -> bool:
+    """Whether one circuit is the other's mirror image, gate for gate, up to rounding."""
+    return len(first) == len(second) and all(map(_alike, first, inverse(second)))
+
+
+def _alike(a: Op, b: Op) -> bool:
+    if isinstance(a, Unitary) and isinstance(b, Unitary):
+        return (a.qubits, a.values) == (b.qubits, b.values) and abs(a.matrix - b.matrix).max() <= ROUNDING
+    if isinstance(a, Multiplexor) and isinstance(b, Multiplexor):
+        return (a.axis, a.qubits) == (b.axis, b.qubits) and np.array_equal(a.angles, b.angles)
+    return a == b
 
 
 def relabel(ops: Iterable[Op], new: Mapping[int, int] | Sequence[int]) -> list[Op]:

@@ -62,6 +62,14 @@ class Program:
         }
         return replace(self, steps=steps)
 
+    def with_angles(self, angles: NDArray) -> Program:
+        """The same steps and loops with new parameters, given as one row in the order they are used."""
+        ends = np.cumsum([loop.angles.size for loop in self.loops])
+        if len(angles) != ends[-1]:
+            raise ValueError(f"the program takes {ends[-1]} angles, not {len(angles)}")
+        parts = zip(self.loops, np.split(angles, ends[:-1]), strict=True)
+        return replace(self, loops=tuple(Loop(old.body, new.reshape(old.angles.shape)) for old, new in parts))
+
     def uses(self) -> Counter[str]:
         """How often each step runs."""
         uses: Counter[str] = Counter()

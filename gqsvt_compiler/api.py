@@ -1,0 +1,92 @@
+"""The Python face of each command. docs/python.md is the manual."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gqsvt_compiler import limits, spectra
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.output.report import Report
+from gqsvt_compiler.pipeline.build import Build, build
+from gqsvt_compiler.pipeline.compiled import Compiled
+from gqsvt_compiler.pipeline.nesting import problem_for
+from gqsvt_compiler.pipeline.options import Options
+from gqsvt_compiler.pipeline.problem import Problem
+from gqsvt_compiler.pipeline.reporting import compared, report_of
+from gqsvt_compiler.pipeline.simulate import Simulation, check_shots, simulate_build
+from gqsvt_compiler.pipeline.states import input_state
+from gqsvt_compiler.spec import Spec, load_spec, spec_from_table, spec_from_values
+from gqsvt_compiler.targets import load_target
+
+if TYPE_CHECKING:
+    from gqsvt_compiler.verification.results import Verification
+
+_OPTIONS = ("target", "strategy", "effort", "least_scale", "max_qubits", "state", "measure")
+
+
+def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:
+    """A checked spec, from a file's path or a table, or from a polynomial and a `matrix` with the spec's `keys`."""
+    if matrix is not None:
+        return spec_from_values(spec, matrix, **keys)
+    if keys:
+        raise InputError(
+            f"unknown option {next(iter(keys))!r}; a spec's own keys go in the spec, or with a matrix"
+        )
+    if isinstance(spec, Spec):
+        return spec
+    if isinstance(spec, str | os.PathLike):
+        return load_spec(spec)
+    if isinstance(spec, Mapping):
+        return spec_from_table(spec, Path())
+    raise InputError("give a spec (a path or a table), or a polynomial and a matrix")
+
+
+def compile(spec: Any, matrix: Any = None, **keys: Any) -> Compiled:
+    """Compile a spec, or a polynomial and a matrix.
+
+    The options are `target`, `strategy`, `effort`, `least_scale`, `max_qubits`, `state` and `measure`. Any other
+    key, such as `transform` or `epsilon`, belongs to the spec.
+    """
+    return Compiled(built(spec, matrix, keys))
+
+
+def report(spec: Any, matrix: Any = None, *, compare: bool = False, **keys: Any) -> Report:
+    """The costs alone, at any degree. `compare` adds every strategy's."""
+    done = built(spec, matrix, keys, may_estimate=True)
+    return Report(report_of(done) | ({"strategies": compared(done)} if compare else {}))
+
+
+def verify(spec: Any, path: str | os.PathLike) -> Verification:
+    """Check the OpenQASM file at `path` against a spec. The result is true only if all of it passed."""
+    from gqsvt_compiler.pipeline.verify import verify_file
+
+    return verify_file(problem_for(make_spec(spec)), path)
+
+
+def simulate(
+    spec: Any, matrix: Any = None, *, shots: int | None = None, seed: int = 0, **keys: Any
+) -> Simulation:
+    """Compile, and run the circuit in Cirq on `state`, by default |0>."""
+    check_shots(shots, seed)
+    problem, options = _understood(spec, matrix, keys)
+    limits.require(
+        spectra.qubits_for(problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate"
+    )
+    return simulate_build(build(problem, options), shots=shots, seed=seed)
+
+
+def built(spec: Any, matrix: Any, keys: Mapping[str, Any], *, may_estimate: bool = False) -> Build:
+    return build(*_understood(spec, matrix, keys), may_estimate=may_estimate)
+
+
+def _understood(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> tuple[Problem, Options]:
+    chosen = {key: value for key, value in keys.items() if key in _OPTIONS}
+    options = Options(load_target(chosen.pop("target", None)), **chosen)
+    problem = problem_for(make_spec(spec, matrix, **{k: v for k, v in keys.items() if k not in _OPTIONS}))
+    if options.state is not None:
+        options = replace(options, state=input_state(options.state, problem.shape[1]))
+    return problem, options

@@ -1,0 +1,62 @@
+"""Messages and the progress line."""
+
+import contextlib
+import logging
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+
+from gqsvt_compiler.printing import printable
+
+_QUIET_SECONDS = 0.7  # Work that ends sooner needs no progress line.
+_CLEAR_LINE = "\r\x1b[K"
+
+
+def say(message: str) -> None:
+    """One message on standard error."""
+    _clear()
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def show(text: str) -> None:
+    """The command's result on standard output, in whatever that can encode."""
+    _clear()
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(text.removesuffix("\n").encode(encoding, "backslashreplace").decode(encoding) + "\n")
+
+
+def _clear() -> None:
+    if sys.stderr.isatty():
+        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+
+
+class _Progress(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.started = time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        elapsed = time.monotonic() - self.started
+        if record.levelno >= logging.WARNING:
+            say(f"gqsvt: warning: {record.getMessage()}")
+        elif elapsed > _QUIET_SECONDS and sys.stderr.isatty():
+            line = f"[{elapsed:.0f} s] {printable(record.getMessage())}"[
+                : shutil.get_terminal_size().columns - 1
+            ]
+            print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[None]:
+    """Show the compiler's log as one changing line on a terminal; in a pipe, only its warnings."""
+    logger, handler = logging.getLogger("gqsvt_compiler"), _Progress()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        _clear()

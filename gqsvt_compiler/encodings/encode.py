@@ -1,0 +1,90 @@
+"""The block encodings on offer for each kind of matrix."""
+
+import math
+from dataclasses import replace
+
+from gqsvt_compiler.encodings import combinations, facts
+from gqsvt_compiler.encodings.banded import encode_banded
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.dense import encode_dense, norm_or_alpha
+from gqsvt_compiler.encodings.fable import encode_fable
+from gqsvt_compiler.encodings.oracle import encode_oracle
+from gqsvt_compiler.encodings.pauli import encode_pauli
+from gqsvt_compiler.encodings.sparse import encode_sparse
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.estimate import estimated_cx
+from gqsvt_compiler.spec import model
+from gqsvt_compiler.spec.model import Matrix
+
+
+def encode(matrix: Matrix, *, room: int, variations: int = 0) -> list[BlockEncoding]:
+    """Candidates for the pipeline to cost, some of them on at most `room` qubits where that can be done.
+
+    Candidates of one name are `variations` on each other, which differ only in how well they route.
+    """
+    match matrix:
+        case model.Dense():
+            return [encode_dense(matrix.entries, matrix.alpha)]
+        case model.Fable():
+            return [encode_fable(matrix)]
+        case model.Sparse():
+            return encode_sparse(matrix)
+        case model.Banded():
+            return encode_banded(matrix)
+        case model.PauliSum():
+            return encode_pauli(matrix, room=room, variations=variations)
+        case model.Oracle():
+            return encode_oracle(matrix)
+        case model.Adjoint():
+            return [each.adjoint() for each in encode(matrix.part, room=room, variations=variations)]
+        case facts.Compiled():
+            return [matrix.encoding()]
+    options = [encode(child, room=room) for child in facts.children(matrix)]
+    controlled = isinstance(matrix, model.Sum)
+    cheapest = [
+        min(each, key=lambda e: estimated_cx(e.core(e.width if controlled else None))) for each in options
+    ]
+    narrowest = [min(each, key=lambda e: e.width - len(e.scratch)) for each in options]
+    combined = [_combine(matrix, cheapest)]
+    if any(a is not b for a, b in zip(cheapest, narrowest, strict=True)):
+        narrow = _combine(matrix, narrowest)
+        combined.append(replace(narrow, name=f"{narrow.name}, narrow"))
+    return combined
+
+
+def _combine(matrix: Matrix, parts: list[BlockEncoding]) -> BlockEncoding:
+    if isinstance(matrix, model.Tensor):
+        for child, part in list(zip(matrix.parts, parts, strict=True))[1:]:
+            if facts.shape(child) != (1 << part.system,) * 2:
+                raise InputError(
+                    "every part of matrix.tensor after the first must fill its qubits, but one is "
+                    "{}x{} on {} qubits; pad it with zeros".format(*facts.shape(child), part.system)
+                )
+        return combinations.tensor(parts)
+    system = max(part.system for part in parts)
+    parts = [combinations.widen(part, system) if part.system < system else part for part in parts]
+    return (
+        combinations.add(parts, matrix.weights)
+        if isinstance(matrix, model.Sum)
+        else combinations.multiply(parts)
+    )
+
+
+def nominal_alpha(matrix: Matrix) -> float:
+    """The alpha of the textbook encoding. `variable = "normalized"` divides by it, whatever the circuit uses.
+
+    So a spec means one function on every device, although grouping Pauli terms may reach a smaller alpha.
+    """
+    parts = [nominal_alpha(child) for child in facts.children(matrix)]
+    match matrix:
+        case model.Dense():
+            return norm_or_alpha(matrix.entries, matrix.alpha)
+        case model.PauliSum():
+            return math.fsum(map(abs, matrix.terms.values())) or 1.0
+        case model.Oracle():
+            return matrix.alpha
+        case model.Sum():
+            return math.fsum(abs(w) * part for w, part in zip(matrix.weights, parts, strict=True)) or 1.0
+        case model.Product() | model.Tensor() | model.Adjoint():
+            return math.prod(parts)
+    return max(each.alpha for each in encode(matrix, room=0))

@@ -1,0 +1,158 @@
+"""What can be said of a matrix from its description, without building gates."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler import limits, spectra
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.evolve import evolve
+from gqsvt_compiler.passes.fuse import fuse
+from gqsvt_compiler.spec import model
+from gqsvt_compiler.spec.model import Matrix
+
+_MOST_SIMULATED_AMPLITUDES = 1 << 31  # Gates times amplitudes, to read the block of a user's circuit.
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled(model.Transformed):
+    """A `Transformed` matrix once its own spec is understood. The callables do their work when first needed."""
+
+    shape: tuple[int, int]
+    hermitian: bool | None
+    encoding: Callable[[], BlockEncoding]
+    entries: Callable[[], NDArray | None]
+
+
+def children(matrix: Matrix) -> tuple[Matrix, ...]:
+    if isinstance(matrix, model.Sum | model.Product | model.Tensor):
+        return matrix.parts
+    return (matrix.part,) if isinstance(matrix, model.Adjoint) else ()
+
+
+def leaves(matrix: Matrix) -> Iterator[Matrix]:
+    if not children(matrix):
+        yield matrix
+    for child in children(matrix):
+        yield from leaves(child)
+
+
+def is_opaque(matrix: Matrix) -> bool:
+    """Whether A may only be reached through calls to a circuit that was handed to us."""
+    return any(isinstance(leaf, model.Oracle | model.Transformed) for leaf in leaves(matrix))
+
+
+def shape(matrix: Matrix) -> tuple[int, int]:
+    shapes = [shape(child) for child in children(matrix)]
+    match matrix:
+        case model.Dense() | model.Fable() | model.Sparse():
+            return int(matrix.entries.shape[0]), int(matrix.entries.shape[1])
+        case model.Banded():
+            return 1 << matrix.qubits, 1 << matrix.qubits
+        case model.PauliSum():
+            return (size := 1 << len(next(iter(matrix.terms)))), size
+        case model.Oracle():
+            return (size := 1 << matrix.width - matrix.ancillas), size
+        case model.Sum() if len(set(shapes)) == 1:
+            return shapes[0]
+        case model.Product() if all(a[1] == b[0] for a, b in zip(shapes, shapes[1:], strict=False)):  # noqa: RUF007
+            return shapes[0][0], shapes[-1][1]
+        case model.Tensor():
+            return math.prod(rows for rows, _ in shapes), math.prod(columns for _, columns in shapes)
+        case model.Adjoint():
+            return shapes[0][1], shapes[0][0]
+        case Compiled():
+            return matrix.shape
+    listed = ", ".join(f"{rows}x{columns}" for rows, columns in shapes)
+    raise InputError(f"the parts of matrix.{type(matrix).__name__.lower()} do not fit together: {listed}")
+
+
+def entries(matrix: Matrix) -> NDArray | None:
+    """A as an array, or None where it is too large to hold or to work out."""
+    if max(shape(matrix)) > limits.EXPLICIT_DIMENSION:
+        return None
+    parts = [found for child in children(matrix) if (found := entries(child)) is not None]
+    if len(parts) < len(children(matrix)):
+        return None
+    match matrix:
+        case model.Dense() | model.Fable():
+            return matrix.entries
+        case model.Sparse():
+            return matrix.entries.toarray()
+        case model.Banded():
+            return _banded_entries(matrix)
+        case model.PauliSum():
+            return _pauli_entries(matrix)
+        case model.Oracle():
+            return _oracle_entries(matrix)
+        case model.Sum():
+            return functools.reduce(np.add, (w * part for w, part in zip(matrix.weights, parts, strict=True)))
+        case model.Product():
+            return functools.reduce(np.matmul, parts)
+        case model.Tensor():
+            return functools.reduce(np.kron, parts)
+        case model.Adjoint():
+            return parts[0].conj().T
+    assert isinstance(matrix, Compiled)
+    return matrix.entries()
+
+
+def hermitian_by_form(matrix: Matrix) -> bool | None:
+    """Whether A is Hermitian, where its description settles that; else None."""
+    rows, columns = shape(matrix)
+    if rows != columns:
+        return False
+    match matrix:
+        case model.Dense() | model.Fable() | model.Sparse():
+            return spectra.is_hermitian(matrix.entries)
+        case model.PauliSum():
+            coefficients = np.array(list(matrix.terms.values()), dtype=complex)
+            return bool(abs(coefficients.imag).max() <= spectra.ROUNDING / 20 * abs(coefficients).max())
+        case model.Banded() if all(
+            np.conj(v) == matrix.diagonals.get(-k, 0) for k, v in matrix.diagonals.items()
+        ):
+            return True
+        case model.Sum() if np.iscomplex(matrix.weights).any():
+            return None
+        case model.Sum() | model.Tensor() | model.Adjoint():
+            return all(map(hermitian_by_form, children(matrix))) or None
+        case Compiled():
+            return matrix.hermitian
+    return None
+
+
+def _banded_entries(matrix: model.Banded) -> NDArray:
+    size = 1 << matrix.qubits
+    result, rows = np.zeros((size, size), dtype=complex), np.arange(size)
+    for offset, value in matrix.diagonals.items():
+        present = rows if matrix.cyclic else rows[(rows + offset >= 0) & (rows + offset < size)]
+        result[present, (present + offset) % size] += value
+    return result
+
+
+def _pauli_entries(matrix: model.PauliSum) -> NDArray:
+    size = shape(matrix)[0]
+    result, columns = np.zeros((size, size), dtype=complex), np.arange(size)
+    for word, coefficient in matrix.terms.items():
+        flips, signs = (int("".join("01"[letter in kind] for letter in word), 2) for kind in ("XY", "YZ"))
+        parity = np.bitwise_count(columns & signs) & 1
+        result[columns ^ flips, columns] += coefficient * 1j ** (word.count("Y") % 4) * (1.0 - 2.0 * parity)
+    return result
+
+
+def _oracle_entries(matrix: model.Oracle) -> NDArray | None:
+    size = shape(matrix)[0]
+    amplitudes = size << matrix.width
+    if amplitudes > 1 << limits.SIMULATED_QUBITS:
+        return None
+    fused = fuse(matrix.ops)
+    if amplitudes * len(fused) > _MOST_SIMULATED_AMPLITUDES:
+        return None
+    return matrix.alpha * evolve(fused, np.eye(1 << matrix.width, size))[:size]

@@ -1,0 +1,158 @@
+"""Block encodings of a Pauli sum: PREPARE weights the branches, SELECT applies one group on each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.pauli_groups import Group, grouped_terms, single_terms
+from gqsvt_compiler.passes import matrices
+from gqsvt_compiler.passes.ops import CX, Op, gate, inverse
+from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
+from gqsvt_compiler.passes.synthesis.state import prepare_state
+from gqsvt_compiler.spec.model import PauliSum
+
+
+def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockEncoding]:
+    """Candidates, the later ones on at most `room` qubits where that can be done.
+
+    `variations` more one-hot layouts are offered, which cost the same until they are routed.
+    """
+    system = len(next(iter(matrix.terms)))
+    if not any(matrix.terms.values()):
+        return [
+            BlockEncoding(
+                "zero", system, system + 1, (system,), 1.0, (gate(matrices.X, system),), hermitian=True
+            )
+        ]
+    groupings = [grouped_terms(matrix.terms, largest=largest) for largest in (3, 2)] + [
+        single_terms(matrix.terms)
+    ]
+    groupings = list({len(groups): groups for groups in groupings}.values())
+    candidates = []
+    for groups in groupings:
+        if 1 < len(groups) <= room - system:
+            tries = 1 + variations if len(groups) > 2 else 1
+            candidates += [one_hot(groups, system, seed=seed) for seed in range(tries)]
+        bits = (len(groups) - 1).bit_length()
+        spare = {min(bits, max(0, room - system - bits - left)) for left in (0, 1)}
+        candidates += [binary(groups, system, scratch=scratch) for scratch in sorted(spare, reverse=True)]
+    return candidates
+
+
+def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding:
+    """One ancilla a group, exactly one of them 1: SELECT has single controls and the reflection is one Z.
+
+    PREPARE raises the root and spreads it by a tree of Givens rotations. Seed 0 gives the balanced tree.
+    """
+    rng = np.random.default_rng(seed)
+    blur = 0.8 if seed else 0.0
+    groups = sorted(groups, key=lambda group: np.mean(group.support or [0]) + blur * rng.normal())
+    weights = [group.weight for group in groups]
+
+    def spread(head: int, low: int, high: int) -> list[Op]:
+        if high - low == 1:
+            return []
+        cut = int(rng.integers(low + 1, high)) if seed % 2 else (low + high) // 2
+        kept, given = ((low, cut), (cut, high)) if head < cut else ((cut, high), (low, cut))
+        other = cut if head < cut else cut - 1
+        angle = math.atan2(*(math.sqrt(math.fsum(weights[a:b])) for a, b in (given, kept)))
+        return [*_givens(angle, system + head, system + other), *spread(head, *kept), *spread(other, *given)]
+
+    root = int(rng.integers(len(groups))) if seed else len(groups) // 2
+    # Branches exclude each other, so they run in any order; groups that share no qubit run side by side.
+    order = rng.permutation(len(groups)) if seed % 4 > 1 else _in_layers(groups)
+    return BlockEncoding(
+        name=f"pauli one-hot, {len(groups)} branches",
+        system=system,
+        width=system + len(groups),
+        flags=(system + root,),
+        alpha=math.fsum(weights),
+        prepare=(gate(matrices.X, system + root), *spread(root, 0, len(groups))),
+        select=tuple(op for k in order for op in groups[k].applied({system + int(k): 1})),
+        hermitian=_is_hermitian(groups),
+        switch=system + root,
+    )
+
+
+def _givens(angle: float, source: int, other: int) -> list[Op]:
+    """|10> to cos |10> + sin |01>, leaving |00> and |11> alone."""
+    turn = [gate(matrices.rotation("y", -angle), qubit) for qubit in (source, other)]
+    enter = [gate(matrices.H, other), CX(other, source)]
+    return [*enter, *turn, *enter[::-1]]
+
+
+def _in_layers(groups: Sequence[Group]) -> list[int]:
+    busy: dict[int, set[int]] = {}
+    layers = []
+    for group in groups:
+        taken = {layer for qubit in group.support for layer in busy.get(qubit, ())}
+        layers.append(min(set(range(len(taken) + 1)) - taken))
+        for qubit in group.support:
+            busy.setdefault(qubit, set()).add(layers[-1])
+    return sorted(range(len(groups)), key=layers.__getitem__)
+
+
+def binary(groups: Sequence[Group], system: int, *, scratch: int) -> BlockEncoding:
+    """A binary index and unary iteration, with one AND for each inner node while `scratch` qubits last."""
+    bits = (len(groups) - 1).bit_length()
+    index, pool = range(system, system + bits), range(system + bits, system + bits + scratch)
+    width = system + bits + scratch
+    # Sorted words put shared letters under one node, where they are applied once.
+    groups = sorted(groups, key=lambda g: [(q, _letter(m)) for q, m in sorted(g.factors.items())])
+    amplitudes = np.zeros(1 << bits)
+    amplitudes[: len(groups)] = np.sqrt([group.weight for group in groups])
+    return BlockEncoding(
+        name=f"pauli binary, {len(groups)} branches, {scratch} scratch",
+        system=system,
+        width=width,
+        flags=tuple(index),
+        alpha=math.fsum(group.weight for group in groups),
+        prepare=tuple(prepare_state(amplitudes / np.linalg.norm(amplitudes), index)) if bits else (),
+        select=tuple(_iterate(groups, index, pool, {})),
+        controlled_select=tuple(_iterate(groups, index, pool, {width: 1})),
+        scratch=tuple(pool),
+        hermitian=_is_hermitian(groups),
+    )
+
+
+def _iterate(groups: Sequence[Group], index: range, pool: range, when: Mapping[int, int]) -> list[Op]:
+    """Apply groups[k] where `index` holds k. An index past the end has no amplitude and may apply any."""
+    if len(groups) == 1:
+        return groups[0].applied(when)
+    index = index[len(index) - (len(groups) - 1).bit_length() :]
+    shared = {
+        qubit: matrix
+        for qubit, matrix in groups[0].factors.items()
+        if all(_is_plain_factor(group, qubit, matrix) for group in groups)
+    }
+    ops = Group(1.0, 1.0, shared).applied(when)
+    groups = [replace(g, factors={q: m for q, m in g.factors.items() if q not in shared}) for g in groups]
+    half, bit = 1 << len(index) - 1, index[0]
+    halves = (groups[:half], groups[half:])
+    if not when or not pool:
+        return ops + [op for b in (0, 1) for op in _iterate(halves[b], index[1:], pool, {**when, bit: b})]
+    ((control, value),), flag = when.items(), pool[0]
+    raise_control = [] if value else [gate(matrices.X, control)]
+    flip_bit, conjunction = [gate(matrices.X, bit)], relative_phase_toffoli((control, bit), flag)
+    low, high = (_iterate(part, index[1:], pool[1:], {flag: 1}) for part in halves)
+    opening = [*raise_control, *flip_bit, *conjunction, *flip_bit]
+    return [*ops, *opening, *low, CX(control, flag), *high, *inverse(conjunction), *raise_control]
+
+
+def _is_plain_factor(group: Group, qubit: int, matrix: np.ndarray) -> bool:
+    """Whether the group's unitary is `matrix` on `qubit` times something on the other qubits."""
+    framed = any(qubit in op.qubits for op in group.frame)
+    return not framed and qubit in group.factors and np.array_equal(group.factors[qubit], matrix)
+
+
+def _letter(matrix: np.ndarray) -> tuple[float, float]:
+    return abs(matrix[0, 0]), abs(matrix[0, 1].real)
+
+
+def _is_hermitian(groups: Sequence[Group]) -> bool:
+    return all(complex(group.phase).imag == 0 for group in groups)

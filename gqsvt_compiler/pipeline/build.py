@@ -1,0 +1,114 @@
+"""Finish the chosen circuit: solve its phases, rewrite it in native gates, and check every step."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from gqsvt_compiler.errors import AccuracyError, InputError
+from gqsvt_compiler.passes import clifford_t
+from gqsvt_compiler.passes.native import rewrite_to_native
+from gqsvt_compiler.passes.ops import bind
+from gqsvt_compiler.passes.program import Program
+from gqsvt_compiler.pipeline.budget import allowed_error, error_budget
+from gqsvt_compiler.pipeline.options import Options
+from gqsvt_compiler.pipeline.problem import Problem
+from gqsvt_compiler.pipeline.search import Choice, choose
+from gqsvt_compiler.verification.results import Check
+from gqsvt_compiler.verification.steps import check_step
+
+logger = logging.getLogger("gqsvt_compiler")
+
+_CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
+_QUICKLY_SYNTHESISED_ROTATIONS = 300
+
+
+@dataclass(frozen=True)
+class Build:
+    """`native` is the circuit as it is written, unless `t_estimate` stands in for Clifford+T synthesis."""
+
+    problem: Problem
+    options: Options
+    choice: Choice
+    native: Program
+    scale: float
+    errors: dict[str, float]
+    checks: tuple[Check, ...]
+    t_estimate: clifford_t.Estimate | None
+
+    @property
+    def system_in(self) -> tuple[int, ...]:
+        return self.choice.routed.start[: self.choice.plan.encoding.system]
+
+    @property
+    def system_out(self) -> tuple[int, ...]:
+        return self.choice.routed.end[: self.choice.plan.encoding.system]
+
+    @property
+    def ancillas_out(self) -> tuple[int, ...]:
+        return tuple(sorted((self.native.touched() | set(self.system_in)) - set(self.system_out)))
+
+    @property
+    def measured(self) -> tuple[int, ...]:
+        return self.system_out + self.ancillas_out if self.options.measure else ()
+
+
+def build(problem: Problem, options: Options, *, may_estimate: bool = False) -> Build:
+    """With `may_estimate`, long Clifford+T synthesis is left out and its cost estimated."""
+    choice, target = choose(problem, options), options.target
+    plan, routed = choice.plan, choice.routed
+    logger.info("solving the phases at degree %d", plan.degree)
+    solution = plan.strategy.solve(plan.series.chebyshev)
+    errors = error_budget(plan, solution)
+    allowed = allowed_error(problem.request.epsilon, solution.scale)
+    if errors["encoding"] and sum(errors.values()) > allowed:
+        raise InputError(
+            f"the block encoding is inexact, which can move the result by {errors['encoding']:.2g}; allow for that "
+            f"with polynomial.epsilon = {2.1 * errors['encoding']:.2g} or more, or tighten the matrix's own "
+            "threshold or epsilon"
+        )
+
+    logger.info("rewriting in native gates")
+    program, fresh_ancilla = routed.program.with_angles(solution.angles), routed.start[plan.encoding.system]
+    estimate, synthesis = None, 0.0
+    epsilon = 0.9 * (allowed - sum(errors.values())) / solution.scale
+    if not target.is_clifford_t:
+        native = program = rewrite_to_native(program, target, phase_qubit=fresh_ancilla)
+    elif (
+        may_estimate
+        and clifford_t.rotations_to_synthesise(program, target=target) > _QUICKLY_SYNTHESISED_ROTATIONS
+    ):
+        native, estimate, synthesis = (
+            program,
+            clifford_t.estimate(program, epsilon=epsilon, target=target),
+            epsilon,
+        )
+    else:
+        done = clifford_t.synthesise(program, epsilon=epsilon, phase_qubit=fresh_ancilla, target=target)
+        native, synthesis = done.program, done.error
+
+    logger.info("checking the steps")
+    checks = _checked_steps(choice, program)
+    uses = routed.program.uses()
+    rounding = sum(uses[name] * (check.error or 0) for name, check in checks.items())
+    errors["synthesis"] = solution.scale * (synthesis + rounding)
+    return Build(problem, options, choice, native, solution.scale, errors, tuple(checks.values()), estimate)
+
+
+def _checked_steps(choice: Choice, lowered: Program) -> dict[str, Check]:
+    logical, rng, checks = choice.lowered.logical, np.random.default_rng(0), {}
+    for name, (start, end) in choice.routed.placements.items():
+        step = lowered.steps[name]
+        angles = rng.uniform(-np.pi, np.pi, step.slots)
+        meant = (
+            logical.steps[name].ops if name in logical.steps else ()
+        )  # The router's own steps only move qubits.
+        placements = start[: logical.width], end[: logical.width]
+        checks[name] = check_step(
+            name, bind(meant, angles), bind(step.ops, angles), placements, most_qubits=_CHECKED_QUBITS
+        )
+        if checks[name].status == "failed":
+            raise AccuracyError(f"the compiler made a wrong circuit and withheld it: {checks[name]}")
+    return checks

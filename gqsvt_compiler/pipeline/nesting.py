@@ -1,0 +1,65 @@
+"""A compiled transform as the block encoding of another."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.encodings import facts
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.dense import discard_from
+from gqsvt_compiler.pipeline.budget import error_budget
+from gqsvt_compiler.pipeline.options import Options
+from gqsvt_compiler.pipeline.problem import Problem
+from gqsvt_compiler.pipeline.search import choose
+from gqsvt_compiler.spec import model
+from gqsvt_compiler.spec.model import Matrix, Spec
+from gqsvt_compiler.targets import load_target
+
+
+def problem_for(spec: Spec) -> Problem:
+    return Problem(replace(spec, matrix=_resolved(spec.matrix)))
+
+
+def _resolved(matrix: Matrix) -> Matrix:
+    match matrix:
+        case model.Sum() | model.Product() | model.Tensor():
+            return replace(matrix, parts=tuple(map(_resolved, matrix.parts)))
+        case model.Adjoint():
+            return model.Adjoint(_resolved(matrix.part))
+        case model.Transformed():
+            inner = problem_for(matrix.spec)
+            encoding = functools.cache(lambda: _as_encoding(inner))
+            return facts.Compiled(
+                matrix.spec, inner.shape, _hermitian(inner), encoding, functools.cache(inner.expected)
+            )
+    return matrix
+
+
+def _hermitian(inner: Problem) -> bool | None:
+    if inner.transform == "diamond" and inner.method != "eigen":
+        return None
+    return np.isrealobj(inner.series(inner.alpha).chebyshev) or None
+
+
+def _as_encoding(inner: Problem) -> BlockEncoding:
+    """The inner circuit is taken whole, as any unitary is, so the outer reflection tests all its ancillas."""
+    plan = choose(inner, Options(load_target(None))).plan
+    solution = plan.strategy.solve(plan.series.chebyshev)
+    program, system = plan.program.with_angles(solution.angles), plan.encoding.system
+    limits.require(
+        program.size(), limits.STEP_GATES, "the number of gates in matrix.spec", "lower its degree"
+    )
+    ops, width = list(program.unrolled()), program.width
+    rows, columns = inner.shape
+    # The padding holds f(0), and a block encoding must hold zeros there.
+    if columns < 1 << system:
+        ops, width = discard_from(columns, system, width) + ops, width + 1
+    if rows < 1 << system and inner.transform == "diamond":
+        ops, width = ops + discard_from(rows, system, width), width + 1
+    error = sum(error_budget(plan, solution).values())
+    flags = tuple(range(system, width))
+    return BlockEncoding("compiled transform", system, width, flags, solution.scale, tuple(ops), error=error)

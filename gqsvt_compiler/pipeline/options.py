@@ -1,0 +1,62 @@
+"""How to compile, as opposed to what."""
+
+from __future__ import annotations
+
+import difflib
+from dataclasses import dataclass
+
+from numpy.typing import NDArray
+
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.route import Budget
+from gqsvt_compiler.strategies import STRATEGIES
+from gqsvt_compiler.targets import Target
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Up to `contenders` circuits get a `rough` routing, and the best `finalists` get `runs` full ones each."""
+
+    variations: int
+    regions: int
+    contenders: int
+    rough: Budget
+    finalists: int
+    runs: int
+    full: Budget
+
+
+EFFORTS = (
+    Effort(0, 1, 2, Budget(8, 1, 1), 1, 1, Budget(16, 2, 1)),
+    Effort(11, 2, 14, Budget(32, 2, 1), 2, 1, Budget(192, 3, 4)),
+    Effort(47, 4, 64, Budget(64, 3, 1), 6, 2, Budget(384, 4, 6)),
+    Effort(191, 8, 256, Budget(96, 3, 2), 12, 4, Budget(768, 5, 8)),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """`state`, if given, is prepared first: the index of a basis state, or a unit vector."""
+
+    target: Target
+    strategy: str = "auto"
+    effort: int = 1
+    least_scale: bool = False
+    max_qubits: int | None = None
+    state: int | NDArray | None = None
+    measure: bool = False
+
+    def __post_init__(self) -> None:
+        names = ["auto", *STRATEGIES]
+        if self.strategy not in names:
+            close = difflib.get_close_matches(str(self.strategy), names, 1)
+            hint = f"did you mean {close[0]!r}? " if close else ""
+            raise InputError(
+                f"unknown strategy {self.strategy!r}; {hint}the strategies are {', '.join(names)}"
+            )
+        if not isinstance(self.effort, int) or not 0 <= self.effort < len(EFFORTS):
+            raise InputError(
+                f"effort must be a whole number from 0 to {len(EFFORTS) - 1}, not {self.effort!r}"
+            )
+        if self.max_qubits is not None and (not isinstance(self.max_qubits, int) or self.max_qubits < 1):
+            raise InputError(f"the cap on qubits must be a positive whole number, not {self.max_qubits!r}")

@@ -1,0 +1,180 @@
+"""Find the cheapest circuit, where cost is two-qubit gates times scale.
+
+Plans are ruled out in rounds that each cost more than the last: a guess, the count before routing, a rough
+routing of the repeated steps, and a full routing. No phases are solved.
+"""
+
+from __future__ import annotations
+
+import itertools
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.count import is_pair, total
+from gqsvt_compiler.passes.ops import two_qubit_count
+from gqsvt_compiler.passes.route import RoutedProgram, rough_cost, route
+from gqsvt_compiler.passes.routing.region import Region, regions, room_on
+from gqsvt_compiler.pipeline.lowering import Lowered, Lowering
+from gqsvt_compiler.pipeline.options import EFFORTS, Options
+from gqsvt_compiler.pipeline.plans import Plan, Planner, parity_of
+from gqsvt_compiler.pipeline.problem import Problem
+from gqsvt_compiler.strategies import STRATEGIES, Wiring
+
+logger = logging.getLogger("gqsvt_compiler")
+
+QUICKLY_SIMULATED_QUBITS = 20
+# How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
+_GUESS_MARGIN = 2.0
+_ROUTING_MARGIN = 1.35
+_SHORT_STEP = 60  # CX. Longer steps get proportionally fewer contenders, so the time stays level.
+
+
+@dataclass(frozen=True)
+class Choice:
+    plan: Plan
+    lowered: Lowered
+    routed: RoutedProgram
+
+
+def room_for(options: Options) -> int:
+    return min(room_on(options.target) or limits.QUBITS, options.max_qubits or limits.QUBITS, limits.QUBITS)
+
+
+def planner_for(problem: Problem, options: Options) -> Planner:
+    # Rotations in Clifford+T are approximate too, so they get the other half of epsilon.
+    share = 0.5 if options.target.is_clifford_t else 1.0
+    variations = EFFORTS[options.effort].variations if options.target.edges is not None else 0
+    return Planner(problem, room=room_for(options), variations=variations, share=share, state=options.state)
+
+
+def choose(problem: Problem, options: Options) -> Choice:
+    return _Search(problem, options).run()
+
+
+class _Search:
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.options, self.effort, self.target = options, EFFORTS[options.effort], options.target
+        self.room = room_for(options)
+        self.planner, self.lower = planner_for(problem, options), Lowering(self.room)
+        self._regions: dict[int, list[Region]] = {}
+
+    def run(self) -> Choice:
+        logger.info("building block encodings and the polynomial")
+        plans = self._allowed([wired for plan in self._plans() for wired in _with_spares(plan)])
+        guess = min(plan.estimate for plan in plans)
+        logger.info("decomposing")
+        costs = {plan: self._unrouted(plan) for plan in plans if plan.estimate <= _GUESS_MARGIN * guess}
+        ranked = sorted(costs, key=lambda plan: (costs[plan], plan.scale, plan.program.width))
+        if self.target.edges is None:
+            return self._routed(ranked[0], self._regions_for(ranked[0])[0], seed=0)[1]
+        close = [plan for plan in ranked if costs[plan] <= _ROUTING_MARGIN * costs[ranked[0]]]
+        lengths = [
+            two_qubit_count(step.ops) for step in self.lower(ranked[0].program).optimised.steps.values()
+        ]
+        shortness = min(1.0, _SHORT_STEP / max(sum(lengths) / 4, 1))
+        contenders = list(
+            itertools.islice(self._contenders(close), max(1, round(self.effort.contenders * shortness)))
+        )
+        if len(contenders) > 1:
+            contenders = self._roughly_ranked(contenders)[: max(1, round(self.effort.finalists * shortness))]
+        runs = list(itertools.product(contenders, range(self.effort.runs)))
+        results = []
+        for number, ((plan, region), seed) in enumerate(runs, 1):
+            logger.info("routing, run %d of %d", number, len(runs))
+            results.append(self._routed(plan, region, seed=seed))
+        return min(results, key=lambda result: result[0])[1]
+
+    def _plans(self) -> list[Plan]:
+        if self.options.strategy != "auto":
+            return self.planner.plans(STRATEGIES[self.options.strategy])
+        # Where `directional` applies nothing beats it: fewest queries, none controlled, the least scale.
+        general = self.planner.plans(STRATEGIES["controlled-walk"])
+        if all(parity_of(plan.series.chebyshev) is not None for plan in general):
+            return self.planner.plans(STRATEGIES["directional"])
+        plans = general
+        for name in ("directional", "folded", "parity-split"):
+            try:
+                plans = self.planner.plans(STRATEGIES[name]) + plans
+            except InputError:
+                continue
+        return plans
+
+    def _allowed(self, plans: list[Plan]) -> list[Plan]:
+        fitting = [plan for plan in plans if plan.program.width <= self.room]
+        if not fitting:
+            raise InputError(self._too_wide(min(plans, key=lambda plan: plan.program.width)))
+        if self.options.least_scale:
+            least = min(plan.scale for plan in fitting)
+            fitting = [plan for plan in fitting if plan.scale <= least * (1 + 1e-9)]
+        if self.target.qubits is None and self.options.max_qubits is None:
+            # With no device in view, ancillas are not worth losing the simulator's check for.
+            narrow = [plan for plan in fitting if self.lower.width(plan.program) <= QUICKLY_SIMULATED_QUBITS]
+            return narrow or fitting
+        return fitting
+
+    def _too_wide(self, plan: Plan) -> str:
+        width, system = plan.program.width, plan.encoding.system
+        need = (
+            f"the circuit needs at least {width} qubits ({system} for the system, {width - system} ancillas)"
+        )
+        if self.room == self.options.max_qubits:
+            return f"{need}, but is capped at {self.room}; raise --max-qubits"
+        if self.room == limits.QUBITS:
+            return f"{need}, past the limit of {self.room}"
+        of_all = "" if self.room == self.target.qubits else f" usable and connected, of {self.target.qubits}"
+        return f"{need}, but {self.target.name} has {self.room}{of_all}; choose a larger target"
+
+    def _unrouted(self, plan: Plan) -> float:
+        return plan.scale * total(self.lower(plan.program).optimised, is_pair)
+
+    def _regions_for(self, plan: Plan) -> list[Region]:
+        width = self.lower.width(plan.program)
+        if width not in self._regions:
+            size = min(self.room, width + max(3, width // 4))
+            size = min(size, QUICKLY_SIMULATED_QUBITS) if width <= QUICKLY_SIMULATED_QUBITS else size
+            self._regions[width] = regions(self.target, width, size, self.effort.regions)
+        return self._regions[width]
+
+    def _contenders(self, plans: Sequence[Plan]) -> Iterator[tuple[Plan, Region]]:
+        """Variations of all the plans in turn, so that a cut anywhere leaves each its share."""
+        streams = [self._variations(plan) for plan in plans]
+        for row in itertools.zip_longest(*streams):
+            yield from filter(None, row)
+
+    def _variations(self, plan: Plan) -> Iterator[tuple[Plan, Region]]:
+        flags = len(plan.encoding.flags)
+        wirings = [replace(plan.wiring, shift=shift) for shift in range(max(1, min(flags, 4)))]
+        if flags > 1 and plan.strategy.witnesses > 1:
+            spare = plan.wiring.spare or not plan.encoding.scratch
+            wirings += [Wiring(spare, True, wiring.shift) for wiring in wirings]
+        varied = itertools.chain([plan], self.planner.variations(plan))
+        fitting = [
+            wired for each in varied for w in wirings if (wired := each.wired(w)).program.width <= self.room
+        ]
+        for turn in range(self.effort.regions):
+            for index, each in enumerate(fitting):
+                if turn < len(choices := self._regions_for(each)):
+                    yield each, choices[(index + turn) % len(choices)]
+
+    def _roughly_ranked(self, contenders: list[tuple[Plan, Region]]) -> list[tuple[Plan, Region]]:
+        costs = []
+        for number, (plan, region) in enumerate(contenders, 1):
+            logger.info("trying layout %d of %d", number, len(contenders))
+            costs.append(
+                plan.scale * rough_cost(self.lower(plan.program).optimised, region, budget=self.effort.rough)
+            )
+        return [contenders[index] for index in sorted(range(len(costs)), key=costs.__getitem__)]
+
+    def _routed(self, plan: Plan, region: Region, *, seed: int) -> tuple[float, Choice]:
+        lowered = self.lower(plan.program)
+        routed = route(lowered.optimised, region, budget=replace(self.effort.full, seed=seed))
+        return plan.scale * routed.cost, Choice(plan, lowered, routed)
+
+
+def _with_spares(plan: Plan) -> list[Plan]:
+    encoding = plan.encoding
+    helps = len(encoding.flags) > plan.strategy.witnesses and len(encoding.scratch) < 2
+    return [plan, plan.wired(Wiring(spare=True))] if helps else [plan]

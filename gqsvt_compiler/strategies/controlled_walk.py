@@ -1,0 +1,59 @@
+"""`controlled-walk`: the paper's circuit, corrected. Hermitian U or definite parity; 2d controlled queries.
+
+The first half runs M, M~, M, ... and the second N~, N, N~, ... for every d. M and M~ act where the signal is 0;
+the signal is kept flipped during the first half, so that both halves use the same controlled query.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes import matrices
+from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.phases import scale_for, solve_rotations
+from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.strategies.projector import Projector
+from gqsvt_compiler.strategies.rotations import chain, chain_axes, rotations
+from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+
+_FLIP = np.array([[0, -1], [1, 0]])
+
+
+class ControlledWalk(Strategy):
+    name = "controlled-walk"
+    signals = 1
+    witnesses = 2
+    any_parity = True
+    always_hermitian = False
+    hermitian_unitary = True
+
+    def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
+        signal = core.width
+        link, last = chain_axes(real)
+        reflect, rotate = projector.reflection(signal, 1), rotations(link, signal)
+        after_m, before_n = Step((*reflect, *rotate), len(link)), Step((*rotate, *reflect), len(link))
+        closing = Step(tuple(rotations(last, signal)), len(last))
+        return (
+            query_steps(projector, core.core(signal))
+            | end_steps(projector, Step(tuple(rotate), len(link)), closing)
+            | {"turn_a": after_m, "turn_b": after_m, "turn_c": before_n, "turn_d": before_n}
+            | {"turn_middle": Step((*reflect, *rotate, *reflect), len(link))}
+        )
+
+    def schedule(self, degree: int) -> Schedule:
+        return [
+            *alternate(degree),
+            (("turn_middle",), min(degree, 1)),
+            *alternate(degree, "turn_c", "turn_d"),
+        ]
+
+    def estimate_scale(self, f: NDArray) -> float:
+        return scale_for(laurent(f))
+
+    def solve(self, f: NDArray) -> Solution:
+        solved, degree = solve_rotations(laurent(f)), len(f) - 1
+        sequence = solved.matrices.copy() if degree else np.array([solved.matrices[0], matrices.I2])
+        sequence[:degree] = _FLIP @ sequence[:degree]
+        sequence[1 : degree + 1] = sequence[1 : degree + 1] @ _FLIP.T
+        links, last = chain(sequence, np.isrealobj(f))
+        return Solution(np.concatenate([links.ravel(), last]), solved.scale, solved.error * solved.scale)

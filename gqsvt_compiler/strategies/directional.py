@@ -1,0 +1,66 @@
+"""`directional`: definite parity, any U, d uncontrolled queries (docs/strategies.md).
+
+Between two queries the signal sees Y inside Π and -ZYZ outside. With Y = Rz Ry(t) Rz, that is Ry(π) times a
+rotation by t - π whose sign depends on Π. The Ry(π) are collected at the end, and the signal is kept in a frame
+where that rotation is about z. For real f nothing else is left, which is the textbook QSVT circuit.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes import matrices
+from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.phases import scale_for, solve_rotations
+from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.strategies.projector import Projector
+from gqsvt_compiler.strategies.rotations import euler, rotations
+from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+
+_FRAME = np.array([[1 - 1j, -1 - 1j], [1 - 1j, 1 + 1j]]) / 2  # Takes Y to Z and Z to X.
+_HALF_TURN = np.array([[0, -1], [1, 0]])
+
+
+class Directional(Strategy):
+    name = "directional"
+    signals = 1
+    witnesses = 3
+    any_parity = False
+    always_hermitian = False
+    hermitian_unitary = False
+
+    def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
+        signal, twist = core.width, "" if real else "x"
+        turn = Step((*rotations(twist, signal), *projector.rotation(signal, len(twist))), len(twist) + 1)
+        end = Step(tuple(rotations("zyz", signal)), 3)
+        return (
+            query_steps(projector, core.core())
+            | end_steps(projector, end, end)
+            | {"turn_a": turn, "turn_b": turn}
+        )
+
+    def schedule(self, degree: int) -> Schedule:
+        return alternate(degree)
+
+    def estimate_scale(self, f: NDArray) -> float:
+        return scale_for(laurent(f)[::2])
+
+    def solve(self, f: NDArray) -> Solution:
+        solved = solve_rotations(laurent(f)[::2])
+        start, turns, end = in_frame(solved.matrices, real=np.isrealobj(f))
+        angles = np.concatenate([euler(start), turns.ravel(), euler(end)])
+        return Solution(angles, solved.scale, solved.error * solved.scale)
+
+
+def in_frame(sequence: NDArray, *, real: bool) -> tuple[NDArray, NDArray, NDArray]:
+    """The first matrix, a row of angles for each turn (twist about x unless real, then tilt), and the last."""
+    if len(sequence) == 1:
+        return matrices.I2, np.zeros((0, 1 if real else 2)), sequence[0]
+    opening, tilt, closing = euler(sequence[1:-1], real=real).T
+    carried = np.concatenate([[0], closing])
+    twist = (opening + carried[:-1]) * (-1.0) ** np.arange(len(tilt))
+    end = (
+        sequence[-1] @ matrices.rotation("z", carried[-1]) @ np.linalg.matrix_power(_HALF_TURN, len(tilt) % 4)
+    )
+    turns = np.column_stack([tilt - np.pi] if real else [twist, tilt - np.pi])
+    return _FRAME @ sequence[0], turns, end @ _FRAME.conj().T

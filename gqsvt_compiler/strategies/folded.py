@@ -1,0 +1,71 @@
+"""`folded`: Hermitian U, any parity, d controlled queries.
+
+Two signal qubits in a Bell pair run the two halves of the paper's sequence at once.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes import matrices
+from gqsvt_compiler.passes.ops import CX, Op, gate, inverse
+from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.phases import scale_for, solve_rotations
+from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.strategies.projector import Projector
+from gqsvt_compiler.strategies.rotations import chain, chain_axes, rotations
+from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+
+
+class Folded(Strategy):
+    name = "folded"
+    signals = 2
+    witnesses = 1
+    any_parity = True
+    always_hermitian = True
+    hermitian_unitary = True
+
+    def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
+        first, second = core.width, core.width + 1
+        link, last = chain_axes(real)
+
+        def both(axes: str) -> list[Op]:
+            return [*rotations(axes, first), *rotations(axes, second, len(axes))]
+
+        bell: list[Op] = [gate(matrices.H, first), CX(first, second)]
+        equal: list[Op] = [CX(first, second), gate(matrices.X, second)]
+        turn = Step(
+            (*projector.reflection(first, 0), *both(link), *projector.reflection(second, 1)), 2 * len(link)
+        )
+        opening = Step((*bell, *both(link)), 2 * len(link))
+        closing = Step((*both(last), *(inverse(bell) if real else [])), 2 * len(last))
+        return (
+            query_steps(projector, [*equal, *core.core(second), *inverse(equal)])
+            | end_steps(projector, opening, closing)
+            | {"turn_a": turn, "turn_b": turn}
+        )
+
+    def schedule(self, degree: int) -> Schedule:
+        return alternate(degree)
+
+    def estimate_scale(self, f: NDArray) -> float:
+        return scale_for(_aimed_at(f))
+
+    def solve(self, f: NDArray) -> Solution:
+        solved, degree = solve_rotations(_aimed_at(f)), len(f) - 1
+        upper = solved.matrices[degree:]
+        lower = np.concatenate([[matrices.I2], solved.matrices[:degree][::-1].transpose(0, 2, 1)])
+        # Without a query the prologue and the epilogue still each need a rotation.
+        padding = np.array([matrices.I2] * (degree == 0)).reshape(-1, 2, 2)
+        links, lasts = zip(
+            *(chain(np.concatenate([s, padding]), np.isrealobj(f)) for s in (upper, lower)), strict=True
+        )
+        angles = np.concatenate([np.hstack(links).ravel(), *lasts])
+        return Solution(angles, solved.scale, solved.error * solved.scale)
+
+
+def _aimed_at(f: NDArray) -> NDArray:
+    """Reading 00 in place of the Bell state divides a complex f by √2."""
+    return laurent(f if np.isrealobj(f) else math.sqrt(2) * f)

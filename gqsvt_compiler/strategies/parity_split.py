@@ -1,0 +1,92 @@
+"""`parity-split`: Hermitian A, any U, any parity; d queries, only the first of them controlled.
+
+A selector qubit runs the part of f with degree d where it is 1, and the other part where it is 0.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes import matrices
+from gqsvt_compiler.passes.ops import CX, gate, inverse
+from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.phases import solve_rotations
+from gqsvt_compiler.polynomials.chebyshev import laurent, maximum
+from gqsvt_compiler.strategies.projector import Projector
+from gqsvt_compiler.strategies.rotations import euler, rotations
+from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+from gqsvt_compiler.strategies.two_branches import branched_angles, branched_turn
+
+_HEADROOM = 0.999  # Where the scale passes 1 anyway, this much more of it keeps the phases quick to solve.
+
+
+class ParitySplit(Strategy):
+    name = "parity-split"
+    signals = 2
+    witnesses = 2
+    any_parity = True
+    always_hermitian = True
+    hermitian_unitary = False
+
+    def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
+        signal, selector = core.width, core.width + 1
+        turn = branched_turn(projector, signal, selector, real=real)
+        if core.switch is None:
+            first = core.core(selector)
+        else:  # The ancillas are still zero, so raising the switch is as good as a control.
+            switch_off = gate(matrices.X, core.switch, when={selector: 0})
+            first = [switch_off, *core.core(), switch_off]
+        opening = [*rotations("y", selector), *rotations("zyz", signal, 1)]
+        row = [*rotations("zy", selector), CX(selector, signal)]
+        row += [*rotations("zyz", selector, 2), *rotations("zyz", signal, 5)]
+        return (
+            query_steps(projector, inverse(core.core()))
+            | end_steps(projector, Step(tuple(opening), 4), Step(tuple(inverse(row)), 8))
+            | {"first_query": Step(projector.around(first)), "turn_a": turn, "turn_b": turn}
+        )
+
+    def schedule(self, degree: int) -> Schedule:
+        return [
+            (("first_query",), min(degree, 1)),
+            (("turn_b",), int(degree > 1)),
+            *alternate(max(degree - 1, 0)),
+        ]
+
+    def estimate_scale(self, f: NDArray) -> float:
+        total = sum(maximum(part) for part in _parts(f))
+        return 1.0 if total <= 1 else total / _HEADROOM
+
+    def solve(self, f: NDArray) -> Solution:
+        parts = _parts(f)
+        heights = np.array([maximum(part) for part in parts])
+        total = heights.sum()
+        weights = heights / (total if total <= 1 else _HEADROOM) if total else np.array([0.0, 1.0])
+        low, top = (solve_rotations(laurent(p / (w or 1))[::2]) for p, w in zip(parts, weights, strict=True))
+        weights = weights * [low.scale, top.scale]
+        scale = 1.0 if total <= 1 and low.scale == top.scale == 1 else float(weights.sum())
+        amplitudes = np.sqrt(weights / weights.sum())
+
+        # The lower part sits out the first query, so it can share the top part's first rotation and undo it.
+        shared = top.matrices[:1]
+        lower = np.concatenate([shared, low.matrices[:1] @ shared[0].conj().T, low.matrices[1:]])
+        starts, turns, ends = branched_angles(lower[: len(top.matrices)], top.matrices, real=np.isrealobj(f))
+        opening = [2 * np.arctan2(*amplitudes[::-1]), *euler(starts[1])]
+        closing = _state_angles((amplitudes[:, None] * ends[:, 0]).conj())
+        return Solution(
+            np.concatenate([opening, turns.ravel(), closing]), scale, weights @ [low.error, top.error]
+        )
+
+
+def _parts(f: NDArray) -> tuple[NDArray, NDArray]:
+    """The part of f whose parity is not that of its degree, and the part whose parity is."""
+    top = np.where(np.arange(len(f)) % 2 == (len(f) - 1) % 2, f, 0)
+    return (f - top)[: max(len(f) - 1, 1)], top
+
+
+def _state_angles(state: NDArray) -> NDArray:
+    """Angles with which the epilogue's mirror image prepares `state`, indexed by selector then signal."""
+    left, (larger, smaller), right = np.linalg.svd(state)
+    local = np.array([left, right.T])
+    phases = np.angle(np.linalg.det(local)) / 2
+    special = local * np.exp(-1j * phases)[:, None, None]
+    return np.concatenate([[-2 * phases.sum(), 2 * np.arctan2(smaller, larger)], euler(special).ravel()])

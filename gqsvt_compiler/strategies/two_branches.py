@@ -1,0 +1,34 @@
+"""Two `directional` sequences of one length, chosen by a selector qubit, that share every query."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes import matrices
+from gqsvt_compiler.passes.ops import gate
+from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.strategies.directional import in_frame
+from gqsvt_compiler.strategies.projector import Projector
+from gqsvt_compiler.strategies.rotations import rotations
+
+
+def branched_turn(projector: Projector, signal: int, selector: int, *, real: bool) -> Step:
+    """Each choice of angle by the selector leaves out its closing gate; `branched_angles` allows for that."""
+    if real:
+        return Step(tuple(projector.rotation(signal, 0, selector=selector)), 2)
+    twist = [
+        *rotations("x", signal, 0),
+        gate(matrices.Z, signal, when={selector: 1}),
+        *rotations("x", signal, 1),
+    ]
+    return Step((*twist, *projector.rotation(signal, 2, selector=selector)), 4)
+
+
+def branched_angles(zero: NDArray, one: NDArray, *, real: bool) -> tuple[NDArray, NDArray, NDArray]:
+    """For the two sequences: both first matrices, a row of angles for each turn, and both last matrices."""
+    (start_0, turns_0, end_0), (start_1, turns_1, end_1) = (in_frame(each, real=real) for each in (zero, one))
+    # On branch 1 every turn leaves this Pauli behind, which negates the angles of every second turn.
+    left_behind = matrices.X if real else matrices.X @ matrices.Z
+    turns_1 = turns_1 * (-1.0) ** np.arange(len(turns_1))[:, None]
+    end_1 = end_1 @ np.linalg.matrix_power(left_behind.conj().T, len(turns_1) % 4)
+    turns = np.stack([turns_0 + turns_1, turns_0 - turns_1], axis=-1) / 2
+    return np.array([start_0, start_1]), turns, np.array([end_0, end_1])

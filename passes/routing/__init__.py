@@ -1,0 +1,1 @@
+"""Placement and routing on a coupling graph."""
