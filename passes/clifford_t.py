@@ -51,7 +51,7 @@ def synthesise(
 ) -> Synthesis:
     """Every inexact rotation of the unrolled program gets an equal share of `epsilon`.
 
-    `Phase` ops and `phase_qubit` are as in `rewrite_to_native`. Loops without parameters stay loops. In the
+    `Phase` ops and `phase_qubit` are as in `rewrite_to_native`. Loops without parameters stay loops. In
     others, each step is cut at its parameters into constant steps, and each distinct rotation is a step.
     """
     framed = _framed(program, target)
@@ -59,7 +59,7 @@ def synthesise(
     tolerance = _share(epsilon, rotations)
     if rotations and tolerance < SNAP:
         raise InputError(
-            f"epsilon {epsilon:.1e} leaves {tolerance:.1e} for each of {rotations:,} rotations, which is finer "
+            f"epsilon {epsilon:.1e} leaves {tolerance:.1e} for each of {rotations:,} rotations, finer "
             f"than their angles are known; raise it to at least {2 * SNAP * (rotations + 1):.0e}"
         )
     distinct = _distinct(framed)

@@ -51,7 +51,7 @@ def _quarter_zz_as(name: str, a: int, b: int) -> list[Op]:
         into = [gate(H @ X, a), gate(H, b)]
         return [*into, native, gate(X, a), native, gate(X, a), *inverse(into)]
     if name == "iswap":  # Conjugating by it turns X on the first qubit into -ZY.
-        undo = [gate(Z, a), native, gate(Z, a)]
+        undo: list[Op] = [gate(Z, a), native, gate(Z, a)]
         middle = gate(rotation("x", -math.pi / 2), a)
         return [gate(S @ H, b), native, middle, *undo, gate((S @ H).conj().T, b)]
     return _zz_as(name, math.pi / 2, a, b)

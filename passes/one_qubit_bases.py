@@ -1,7 +1,7 @@
 """Spell a one-qubit unitary in the fewest gates of a device.
 
-Each basis writes Rz(last) Rx(tilt) Rz(first). Only `last` may hold a slot. Where `last` is None the final
-Z rotation is the caller's to carry on, and the basis returns the angle that it has left over.
+Each basis writes Rz(last) Rx(tilt) Rz(first). Only `last` may hold a slot. Where `last` is None the basis
+stops short of the final Z rotation, and records in `left_over` what it would have added to that.
 """
 
 import math
@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.euler import IDENTITY, Euler, Matrix, euler, plain, seen_from, snapped
+from gqsvt_compiler.passes.euler import IDENTITY, SNAP, Euler, Matrix, euler, plain, seen_from, snapped
 from gqsvt_compiler.passes.ops import Angle
 from gqsvt_compiler.targets import gate_sets
 from gqsvt_compiler.targets.gates import GATES, gate_matrix
@@ -59,7 +59,7 @@ def periodic(angle: Parameter) -> Parameter:
 
 
 class Basis(ABC):
-    """`axis` is the axis that plays the part of Z: matrices are handed over as seen from `FRAMES[axis]`."""
+    """`axis` plays the part of Z: matrices are handed over as seen from `FRAMES[axis]`."""
 
     axis = "z"
 
@@ -169,6 +169,11 @@ class IonPulses(Equatorial):
             self.pulse(out, HALF_PI, shifted(last, HALF_PI))
 
 
+def _may_vanish(angle: Parameter | None) -> bool:
+    """Whether adding quarter turns can cancel the angle. If not, a second spelling would be no shorter."""
+    return isinstance(angle, float) and abs(math.remainder(angle, HALF_PI)) < SNAP
+
+
 class AxisAndTurner(Basis):
     """Rotations about one axis, and a second rotation or a fixed quarter turn that leaves that axis."""
 
@@ -180,6 +185,9 @@ class AxisAndTurner(Basis):
         self.quarter = self._angles(turner, self.parameters)
         flips = [(name, self._angles(name, ())) for name in "xyz" if name in gates and name != self.axis]
         self.flip = flips[0] if flips else None
+
+    def spell_up_to_z(self, angles: Euler) -> Spelling:
+        return super().spell_up_to_z(angles) if _may_vanish(angles.last) else self._shortest(angles, None)
 
     def _angles(self, name: str, parameters: tuple[float, ...]) -> Euler:
         return euler(seen_from(FRAMES[self.axis], plain(gate_matrix(name, parameters))))
@@ -194,8 +202,9 @@ class AxisAndTurner(Basis):
         elif tilt == HALF_PI and not self.is_continuous:
             _write_z(out, self.z_gate, last, self._turn(out, first, self.parameters))
         else:
-            # Rx(tilt) = Rz(-pi) Rx(-tilt) Rz(pi), and one of the two may need fewer Z rotations.
-            ways = [self._tilted(first, tilt, last, 0.0), self._tilted(first + PI, -tilt, last, -PI)]
+            ways = [self._tilted(first, tilt, last, 0.0)]
+            if _may_vanish(first) or _may_vanish(last):  # Rx(tilt) = Rz(-pi) Rx(-tilt) Rz(pi).
+                ways.append(self._tilted(first + PI, -tilt, last, -PI))
             best = min(ways, key=lambda way: len(way.gates))
             out.gates += best.gates
             out.phases += best.phases

@@ -142,6 +142,8 @@ class _Device:
         return [read(value, f"{key}[{index}]") for index, value in enumerate(values)]
 
     def rate(self, value: Any, key: str) -> float:
+        if isinstance(value, str) and re.fullmatch(r"[0-9]*\.?[0-9]+([eE]-?[0-9]+)?", value):
+            value = float(value)
         if not _is_number(value) or not 0 <= value <= 1:
             raise self.wrong(key, value, "a probability from 0 to 1, as a plain number (0.003 for 0.3%)")
         return float(value)
@@ -164,8 +166,9 @@ class _Device:
                 'give them all, or name their places, as in {"3": 0.01} or {"0-1": 0.01}'
             )
         measured: dict[Place, float] = {}
-        for place, value in entries:  # An edge listed both ways keeps its worse rate.
-            measured[place] = max(self.rate(value, f"{key} at {place}"), measured.get(place, 0.0))
+        for place, value in entries:
+            if value is not None:  # An edge listed both ways keeps its worse rate.
+                measured[place] = max(self.rate(value, f"{key} at {place}"), measured.get(place, 0.0))
         return ErrorRates(self.typical([rate for rate in measured.values() if rate < 1], key), measured)
 
     def typical(self, rates: list[float], key: str) -> float:

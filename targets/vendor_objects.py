@@ -13,6 +13,7 @@ from gqsvt_compiler.targets.model import Edge, Target
 
 # Ordinary angles, so that a device with only special ones does not pass for having the whole rotation.
 _PROBE_ANGLES = (0.3, 0.7, 1.1)
+_CIRQ_SINGLES = ("phased_xz", "r", "rz", "p", "rx", "ry", "sx", "x", "z", "h", "s", "sdg", "t", "tdg")
 
 
 def is_qiskit(value: object) -> bool:
@@ -101,9 +102,7 @@ def from_cirq(device: Any) -> Target:
     number = {qubit: index for index, qubit in enumerate(qubits)}
     pairs = sorted(tuple(sorted(pair)) for pair in device.metadata.nx_graph.edges if pair[0] != pair[1])
     pairs += [pair[::-1] for pair in pairs]
-    singles = [
-        g for g in GATES if GATES[g].qubits == 1 and all(_accepts(device, g, (q,)) for q in qubits[:1])
-    ]
+    singles = [g for g in _CIRQ_SINGLES if all(_accepts(device, g, (q,)) for q in qubits[:1])]
     entangler = next((g for g in ENTANGLERS if any(_accepts(device, g, pair) for pair in pairs)), None)
     edges = {(number[a], number[b]) for a, b in pairs if entangler and _accepts(device, entangler, (a, b))}
     table = {

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import cirq
 import cirq_google
@@ -90,7 +91,7 @@ def test_json_toml_and_mappings_agree(tmp_path):
 @pytest.mark.parametrize(
     "rates",
     [
-        [0.1, 0.3, 0.2, 0.2],
+        [0.1, "0.3", 0.2, None],
         {"0-1": 0.1, "1,2": 0.3},
         {(1, 0): 0.1, (1, 2): 0.3, (2, 1): 0.25},
         [[0, 1, 0.1], [1, 2, 0.3]],
@@ -220,3 +221,11 @@ def test_loading_and_writing_import_nothing_heavy():
         "t.builtin_targets(); print(*{'cirq', 'networkx', 'qiskit', 'pygridsynth'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_the_manuals_device_file_loads(tmp_path):
+    manual = (Path(__file__).parents[1] / "docs" / "devices.md").read_text(encoding="utf-8")
+    (tmp_path / "ring.toml").write_text(manual.split("```toml")[1].split("```")[0])
+    target = load_target(tmp_path / "ring.toml")
+    assert (len(target.edges), target.edge_error(0, 4)) == (4, 0.004)
+    assert all(f"`{built_in.name.split(':')[0]}" in manual for built_in in builtin_targets())
