@@ -28,6 +28,9 @@ _MARKS = (
 _CONTROL_BYTES = bytes([*range(9), *range(14, 32)])
 _CHUNK_BYTES = 1 << 22
 _QUOTED_CHARACTERS = 60
+_FENCED = re.compile(r"(\s*+)```\w*+ *+(\n.*\n)```\s*+", re.DOTALL)  # Pasted with its Markdown fence.
+_KEY_PART = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*\.[ \t]*"""
+_LONG_DOTTED_KEY = re.compile(rf"(?<![\w.-])(?:{_KEY_PART}){{{TABLE_NESTING}}}")
 _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
 
@@ -79,7 +82,9 @@ def decode(data: bytes, where: str) -> str:
     if len(data.translate(None, _CONTROL_BYTES)) < len(data):
         raise InputError(f"{where} is binary where text is expected; save it as UTF-8 text")
     text = data.decode(errors="replace").lstrip("\ufeff")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+    fenced = _FENCED.fullmatch(text)
+    return fenced[1] + fenced[2] if fenced else text
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -99,7 +104,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def read_table(path: str | os.PathLike) -> dict[str, Any]:
     """A JSON object or a TOML file. Every number in it is finite and no key is repeated."""
-    text, where = read_text(path), str(path)
+    text, where = read_text(path).replace("\u00a0", " "), str(path)
     if not text.strip():
         raise InputError(f"{where} is empty")
     suffix = Path(path).suffix.lower()
@@ -165,9 +170,7 @@ def _repeated_key(text: str, where: str) -> InputError:
 
 def _parse_toml(text: str, where: str) -> dict[str, Any]:
     # The parser takes quadratic time and memory over one long dotted key, so those are refused first.
-    if re.search(
-        rf"""(?<![\w.-])(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*\.[ \t]*){{{TABLE_NESTING}}}""", text
-    ):
+    if _LONG_DOTTED_KEY.search(text):
         raise _too_much(RecursionError(), where)
     try:
         table = tomllib.loads(text)

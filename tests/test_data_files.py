@@ -65,6 +65,8 @@ def test_not_numbers(text):
         ],
         ("Größe,b,c\n" + CSV).encode("cp1252"),
         CSV.replace("-", "−").upper(),
+        f"```csv\n{CSV}```\n",
+        "a    b    c\n-----------\n" + CSV.replace(",", " "),
         gzip.compress(CSV.encode()),
         '"1,5","-2","0,25"\n"0","4","-0,001"',
         ",,,\n,1.5,-2,0.25\n,0,4,-1e-3",
@@ -123,9 +125,15 @@ def test_vectors(saved, text):
         ("1,2\n3,NaN", "line 2: column 2: 'NaN' is NaN"),
         ("nan,nan\n3,4", "line 1: column 1: 'nan' is NaN"),
         ("#N/A,#DIV/0!\n3,4", "line 1: column 1: '#N/A' is not a number"),
+        ("(nan+nanj)\n(1+2j)", "line 1: .* is NaN"),
         ("1,2\n3,1e999", "line 2: .* infinite"),
         ("a,2\n3,4", "line 1: column 1: 'a' is not a number"),
         ("O.5\n1\n2", "line 1: .* not a number"),
+        ("about 0.5\n1\n2", "line"),
+        ("0.5 V\n1\n2", "line"),
+        ('""\n1\n2', "line 1: column 1: the cell is empty"),
+        ("a,b,c\n1,2,\n3,4,", "a heading but no values"),
+        ("first,1\nsecond,3,4", "line 2: 2 value"),
         ("1,2\na,b\n3,4", "line 2"),
         ("1,5;2.5\n3;4", "one decimal mark"),
         ("1,234\t5\n6\t7", "may group thousands"),
@@ -317,6 +325,9 @@ def test_pauli_signs_and_imaginary_units(saved, text, terms):
         ("0.5 i X0", "cannot read"),
         ("0.5iXZ", "identity or the imaginary unit"),
         ("X0 -0.5", "product or a sum"),
+        ("word,value\nfirst,0.5\nXX,1", "line 2: cannot read"),
+        ("XZ,\nXX,1", "line 1: the cell beside 'XZ' is empty"),
+        ("XZ,1\n,2", "line 2: the cell beside '2' is empty"),
         ("XZ,1,5", "three cells"),
         ("0.5 X0 +", "ends in a sign"),
         ("1 X99999999999", "past the limit"),
@@ -327,3 +338,27 @@ def test_pauli_signs_and_imaginary_units(saved, text, terms):
 def test_doubtful_pauli_text_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_pauli(saved(text))
+
+
+def test_scrambled_text_is_read_or_refused(saved):
+    pieces = [*'012,,;\t \n\n"[]()-+.ije#|/*=', "0.5", "X", "Z1", "I", "name", '""', "nan", "1e999", "−", "{"]
+    rng, outcomes = np.random.default_rng(0), set()
+    for _ in range(1000):
+        path = saved("".join(rng.choice(pieces, rng.integers(1, 9))))
+        for read in (read_operator, read_vector, read_pauli):
+            try:
+                outcomes.add(type(read(path)))
+            except InputError:
+                outcomes.add(InputError)
+    assert outcomes == {np.ndarray, dict, InputError}
+
+
+def test_text_keeps_every_digit(saved):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        a = rng.normal(size=rng.integers(2, 5, size=2)) * 10.0 ** rng.integers(-20, 20)
+        a = a + 1j * rng.normal(size=a.shape) if rng.random() < 0.3 else a
+        delimiter = rng.choice([",", ";", "\t", " "])
+        mark = "." if delimiter == "," else rng.choice([".", ","])
+        text = "\n".join(delimiter.join(str(x).replace(".", mark) for x in row) for row in a.tolist())
+        np.testing.assert_array_equal(read_matrix(saved(rng.choice(["", "My data\n"]) + text)), a)

@@ -59,6 +59,14 @@ def test_braket_gates_match_braket(name):
     np.testing.assert_allclose(ours(text), Circuit.from_ir(text).to_unitary(), atol=1e-12)
 
 
+def test_quantinuum_gates_match_pytket():
+    from pytket.qasm import circuit_from_qasm_str
+
+    text = 'OPENQASM 2.0;\ninclude "hqslib1.inc";\nqreg q[2];\nU1q(0.3,1.1) q[1];\nRZZ(0.7) q[0],q[1];\n'
+    text += "Rz(-0.4) q[0];\n"
+    np.testing.assert_allclose(ours(text), circuit_from_qasm_str(text).get_unitary(), atol=1e-12)
+
+
 @pytest.mark.parametrize("writer", [qasm2, qasm3])
 @pytest.mark.parametrize("seed", range(4))
 def test_circuits_that_qiskit_wrote(writer, seed):
@@ -214,7 +222,8 @@ def test_the_fast_path_gives_what_openqasm3_gives():
 
 def test_plain_lines_never_reach_openqasm3(monkeypatch):
     monkeypatch.setattr(qasm_grammar, "parse", None)
-    text = "gate turn(a0,a1) q0,q1 {\n rz(0.125*a0+0.3) q1;\n rz(-a1) q0;\n}\nturn(0.12,-3e-05) q[0],q[3];\nx $1;"
+    text = "gate turn(a0,a1) q0,q1 {\n rz(0.125*a0+0.3) q1;\n rz(-a1) q0;\n}\n"
+    text += "turn(0.12,-3e-05) q[0],q[3];\nx $1;"
     assert len(list(qasm_scanner.statements(text))) == 3
 
 

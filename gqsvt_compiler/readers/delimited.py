@@ -1,5 +1,6 @@
 """Rows of numbers in text: CSV, TSV, columns of spaces, and arrays as Python or MATLAB print them."""
 
+import contextlib
 import csv
 import itertools
 import logging
@@ -23,11 +24,14 @@ _COMMENT = re.compile(r"(?:^\s*(?:%|//)|(?:^|\s)#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;\t]
 _SPACED_COMPLEX = re.compile(rf"(?<=[0-9.])\s+([-+])\s+(?={numbers.REAL}\*?[ijIJ])")
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _PLAIN_CELLS = re.compile(r"[-+0-9.eE]*")
+_PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]+")
 _LEADING_ZERO = re.compile(r"0[0-9]++(?:[eE.].*)?")
 # Text that stands for a value, however badly, and so must never be skipped as a heading.
 _FAILED_VALUE = re.compile(
-    r"[-+(=$€£']*[.,]?[0-9][^ ]*|[-+0-9.,;eE\s]+|.[.,][0-9]+|#[A-Z/0#]*[!?]?|[-+]?(?:sqrt|exp|sin|cos)\(.*"
-    r"|[-+]?(?:nan|inf|infinity|∞|pi|π)|n/?a|null|none|true|false|\?|\ufffd+[0-9.,]+",
+    r"[-+(=$€£']*[.,]?[0-9][^ ]*|[-+]?[0-9]*[.,][0-9]+ .*|(?!---)[-+0-9.,;eE\s]+|.[.,][0-9]+"
+    r"|#[A-Z/0#]*[!?]?|[-+]?(?:sqrt|exp|sin|cos)\(.*"
+    r"|[-+]?(?:∞|pi|π)|[-+(]*(?:nan|inf|infinity)[ij]?(?: ?[-+].*)?|[-+]?[0-9]+ [-+*/] [0-9].*"
+    r"|n/?a|null|none|true|false|\?|\ufffd+[0-9.,]+",
     re.IGNORECASE,
 )
 _INDEX_NAME = re.compile(r"|index|idx|id|row|no\.?|#|unnamed: 0", re.IGNORECASE)
@@ -41,10 +45,10 @@ class _Row(NamedTuple):
 
 
 def data_lines(text: str) -> list[tuple[int, str]]:
-    """The numbered lines that hold more than comments and separators."""
+    """The numbered lines that hold more than comments and separators. A lone "" is a missing value."""
     numbered = enumerate(numbers.plain(text).split("\n"), 1)
     bare = ((n, _COMMENT.sub("", line) if re.search("[#%/=]", line) else line) for n, line in numbered)
-    return [(n, line) for n, line in bare if line.strip(' \t,;|"\u00a0')]
+    return [(n, line) for n, line in bare if line.strip(' \t,;|"\u00a0') or line == '""']
 
 
 def require_few_numbers(text: str) -> None:
@@ -58,6 +62,9 @@ def require_few_numbers(text: str) -> None:
 def parse_rows(text: str) -> NDArray:
     """The two-axis array in a text file, without its titles, column names and row labels."""
     require_few_numbers(text)
+    if _PLAIN_COLUMN.fullmatch(text):  # A million coefficients should not wait for the detective work.
+        with contextlib.suppress(ValueError):
+            return numbers.array(np.array(text.split(), dtype=float)[:, None])
     if len(re.findall(r"(?m)^# name: ", text)) > 1 or re.search(r"(?m)^# type: (?!matrix|scalar)", text):
         raise InputError("only one full, real matrix is read from Octave's text format; use save -v7")
     lines = data_lines(text)
@@ -69,9 +76,14 @@ def parse_rows(text: str) -> NDArray:
     if delimiter == ";" and not any(";" in line.strip("; \t") for _, line in lines):
         _refuse_closing_semicolons(lines)
     rows = [_Row(n, _split(line, delimiter)) for n, line in lines]
+    cells_in_a_row = len(rows[-1].cells)
     names, rows = _without_labels(_without_margins(rows))
+    if len(rows[0].cells) < len(names) <= cells_in_a_row:
+        raise LineError(rows[0].line, "a column has a heading but no values; fill it in or remove it")
     entries = _values(rows, delimiter)
-    return numbers.array(entries[:, :1] + 1j * entries[:, 1:] if _COMPLEX_NAMES.fullmatch(names) else entries)
+    if entries.shape[1] == 2 and _COMPLEX_NAMES.fullmatch(",".join(names)):
+        entries = entries[:, :1] + 1j * entries[:, 1:]
+    return numbers.array(entries)
 
 
 def parse_inline(text: str) -> NDArray:
@@ -146,15 +158,24 @@ def _without_margins(rows: list[_Row]) -> list[_Row]:
         del row.cells[:left]
         while row.cells and not row.cells[-1]:
             row.cells.pop()
-    return [row for row in rows if row.cells]
+    return [row if row.cells else _Row(row.line, [""]) for row in rows]
 
 
-def _is_heading(cells: list[str], width: int) -> bool:
+def _is_heading(cells: list[str], last: list[str]) -> bool:
+    """Whether a leading row is a title or column names, given the `last` row, which is surely data."""
     filled = [cell for cell in cells if cell]
-    if all(map(_is_label, filled)):
-        return True
     words = sum(map(_is_label, filled))
-    return len(cells) != width and _is_label(filled[0]) and 2 * words >= len(filled)
+    if not filled or (len(last) == 1 and re.fullmatch(r"\S+ [-+]?[0-9]*[.,][0-9]+", " ".join(filled))):
+        return False  # Such as "about 0.5" on top of one column.
+    if words == len(filled):
+        return True
+    # A title may hold a number, as in "Table 1", if it cannot be taken for a faulty row.
+    return (
+        len(cells) != len(last)
+        and not _is_label(last[0])
+        and _is_label(filled[0])
+        and 2 * words >= len(filled)
+    )
 
 
 def _counts(cells: list[str]) -> bool:
@@ -162,19 +183,23 @@ def _counts(cells: list[str]) -> bool:
     return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
 
 
-def _without_labels(rows: list[_Row]) -> tuple[str, list[_Row]]:
-    """The column names, joined by commas, and the rows that hold only values."""
-    width = len(rows[-1].cells) if rows else 0
+def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
+    """The column names, if any, and the rows that hold only values."""
     for row in rows[:2]:
         if _TRIPLET_NAMES.fullmatch(",".join(row.cells)):
             raise LineError(
                 row.line, "this is a list of positions and values; save it as Matrix Market (.mtx)"
             )
-    start = next((i for i, row in enumerate(rows) if not _is_heading(row.cells, width)), len(rows))
+    start = next((i for i, row in enumerate(rows) if not _is_heading(row.cells, rows[-1].cells)), len(rows))
     if start == len(rows):
         raise InputError("there are no rows of numbers; write them like 0.5,-1,2e-3")
     top = rows[start].cells
-    if not top[0] and _counts(top[1:]) and _counts([row.cells[0] for row in rows[start + 1 :]]):
+    if (
+        len(top) > 1
+        and not top[0]
+        and _counts(top[1:])
+        and _counts([row.cells[0] for row in rows[start + 1 :]])
+    ):
         start += len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # Numbered as pandas does.
     names, body = rows[start - 1].cells if start else [], rows[start:]
     if start:
@@ -188,7 +213,7 @@ def _without_labels(rows: list[_Row]) -> tuple[str, list[_Row]]:
         names, body = names[-(width - 1) :], [_Row(row.line, row.cells[1:]) for row in body]
     else:
         _refuse_doubtful_labels(names, body)
-    return ",".join(names) if len(names) == len(body[0].cells) else "", body
+    return names, body
 
 
 def _refuse_doubtful_labels(names: list[str], body: list[_Row]) -> None:

@@ -27,9 +27,8 @@ _TERM = re.compile(
 _VALUE_CELL = r"[-+(]*[0-9.][^XYZxyz;\t]*?|[-+]?[jJ]"
 _OPERATOR_FIRST = re.compile(rf"(?P<operator>{_OPERATOR})(?P<gap>\s*[,;:=|]\s*|\s+)(?P<value>{_VALUE_CELL})")
 _VALUE_FIRST = re.compile(rf"(?P<value>{_VALUE_CELL})(?P<gap> *[,;:|\t]\s*)(?P<operator>{_OPERATOR})")
-_TOKEN = re.compile(
-    r"(?<![A-Za-z_])(?:[IXYZ]*[XYZ][IXYZ]*|II+|I(?=[0-9]))(?![A-Za-z])|\[\s*\]", re.IGNORECASE
-)
+_TOKEN = re.compile(r"(?<![A-Za-z_])(?:I*+[XYZ][IXYZ]*+|II++|I(?=[0-9]))(?![A-Za-z])|\[\s*\]", re.IGNORECASE)
+_PART_OF_TERM = re.compile(r"=|\bI$|\b(?i:nan|inf)\b|[,;|\t][-+(]?[0-9]|\s[-+]?[0-9]*\.[0-9]+$")
 _EXAMPLE = "write terms like 0.5 X0 Z1 or 0.5 XZ, joined by + or one to a line"
 
 
@@ -54,7 +53,7 @@ def looks_like_pauli(text: str) -> bool:
 def parse_pauli(text: str, qubits: int | None = None) -> dict[str, complex]:
     """Word -> coefficient. Without `qubits`, the width is the words' length or the highest index plus one."""
     delimited.require_few_numbers(text)
-    lines = [(n, _tidied(line)) for n, line in delimited.data_lines(text)]
+    lines = [(n, _tidied(n, line)) for n, line in delimited.data_lines(text)]
     start = next((i for i, (_, line) in enumerate(lines) if not _is_title(line)), 0)
     lines = lines[start:]
     if lines:
@@ -90,16 +89,20 @@ def pauli_from_pairs(pairs: Iterable[object] | Mapping, qubits: int | None = Non
     return _nonzero(total)
 
 
-def _tidied(line: str) -> str:
+def _tidied(n: int, line: str) -> str:
     # A quoted cell may hold a decimal comma, so the comma beside its quotes becomes another separator.
-    line = re.sub(r'"\s*,|,\s*"', "\t", line.replace("\u00a0", " ").replace("'", '"'))
-    return line.replace('"', "").strip(" \t,;|")
+    line = re.sub(r'"\s*,|,\s*"', "\t", re.sub(r"[^\S\t]+", " ", line).replace("'", '"'))
+    line = line.replace('"', "").strip(" ")
+    cells = line.strip(" \t,;|")
+    if line.strip().strip(",;|") != line.strip() and re.fullmatch(rf"{_OPERATOR}|[-+]?{_REAL}", cells):
+        raise LineError(n, f"the cell beside {quoted(cells)} is empty; give an operator and a coefficient")
+    return cells
 
 
 def _is_title(line: str) -> bool:
     """Whether the line starts with words and holds nothing like a term, however faulty."""
     has_word = re.match(r"[^-+(0-9.]*?[^\W\dIXYZixyz_]\w*[^\W\dIXYZixyz_]", line)
-    return bool(has_word) and not (_TOKEN.search(line) or re.search(r"=|\bI$|(?i:\b(?:nan|inf)\b)", line))
+    return bool(has_word) and not (_TOKEN.search(line) or _PART_OF_TERM.search(line))
 
 
 def _terms(lines: list[tuple[int, str]]) -> Iterator[tuple[int, _Term]]:

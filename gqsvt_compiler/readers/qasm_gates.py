@@ -35,7 +35,8 @@ class Use(NamedTuple):
 
 def defined(names: Sequence[str], qubits: int, body: Sequence[Use]) -> Gate:
     def ops(parameters: Parameters, on: Qubits) -> tuple[Op, ...]:
-        scope, result = dict(zip(names, parameters, strict=True)), []
+        scope = dict(zip(names, parameters, strict=True))
+        result: list[Op] = []
         for line, inner, arguments, positions in body:
             try:
                 values = tuple([a if type(a) is float else float(evaluate(a, scope)) for a in arguments])

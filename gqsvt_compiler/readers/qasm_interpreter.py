@@ -32,8 +32,6 @@ from gqsvt_compiler.readers.qasm_statements import (
 )
 from gqsvt_compiler.text import quoted, suggestion
 
-LIBRARIES = ("stdgates.inc", "qelib1.inc")
-
 
 class Call(NamedTuple):
     """A top-level gate. Modifiers are part of its name, as in "ctrl(2) @ x"."""
@@ -104,12 +102,12 @@ class Interpreter:
             case Register():
                 self._declare(statement)
             case Include(_, name):
-                if name not in LIBRARIES:
-                    known = " and ".join(LIBRARIES)
+                if name not in qasm_library.INCLUDES:
+                    known = ", ".join(qasm_library.INCLUDES)
                     raise InputError(
                         f"cannot include {quoted(name)}, only {known}; paste its gates in instead"
                     )
-                self._library = qasm_library.STANDARD
+                self._library = qasm_library.INCLUDES[name]
 
     def _declare(self, register: Register) -> None:
         _require_new(register.name, self._top)

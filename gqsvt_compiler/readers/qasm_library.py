@@ -127,3 +127,9 @@ BRAKET = {
     "gpi2": _gate(lambda phi: _turn(_equator(phi), math.pi / 2), 1),
     "ms": _gate(lambda a, b, angle: _turn(np.kron(_equator(a), _equator(b)), angle), 3, targets=2),
 }
+
+INCLUDES = {
+    "stdgates.inc": STANDARD,
+    "qelib1.inc": STANDARD,
+    "hqslib1.inc": STANDARD | {"U1q": BRAKET["prx"], "Rz": STANDARD["rz"], "RZZ": STANDARD["rzz"]},
+}

@@ -61,7 +61,7 @@ def only_one(table: Mapping[str, Any], keys: Sequence[str]) -> str:
 
 
 def choice(value: object, options: Iterable[str]) -> str:
-    names, word = list(options), value.strip().lower() if isinstance(value, str) else None
+    names, word = list(options), numbers.plain(value).strip().lower() if isinstance(value, str) else None
     if word is None or word not in names:
         raise InputError(f"{quoted(value)} is not one of {', '.join(names)}{suggestion(word, names)}")
     return word

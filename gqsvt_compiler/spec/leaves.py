@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +67,7 @@ def _content(kind: str, value: Any, folder: Path, qubits: Any) -> Any:
     if kind in ("dense", "sparse"):
         return sources.entries(value, folder)
     if kind == "file":
-        content = files.read_operator(path_in(folder, value), qubits)
+        content: Any = files.read_operator(path_in(folder, value), qubits)
         return (content.ops, content.width) if hasattr(content, "ops") else content
     if cirq_values.is_circuit(value):
         return cirq_values.circuit_ops(value, qubits)
@@ -127,4 +127,8 @@ def _fable(entries: Any, table: Mapping[str, Any]) -> model.Fable:
     return model.Fable(_full(entries), threshold)
 
 
-_ENCODINGS = {"dense": _dense, "sparse": _sparse, "fable": _fable}
+_ENCODINGS: dict[str, Callable[[Any, Mapping[str, Any]], model.Matrix]] = {
+    "dense": _dense,
+    "sparse": _sparse,
+    "fable": _fable,
+}

@@ -113,7 +113,7 @@ def _polynomial(value: Any, folder: Path) -> polynomials.Request:
                     table[key] = sources.vector(item, folder)
                 elif isinstance(item, str) and key != "expression":
                     is_word = numbers.try_number(item) is None
-                    table[key] = item.strip().lower() if is_word else numbers.real_number(item)
+                    table[key] = numbers.plain(item).strip().lower() if is_word else numbers.real_number(item)
     return polynomials.parse_polynomial(table)
 
 
