@@ -18,7 +18,7 @@ from gqsvt_compiler.encodings.sparse import encode_sparse
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.decompose import decompose
 from gqsvt_compiler.passes.matrices import I2, X, Z
-from gqsvt_compiler.passes.ops import inverse
+from gqsvt_compiler.passes.ops import undo_each_other
 from gqsvt_compiler.spec.model import Banded, Fable, PauliSum, Sparse
 
 GENERAL = np.array([[0.3, 1j], [-0.5, 0.2]])
@@ -82,7 +82,7 @@ def test_single_parts(name):
     lifted = hermitian_lift(replace(encoding, hermitian=False))
     assert_encodes(lifted, (matrix + matrix.conj().T) / 2)
     assert lifted.hermitian
-    assert len(inverse(lifted.before)) == len(lifted.after)
+    assert undo_each_other(lifted.before, lifted.after)
     assert cx_count(decompose(lifted.core(lifted.width))) == cx_count(decompose(lifted.core())) + 1
 
 

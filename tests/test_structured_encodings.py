@@ -80,10 +80,18 @@ def test_banded_on_seventy_qubits(cyclic):
         assert distance({basis: a for basis, a in state.items() if basis < size}, wanted) < 1e-11
 
 
-def test_a_tridiagonal_query_is_linear_in_the_qubits():
-    for cyclic, candidate, slope in [(False, 0, 9), (True, 0, 9), (True, 1, 3)]:
-        small, large = (encode_banded(Banded(n, LAPLACIAN, cyclic))[candidate] for n in (20, 40))
-        assert cost(large) - cost(small) == 20 * slope
+@pytest.mark.parametrize(
+    ("cyclic", "candidate", "plain", "controlled"),
+    [(False, 0, 451, 510), (False, 1, 5170, 5178), (True, 0, 444, 503), (True, 1, 151, 159)],
+)
+def test_cost_of_a_tridiagonal_query_on_fifty_qubits(cyclic, candidate, plain, controlled):
+    encoding = encode_banded(Banded(50, LAPLACIAN, cyclic))[candidate]
+    assert (cost(encoding), cost(encoding, encoding.width)) == (plain, controlled)
+
+
+def scattered(count, size):
+    places = np.random.default_rng(0).integers(size, size=(2, count))
+    return scipy.sparse.csr_array((np.ones(count), tuple(places)), (size, size))
 
 
 def random_sparse(shape, seed):
@@ -152,13 +160,13 @@ def test_sparse_recognises_bands_of_any_shape(shape, diagonals):
     assert encodings[0].hermitian == np.array_equal(matrix, matrix.conj().T)
 
 
-def test_a_million_row_laplacian_stays_small():
-    matrix = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(10**6, 10**6))
+def test_a_large_laplacian_of_odd_size_stays_small():
+    matrix = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(99_999, 99_999))
     encoding = sparse(matrix)[0]
     assert cost(encoding) < 400
-    state = run(encoding.circuit(), {placed(999_999, range(20)): encoding.alpha})
-    wanted = {placed(999_998, range(20)): -1, placed(999_999, range(20)): 2}
-    assert distance({basis: a for basis, a in state.items() if basis < 1 << 20}, wanted) < 1e-12
+    state = run(encoding.circuit(), {placed(99_998, range(17)): encoding.alpha})
+    wanted = {placed(99_997, range(17)): -1, placed(99_998, range(17)): 2}
+    assert distance({basis: a for basis, a in state.items() if basis < 1 << 17}, wanted) < 1e-12
 
 
 def test_a_single_row_is_not_taken_for_a_band():
@@ -196,6 +204,7 @@ def test_a_fable_threshold_removes_gates():
         (lambda: encode_banded(Banded(20, dict.fromkeys(range(5000), 1))), "number of diagonals"),
         (lambda: sparse(np.array([[np.inf, 1]])), "NaN or infinite"),
         (lambda: sparse(np.arange(1, 90_001).reshape(300, 300)), "non-zeros"),
+        (lambda: sparse(scattered(20_000, 1 << 20)), "one query of the sparse matrix"),
         (lambda: encode_fable(Fable(np.eye(2), -1)), "threshold"),
         (lambda: encode_fable(Fable(np.ones((1, 5000)))), "dimension"),
     ],

@@ -16,17 +16,7 @@ from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.zero import encode_zero
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.matrices import H, X
-from gqsvt_compiler.passes.ops import (
-    CX,
-    Multiplexor,
-    Op,
-    Unitary,
-    controlled,
-    gate,
-    inverse,
-    phase_when,
-    relabel,
-)
+from gqsvt_compiler.passes.ops import CX, Op, controlled, gate, inverse, phase_when, relabel, undo_each_other
 from gqsvt_compiler.passes.synthesis.iteration import for_each_value
 from gqsvt_compiler.passes.synthesis.state import prepare_state
 
@@ -50,7 +40,10 @@ def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEnco
     parts, scratch = _side_by_side(parts, [0] * len(parts), index.stop, spare=bits)
     # A change of basis that all parts share stays outside.
     before, after = parts[0].before, parts[0].after
-    if all(_same(part.before, before) and _same(part.after, after) for part in parts):
+    if all(
+        undo_each_other(inverse(before), part.before) and undo_each_other(inverse(after), part.after)
+        for part in parts
+    ):
         parts = [replace(part, before=(), after=()) for part in parts]
     else:
         before = after = ()
@@ -94,7 +87,7 @@ def multiply(parts: Sequence[BlockEncoding]) -> BlockEncoding:
     in_time, scratch = _side_by_side(in_time, [0] * len(parts), system)
     select, when_raised = in_time[0].core(), in_time[0].core(scratch.stop)
     for earlier, part in pairwise(in_time):
-        between = [] if _same(inverse(earlier.after), part.before) else [*earlier.after, *part.before]
+        between = [] if undo_each_other(earlier.after, part.before) else [*earlier.after, *part.before]
         select += [*between, *part.core()]
         when_raised += [*controlled(between, scratch.stop), *part.core(scratch.stop)]
     alpha, error = _product_bounds(parts)
@@ -255,22 +248,8 @@ def _whole_when(part: BlockEncoding, control: int) -> list[Op]:
 
 
 def _is_conjugation(part: BlockEncoding) -> bool:
-    return _same(inverse(part.before), part.after)
+    return undo_each_other(part.before, part.after)
 
 
 def _is_reflection(part: BlockEncoding) -> bool:
     return part.hermitian and _is_conjugation(part)
-
-
-def _same(first: Sequence[Op], second: Sequence[Op]) -> bool:
-    return len(first) == len(second) and all(map(_same_op, first, second))
-
-
-def _same_op(first: Op, second: Op) -> bool:
-    if isinstance(first, Unitary) and isinstance(second, Unitary):
-        alike = (first.qubits, first.values) == (second.qubits, second.values)
-        return alike and np.array_equal(first.matrix, second.matrix)
-    if isinstance(first, Multiplexor) and isinstance(second, Multiplexor):
-        alike = (first.axis, first.qubits) == (second.axis, second.qubits)
-        return alike and np.array_equal(first.angles, second.angles)
-    return first == second

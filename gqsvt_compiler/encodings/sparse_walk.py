@@ -15,6 +15,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.matrices import SWAP, X, Z, phase_shift
 from gqsvt_compiler.passes.ops import CX, Op, gate, inverse, relabel, touched
@@ -22,6 +23,8 @@ from gqsvt_compiler.passes.synthesis.iteration import branch, for_each_value
 
 # Alpha is valid after any number of power iterations; more only tighten it.
 _POWER_ITERATIONS = 500
+# The least that a query spends on each distinct prefix of a column's or row's index.
+_GATES_A_PREFIX = 16
 
 # For each column or row, the amplitude of each difference.
 Lines = dict[int, dict[int, complex]]
@@ -127,6 +130,13 @@ def _spread(
     lines: Lines, system: int, qubit_of: Mapping[int, int], slack: int, control: int | None, free: int
 ) -> list[Op]:
     """Where the system holds a line, its amplitudes with `slack` at 0; all else has `slack` at 1."""
+    prefixes = sum(len({line >> shift for line in lines}) for shift in range(system))
+    limits.require(
+        _GATES_A_PREFIX * prefixes,
+        limits.STEP_GATES,
+        "the number of gates in one query of the sparse matrix",
+        "give it as a sum of structured parts",
+    )
     clean = range(free, free + system - (control is None))
 
     def body(line: int, active: int) -> list[Op]:

@@ -1,6 +1,7 @@
 """Unary iteration: a different circuit for each of some values of a register."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from gqsvt_compiler.passes.matrices import X
 from gqsvt_compiler.passes.ops import CX, Op, gate
@@ -38,10 +39,15 @@ def for_each_value(
 
 def branch(control: int, bit: int, active: int, if_zero: Sequence[Op], if_one: Sequence[Op]) -> list[Op]:
     """Each circuit, with the clean qubit `active` raised where `control` is 1 and `bit` has its value."""
-    on_one = relative_phase_toffoli((control, bit), active)
-    on_zero = [gate(X, bit), *on_one, gate(X, bit)]
+    on_zero, on_one = _ands(control, bit, active)
     if if_zero and if_one:
         return [*on_one, *if_one, CX(control, active), *if_zero, *on_zero]
     if if_zero:
         return [*on_zero, *if_zero, *on_zero]
     return [*on_one, *if_one, *on_one] if if_one else []
+
+
+@lru_cache(maxsize=1024)  # Every branch at one depth has the same gates, and there may be 100,000 of them.
+def _ands(control: int, bit: int, active: int) -> tuple[tuple[Op, ...], tuple[Op, ...]]:
+    on_one = tuple(relative_phase_toffoli((control, bit), active))
+    return (gate(X, bit), *on_one, gate(X, bit)), on_one
