@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from device_programs import compiled, from_zero, gates_of, line
 from qiskit import qasm2, qasm3
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.output.qasm import parse_header, qasm_chunks
 from gqsvt_compiler.passes.evolve import unitary
 from gqsvt_compiler.passes.ops import CX
 from gqsvt_compiler.readers import qasm_grammar, qasm_library, qasm_scanner
@@ -258,6 +260,26 @@ def test_listing(tmp_path):
     assert [listing.size(call) for call in listing.calls] == [3, 6, 1]
     ops = [op for call in listing.calls for op in listing.expand(call)]
     np.testing.assert_allclose(unitary(ops, 4), qiskits(V3 + body), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("dialect", "gates"),
+    [
+        *[("default", gates) for gates in ("rz sx x cx", "phased_xz cz", "gpi gpi2 ms")],
+        *[("ibm", gates) for gates in ("rz sx x cz", "rz sx x ecr")],
+        *[("qasm2", gates) for gates in ("rz sx x cx", "u1q rz rzz")],
+        *[("braket", gates) for gates in ("rz sx x cx", "u ecr", "prx cz", "gpi gpi2 ms", "gpi gpi2 zz")],
+    ],
+)
+def test_listing_reads_every_dialect_we_write(tmp_path, dialect, gates):
+    target, path = line(gates), tmp_path / "out.qasm"
+    program, _, expected = compiled(target)
+    path.write_text("".join(qasm_chunks(program, target, dialect=dialect, header={"a": 1}, measure=[2, 0])))
+    listing = read_listing(path)
+    ops = [op for call in listing.calls for op in listing.expand(call)]
+    np.testing.assert_allclose(from_zero(unitary(ops, listing.width)), expected, atol=1e-11)
+    assert sum(map(listing.size, listing.calls)) == len(ops) >= len(gates_of(program))
+    assert (parse_header(listing.comments)["a"], listing.measurements) == (1, (2, 0))
 
 
 def test_listing_counts_what_it_cannot_expand(tmp_path):

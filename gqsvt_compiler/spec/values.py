@@ -106,7 +106,7 @@ def _with_polynomial(old: dict[str, Any], key: str, text: str, folder: Path) -> 
         return {key: value} | {name: old[name] for name in old.keys() & {"variable"}}
     if old.get(key) == text:
         return old
-    return {key: text} | {name: old[name] for name in old.keys() & {"epsilon"}}
+    return {key: text} | {name: old[name] for name in old.keys() & {"epsilon", "variable"}}
 
 
 def _with_matrix(old: dict[str, Any], key: str, text: str, folder: Path) -> dict[str, Any]:
