@@ -6,26 +6,28 @@ with polynomials A and C, so they are found by halves and applied by FFT.
 """
 
 from math import hypot
+from struct import Struct
 
 import numpy as np
 from numpy.typing import NDArray
 
 _LEAF = 128  # Layers peeled one by one; below this size an FFT costs more than it saves.
+_MATRIX = Struct("16d")
 
 
 def peel(p: NDArray, q: NDArray) -> tuple[NDArray, NDArray]:
     """The sines s (of P's dtype) and the cosines c (positive) of all len(p) layers, outermost first."""
     pair = np.array([p, q])
-    layers: list[tuple[complex, float]] = []
+    layers: list[float] = []  # Re s, Im s and c of each.
     while pair.shape[1] > _LEAF:
         half = 1 << ((pair.shape[1] - 1).bit_length() - 1)
         pair = _advance(_spectrum(_peel_block(pair[:, :half], layers), 2 * half), pair, 2 * half)
     _peel_leaf(pair, layers)
-    sines, cosines = np.array(layers).T
-    return sines, cosines.real
+    real, imaginary, cosines = np.array(layers).reshape(-1, 3).T
+    return real if np.isrealobj(p) else real + 1j * imaginary, cosines
 
 
-def _peel_block(pair: NDArray, layers: list[tuple[complex, float]]) -> NDArray:
+def _peel_block(pair: NDArray, layers: list[float]) -> NDArray:
     """Append a power of two of layers; return their (A, C)."""
     size = pair.shape[1]
     if size <= _LEAF:
@@ -57,26 +59,28 @@ def _advance(column: NDArray, pair: NDArray, size: int) -> NDArray:
     return _apply(column, _spectrum(pair, size), size, pair)[:, size // 2 : pair.shape[1]]
 
 
-def _peel_leaf(pair: NDArray, layers: list[tuple[complex, float]]) -> NDArray:
-    # Each row holds the pair, then room for (A, C), which the same layers build from (1, 0). A buffer is
-    # written with its first row one place early, so that reading it back divides that row by z.
+def _peel_leaf(pair: NDArray, layers: list[float]) -> NDArray:
+    """Append layers one by one; return their (A, C). This loop is most of a solve, hence its tuning.
+
+    A buffer holds the pair, then room for (A, C), which the same layers build from (1, 0). It is written as
+    rows (P_k, Q_k) and read one place later, as rows (Q_k, P_k+1): that divides P by z at no cost. Real and
+    imaginary parts are columns of their own, as BLAS does small real products twice as fast.
+    """
     count = pair.shape[1]
-    width = 2 * count + 2
-    buffers = np.zeros((2, 2 * width + 2), pair.dtype)
-    source, next_source = (b[1:-1].reshape(2, width) for b in buffers)
-    next_target, target = (b.reshape(2, width + 1)[:, :width] for b in buffers)
-    source[:, :count] = pair
-    source[0, -2] = 1
-    rotation = np.empty((2, 2), pair.dtype)
-    entries = rotation.reshape(4)
+    buffers = np.zeros((2, 4 * count + 5), complex)
+    source, next_source = (b[1:].view(float).reshape(-1, 4) for b in buffers)
+    next_target, target = (b[:-1].view(float).reshape(-1, 4) for b in buffers)
+    source.view(complex)[:count] = pair[::-1].T
+    source[2 * count, 2] = 1
+    memory = bytearray(_MATRIX.size)
+    rotation, write = np.frombuffer(memory).reshape(4, 4), _MATRIX.pack_into
     for _ in range(count):
-        s, c = source.item(0), source.item(width).real
-        norm = hypot(s.real, s.imag, c)
-        s, c = s / norm, c / norm
-        layers.append((s, c))
-        entries[0] = entries[3] = c
-        entries[1] = -s
-        entries[2] = s.conjugate()
-        np.matmul(rotation, source, target)
+        c, _, x, y = source[0].tolist()
+        norm = hypot(x, y, c)
+        x, y, c = x / norm, y / norm, c / norm
+        layers += x, y, c
+        write(memory, 0, -x, -y, c, 0.0, y, -x, 0.0, c, c, 0.0, x, -y, 0.0, c, y, x)
+        source.dot(rotation, target)
         source, next_source, target, next_target = next_source, source, next_target, target
-    return source[:, count:-1]
+    column = source.view(complex)[count:-1, ::-1].T
+    return column.real if pair.dtype == float else column

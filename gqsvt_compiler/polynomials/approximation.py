@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,16 +67,19 @@ def _of_function(request: Function, domain: Domain) -> Approximation:
         and not (shape.jumps or shape.peak)
     )
     search = Search(targets, UNBOUNDED_PARITY_DEGREE if kinked else limits.DEGREE)
-    _refuse_the_impossible(targets[0])
-
-    if (known := _closed_form(shape, targets[0], spectrum.alpha)) is not None:
-        search.offer(targets[0], known)
+    for share in (1, 0.25):  # The second try leaves room for rounding, which matters near the finest epsilon.
+        if search.offer(targets[0], _closed_form(shape, targets[0], spectrum.alpha, share * target.epsilon)):
+            break
     if search.best:
         search.most = search.best.degree
+    else:
+        _refuse_the_impossible(targets[0])
+        if shape.jumps or shape.peak:
+            _refuse_narrow_steps(target)
     if not search.best or (
         targets[0].intervals[-1][1] < _NEARLY_ONE and search.most < UNBOUNDED_PARITY_DEGREE
     ):
-        search.run(start=int(turns))
+        search.run(start=_oscillation_degree(turns, target))
     if kinked and not search.best:
         raise _needs_sigma_min(targets[0].parity)
     result = _finished(search, target)
@@ -142,15 +146,20 @@ def _odd_is_possible(target: Target) -> bool:
     return not target.holds(zero)[0] or abs(target.at(zero)[0]) <= target.epsilon
 
 
-def _closed_form(shape: Shape, target: Target, alpha: float) -> NDArray | None:
+def _closed_form(shape: Shape, target: Target, alpha: float, epsilon: float) -> NDArray | None:
     """`alpha` is in units of f's own variable."""
     if shape.is_inverse and target.parity == 1:
         starts = [low for low, high in target.intervals if high > 0]
-        return inverse_series(starts[0], target.epsilon * alpha) / alpha if starts else None
+        return inverse_series(starts[0], epsilon * alpha) / alpha if starts else None
     if shape.peak and shape.parity == target.parity == 0:
         starts = [low for low, _ in target.intervals if target.at(np.array([low]))[0] == 0]
-        return filter_series(starts[0], target.epsilon) if starts else None
+        return filter_series(starts[0], epsilon) if starts else None
     return None
+
+
+def _oscillation_degree(turns: float, target: Target) -> int:
+    """Where the Bessel coefficients of exp(i turns y) fall below epsilon, by their Airy asymptotics."""
+    return int(turns + (3 * target.e_folds) ** (2 / 3) * turns ** (1 / 3) / 2)
 
 
 def _refuse_the_impossible(target: Target) -> None:
@@ -164,7 +173,7 @@ def _refuse_the_impossible(target: Target) -> None:
             run = np.arccos(y[at]) - np.arccos(y[at + 1]) + 1e-15
             if rise - 2 * target.epsilon > 4 * limits.DEGREE * height * run + _FINEST * height:
                 raise InputError(
-                    f"f jumps or has a pole near x = {round(y[at], 7) * target.alpha + 0:.6g}, where no "
+                    f"f jumps or is singular near x = {round(y[at], 7) * target.alpha + 0:.6g}, where no "
                     "polynomial can follow it; keep the spectrum away by matrix.eigenvalues = [lo, hi] or "
                     "matrix.sigma_min, or use a named function with polynomial.gap"
                 )
@@ -177,6 +186,19 @@ def _refuse_the_impossible(target: Target) -> None:
             'matrix.eigenvalues = [lo, hi], or set polynomial.variable = "normalized" if f is meant for '
             "A / alpha"
         )
+
+
+def _refuse_narrow_steps(target: Target) -> None:
+    """Spare a long search: a step between flat levels, over an angle w, takes degree ln(1 / epsilon) / w."""
+    for (left, before), (right, after) in pairwise(target.survey):
+        if before[-1] != after[0]:
+            limits.require(
+                -np.log(4 * target.epsilon) / max(np.arccos(left[-1]) - np.arccos(right[0]), 1e-16),
+                limits.DEGREE,
+                f"the degree that the step near x = {left[-1] * target.alpha:.6g} needs",
+                "the spectrum or polynomial.gap leaves it too little room (a filter's polynomial.width must "
+                "cover the error in its center)",
+            )
 
 
 def _needs_sigma_min(parity: int | None) -> InputError:

@@ -12,12 +12,13 @@ from gqsvt_compiler.polynomials import chebyshev, sampling
 
 _MARGIN = 0.998  # Of epsilon: room for the margin of the dense check.
 _WIDEST = 1 - 1e-15
+_TINY = 1e-17  # A finer epsilon is lost to rounding, so it buys no more degree.
 
 
 def inverse_series(b: float, epsilon: float) -> NDArray:
     """The odd series of least degree within `epsilon` of 1/y on b ≤ |y| ≤ 1 (arXiv:2507.15537)."""
     b = min(b, _WIDEST)
-    steps = (log((1 + b) / b) - log(_MARGIN * epsilon)) / (2 * atanh(b))
+    steps = (log((1 + b) / b) - log(max(_MARGIN * epsilon, _TINY))) / (2 * atanh(b))
     limits.require(
         2 * steps - 1,
         limits.DEGREE,
@@ -39,7 +40,7 @@ def inverse_series(b: float, epsilon: float) -> NDArray:
 def filter_series(b: float, epsilon: float) -> NDArray:
     """The even series of least degree that is 1 at 0 and at most `epsilon` on b ≤ |y| ≤ 1."""
     b = min(b, _WIDEST)
-    steps = acosh(max(1, 1 / (_MARGIN * epsilon))) / (2 * atanh(b))
+    steps = acosh(max(1, 1 / max(_MARGIN * epsilon, _TINY))) / (2 * atanh(b))
     limits.require(
         2 * steps, limits.DEGREE, "the degree of the filter", "raise polynomial.epsilon or polynomial.gap"
     )

@@ -1,6 +1,7 @@
 """Arithmetic in x. The text is parsed into a tree of known operations; none of it is executed."""
 
 import ast
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -66,7 +67,8 @@ def parse_expression(text: str) -> Term:
             warnings.simplefilter("ignore")
             if "#" in text:  # Python's parser would drop the rest as a comment.
                 raise SyntaxError("'#' has no meaning")
-            tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval")
+            source = re.sub(r"(?<=[0-9.])i\b", "j", text.replace("^", "**"))
+            tree = ast.parse(" ".join(source.split()), mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         reason = getattr(error, "msg", "it cannot be parsed")
         raise InputError(f"{_KEY} is not arithmetic in x ({reason}); write it like 2*x*exp(-x^2)") from None

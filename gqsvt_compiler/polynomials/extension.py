@@ -64,7 +64,7 @@ def _free_values(target: Target, degree: int, base: NDArray, free: NDArray, used
     matrix = np.vstack([weights[:, None] * tail, _EDGE_WEIGHT * response, penalty * np.eye(len(free))])
     wanted = np.concatenate([-weights * base[high], _EDGE_WEIGHT * shortfall, np.zeros(len(free))])
     # With the right-hand sides as its last columns, R alone solves the problem.
-    r = np.linalg.qr(np.column_stack([matrix, wanted.real, wanted.imag]), mode="r")[: len(free)]
+    r = np.asarray(np.linalg.qr(np.column_stack([matrix, wanted.real, wanted.imag]), mode="r"))[: len(free)]
     real, imaginary = np.linalg.solve(r[:, :-2], r[:, -2:]).T
     return real + 1j * imaginary if np.iscomplexobj(base) else real
 

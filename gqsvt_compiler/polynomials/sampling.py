@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
 OVERSAMPLING = 16  # Samples in a period of the highest frequency.
@@ -23,11 +22,15 @@ def batches(count: int) -> Iterator[slice]:
 
 @cache
 def _lagrange_basis() -> NDArray:
+    """Column j: the coefficients, lowest first, of the polynomial that is 1 at node j and 0 at the others."""
     nodes = np.arange(-_REACH, _REACH + 1.0)
-    others = [np.delete(nodes, i) for i in range(len(nodes))]
-    return np.array(
-        [polynomial.polyfromroots(r) / np.prod(x - r) for x, r in zip(nodes, others, strict=True)]
-    ).T
+    basis = np.zeros((len(nodes), len(nodes)))
+    basis[0] = 1
+    for node in nodes:
+        others = nodes != node
+        part = basis[:, others]
+        basis[:, others] = (np.roll(part, 1, axis=0) - node * part) / (nodes[others] - node)
+    return basis
 
 
 def expansions(samples: NDArray, centres: NDArray) -> NDArray:

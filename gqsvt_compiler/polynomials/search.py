@@ -15,11 +15,11 @@ from gqsvt_compiler.polynomials.target import Target
 
 _MIXED_PENALTY = 1.25  # A step of a mixed-parity circuit controls U, so it costs more.
 _UNIT_PENALTY = 1.5  # Where |f| ≤ 1, a scale above 1 must save this much to be worth a chance of failure.
-_UNIT_SLACK = 1.005  # What the grid of the exchange lets past a cap.
+_UNIT_SLACK = 1.0005  # A scale up to this counts as 1.
 _REMEZ_REACH = 4  # A fast fit is never this many times worse, so past it the exchange is not tried.
 _CAPS = (1.0, 1.1, 1.3, 1.7, 2.5)  # Bounds on the gaps tried by Remez, over the least possible scale.
 _FIRST_DEGREE = 16
-_RESOLUTION = 0.004  # A bisection stops when it knows the degree to this fraction.
+_RESOLUTION = 0.0005  # A bisection stops when it knows the degree to this fraction.
 _SLOW_DEGREE = 16_384  # From here on, progress is logged.
 _TREND_DEGREE = 1 << 17  # From here on, the fall of the error can show that a request is hopeless.
 _ROUNDING_FLOOR = 1e-9  # Of the height: an error below it that has stopped falling is rounding.

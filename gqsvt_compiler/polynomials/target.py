@@ -1,6 +1,6 @@
 """An approximation problem in y = x / alpha, and the dense check that judges every candidate."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -101,6 +101,11 @@ class Target:
     def error(self, a: NDArray) -> float:
         """max |series - f| on the intervals. Where that passes epsilon, a lower bound may be given."""
         least = sampling.fast_size(sampling.OVERSAMPLING * len(a))
+        if least > _FINE_GRID:  # The full check is slow now, and a sparse grid shows most failures.
+            circle = chebyshev.on_circle(a, sampling.fast_size(2 * len(a)))
+            worst = max(abs(circle[span] - f).max(initial=0) for span, f in self._sampled(len(circle)))
+            if worst > self.epsilon:
+                return float(worst)
         for size in sorted({max(least, _COARSE_GRID), max(least, _FINE_GRID)}):
             worst = self._error_on(chebyshev.on_circle(a, size), len(a))
             if not worst <= self.epsilon:
@@ -124,7 +129,7 @@ class Target:
             uniform = np.arange(span.start, span.stop) * (2 * np.pi / len(circle))
             brackets = np.hstack([_peaks(edges, at_ends[:-2]), _peaks(uniform, inside)])
             for _ in range(_ZOOM_ROUNDS if brackets.size else 0):
-                angles = np.linspace(*brackets, 9)
+                angles = np.linspace(brackets[0], brackets[1], 9)
                 found = miss(np.cos(angles).clip(low, high).ravel()).reshape(angles.shape)
                 worst = max(worst, found.max())
                 best = found.argmax(axis=0).clip(1, 7)
@@ -132,18 +137,20 @@ class Target:
         return float(worst) * _MARGIN
 
     def _grid(self, size: int) -> list[tuple[slice, NDArray]]:
-        """For each interval, the points of a circle of `size` that it holds, and f there."""
+        """`_sampled`, remembered for the two fixed sizes and the latest other one."""
         if size not in self._grids:
             for stale in [other for other in self._grids if other not in (_COARSE_GRID, _FINE_GRID)]:
                 del self._grids[stale]
-            step = 2 * np.pi / size
-            rows = []
-            for low, high in self.intervals:
-                span = slice(int(np.ceil(np.arccos(high) / step)), int(np.arccos(low) / step) + 1)
-                y = np.sin((size / 4 - np.arange(span.start, span.stop)) * step)  # Exact near 0, unlike cos.
-                rows.append((span, self.at(y.clip(low, high))))
-            self._grids[size] = rows
+            self._grids[size] = list(self._sampled(size))
         return self._grids[size]
+
+    def _sampled(self, size: int) -> Iterator[tuple[slice, NDArray]]:
+        """For each interval, the points of a circle of `size` that it holds, and f there."""
+        step = 2 * np.pi / size
+        for low, high in self.intervals:
+            span = slice(int(np.ceil(np.arccos(high) / step)), int(np.arccos(low) / step) + 1)
+            y = np.sin((size / 4 - np.arange(span.start, span.stop)) * step)  # Exact near 0, unlike cos.
+            yield span, self.at(y.clip(low, high))
 
 
 def _peaks(angles: NDArray, heights: NDArray) -> NDArray:
