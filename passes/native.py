@@ -35,10 +35,13 @@ def rewrite_to_native(program: Program, target: Target, *, phase_qubit: int | No
     alone, with every `Phase` ignored, have the program's global phase. That step has no gates if the
     phase is 0, and with its own `Phase` it leaves |0> as it is.
     """
+    native = Rewriter(target, basis_for(target.gates)).program(program)
+    return native if phase_qubit is None else with_global_phase(native, target, phase_qubit)
+
+
+def with_global_phase(native: Program, target: Target, phase_qubit: int) -> Program:
+    """The "start" step of `rewrite_to_native`, for a program whose angles were filled in after rewriting."""
     rewriter = Rewriter(target, basis_for(target.gates))
-    native = rewriter.program(program)
-    if phase_qubit is None:
-        return native
     return with_start(native, _phase_step(rewriter, total_phase(native), phase_qubit))
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 
 import cirq
 
+from gqsvt_compiler.targets.model import Target
+
 from gqsvt_compiler.targets.gates import gate_matrix
 
 
@@ -66,3 +68,9 @@ def cirq_gate(name: str, parameters: Sequence[float] = ()) -> cirq.Gate:
     if name in _FAMILIES:
         return _FAMILIES[name](*parameters)
     return cirq.MatrixGate(gate_matrix(name, parameters), name=name, unitary_check=False)
+
+
+def cirq_qubits(target: Target, width: int) -> list[cirq.Qid]:
+    """What Cirq calls the physical qubits 0 to `width` - 1."""
+    own = list(target.cirq_qubits) or [cirq.GridQubit(row, column) for row, column in target.coordinates]
+    return own[:width] or [*cirq.LineQubit.range(width)]

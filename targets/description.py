@@ -2,6 +2,7 @@
 
 import textwrap
 
+from gqsvt_compiler.printing import printable
 from gqsvt_compiler.targets.model import ErrorRates, Target
 
 _LINE_WIDTH = 100
@@ -24,13 +25,11 @@ def describe(target: Target) -> str:
         "errors": ", ".join(f"{kind} {rate.typical:.2g}" for kind, rate in rates.items() if rate),
         "source": target.source,
     }
-    lines = [_printable(target.name)]
+    lines = [printable(target.name)]
     for label, fact in facts.items():
         start = f"  {label:<10}"
         indents = {"initial_indent": start, "subsequent_indent": " " * len(start)}
-        lines += textwrap.wrap(_printable(fact), _LINE_WIDTH, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+        lines += textwrap.wrap(printable(fact), _LINE_WIDTH, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
     return "\n".join(lines)
 
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)

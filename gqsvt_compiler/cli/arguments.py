@@ -171,7 +171,7 @@ def _compile(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="OUT.qasm", help="- for standard output"
     )
     parser.add_argument("--report", type=Path, metavar="OUT.json", help="write the report too")
-    _dialect(parser, "default, ibm, braket, qasm2 or cirq-json")
+    _dialect(parser, "default, ibm, braket, qasm2, cirq-json or ionq-json")
     parser.add_argument("--flat", action="store_true", help="write every gate out, with no definitions")
     _circuit(parser)
     _measure(parser)

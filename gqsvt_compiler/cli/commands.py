@@ -112,9 +112,10 @@ def lstsq(arguments: Namespace) -> int:
 
 
 def targets(arguments: Namespace) -> int:
-    from gqsvt_compiler.targets import describe, listing, load_target
+    from gqsvt_compiler.targets import builtin_targets, describe, load_target
 
-    show(describe(load_target(arguments.target)) if arguments.target else listing())
+    chosen = [load_target(arguments.target)] if arguments.target else builtin_targets()
+    show("\n\n".join(map(describe, chosen)))
     return 0
 
 
@@ -124,7 +125,7 @@ def _spec(arguments: Namespace, *, needs_matrix: bool = True) -> Spec:
     flags = {key: value for key in SPEC_KEYS if (value := getattr(arguments, key)) is not None}
     if not flags and arguments.spec is None:
         raise InputError("give a spec file, or a polynomial and a matrix as flags; --help has examples")
-    return spec_from_flags(flags, arguments.spec)
+    return spec_from_flags(flags, arguments.spec, needs_matrix=needs_matrix)
 
 
 def _options(arguments: Namespace) -> dict[str, Any]:

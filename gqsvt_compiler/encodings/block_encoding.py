@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from gqsvt_compiler.passes.ops import Op, controlled, inverse, relabel
+from gqsvt_compiler.passes.matrices import X
+from gqsvt_compiler.passes.ops import Op, controlled, gate, inverse, relabel
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,13 @@ class BlockEncoding:
     def core(self, control: int | None = None) -> list[Op]:
         """U without `before` and `after`, applied only where `control`, if given, is 1."""
         return [*self.prepare, *self.select_when(control), *inverse(self.prepare)]
+
+    def core_at_zero(self, control: int) -> list[Op]:
+        """`core(control)` for a first or last query, where the ancillas start in or are found in |0>."""
+        if self.switch is None:
+            return self.core(control)
+        switch_off = gate(X, self.switch, when={control: 0})
+        return [switch_off, *self.core(), switch_off]
 
     def select_when(self, control: int | None) -> Sequence[Op]:
         if control is None:

@@ -33,10 +33,10 @@ def encode_dense(entries: NDArray, alpha: float | None = None) -> BlockEncoding:
         return encode_singular_values(entries, alpha)
     alpha, system = norm_or_alpha(entries, alpha), qubits_for(entries.shape)
     if np.count_nonzero(entries) == np.count_nonzero(entries.diagonal()):
-        return _diagonal(entries.diagonal().real, system, alpha)
+        return encode_diagonal(entries.diagonal().real, system, alpha)
     values, vectors = np.linalg.eigh(entries / 2 + entries.conj().T / 2)
     into = _basis(vectors.conj().T, system)
-    return replace(_diagonal(values, system, alpha), before=into, after=tuple(inverse(into)))
+    return replace(encode_diagonal(values, system, alpha), before=into, after=tuple(inverse(into)))
 
 
 def encode_singular_values(entries: NDArray, alpha: float | None = None) -> BlockEncoding:
@@ -44,7 +44,7 @@ def encode_singular_values(entries: NDArray, alpha: float | None = None) -> Bloc
     alpha, system = norm_or_alpha(entries, alpha), qubits_for(entries.shape)
     left, values, right = np.linalg.svd(entries)
     values[rank(values) :] = 0
-    return replace(_diagonal(values, system, alpha), before=_basis(right, system), after=_basis(left, system))
+    return replace(encode_diagonal(values, system, alpha), before=_basis(right, system), after=_basis(left, system))
 
 
 def discard_from(first: int, system: int, ancilla: int) -> list[Op]:
@@ -66,11 +66,12 @@ def _require_size(entries: NDArray) -> None:
         max(entries.shape),
         limits.DENSE_ENCODING_DIMENSION,
         "the dimension of the dense matrix",
-        "give it as a Pauli sum, a sparse or banded matrix, or your own circuit",
+        "set matrix.encoding = 'sparse' or 'fable', or give it as a Pauli sum, a band or your own circuit",
     )
 
 
-def _diagonal(values: NDArray, system: int, alpha: float) -> BlockEncoding:
+def encode_diagonal(values: NDArray, system: int, alpha: float) -> BlockEncoding:
+    """The diagonal matrix of the real `values`."""
     padded = np.pad(np.clip(values / alpha, -1, 1), (0, (1 << system) - len(values)))
     select = (gate(matrices.Z, system), Multiplexor("y", 2 * np.arccos(padded), tuple(range(system)), system))
     return BlockEncoding("dense", system, system + 1, (system,), alpha, select, hermitian=True)

@@ -15,6 +15,7 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.estimate import estimated_cx
 from gqsvt_compiler.spec import model
 from gqsvt_compiler.spec.model import Matrix
+from gqsvt_compiler.spec.shapes import shape
 
 
 def encode(matrix: Matrix, *, room: int, variations: int = 0) -> list[BlockEncoding]:
@@ -55,19 +56,13 @@ def encode(matrix: Matrix, *, room: int, variations: int = 0) -> list[BlockEncod
 def _combine(matrix: Matrix, parts: list[BlockEncoding]) -> BlockEncoding:
     if isinstance(matrix, model.Tensor):
         for child, part in list(zip(matrix.parts, parts, strict=True))[1:]:
-            if facts.shape(child) != (1 << part.system,) * 2:
+            if shape(child) != (1 << part.system,) * 2:
                 raise InputError(
                     "every part of matrix.tensor after the first must fill its qubits, but one is "
-                    "{}x{} on {} qubits; pad it with zeros".format(*facts.shape(child), part.system)
+                    "{}x{} on {} qubits; pad it with zeros".format(*shape(child), part.system)
                 )
         return combinations.tensor(parts)
-    system = max(part.system for part in parts)
-    parts = [combinations.widen(part, system) if part.system < system else part for part in parts]
-    return (
-        combinations.add(parts, matrix.weights)
-        if isinstance(matrix, model.Sum)
-        else combinations.multiply(parts)
-    )
+    return combinations.add(parts, matrix.weights) if isinstance(matrix, model.Sum) else combinations.multiply(parts)
 
 
 def nominal_alpha(matrix: Matrix) -> float:
@@ -81,7 +76,7 @@ def nominal_alpha(matrix: Matrix) -> float:
             return norm_or_alpha(matrix.entries, matrix.alpha)
         case model.PauliSum():
             return math.fsum(map(abs, matrix.terms.values())) or 1.0
-        case model.Oracle():
+        case model.Oracle() | model.Unspecified():
             return matrix.alpha
         case model.Sum():
             return math.fsum(abs(w) * part for w, part in zip(matrix.weights, parts, strict=True)) or 1.0

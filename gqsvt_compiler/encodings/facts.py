@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -12,11 +11,11 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits, spectra
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.evolve import evolve
 from gqsvt_compiler.passes.fuse import fuse
 from gqsvt_compiler.spec import model
 from gqsvt_compiler.spec.model import Matrix
+from gqsvt_compiler.spec.shapes import shape
 
 _MOST_SIMULATED_AMPLITUDES = 1 << 31  # Gates times amplitudes, to read the block of a user's circuit.
 
@@ -25,7 +24,6 @@ _MOST_SIMULATED_AMPLITUDES = 1 << 31  # Gates times amplitudes, to read the bloc
 class Compiled(model.Transformed):
     """A `Transformed` matrix once its own spec is understood. The callables do their work when first needed."""
 
-    shape: tuple[int, int]
     hermitian: bool | None
     encoding: Callable[[], BlockEncoding]
     entries: Callable[[], NDArray | None]
@@ -46,32 +44,7 @@ def leaves(matrix: Matrix) -> Iterator[Matrix]:
 
 def is_opaque(matrix: Matrix) -> bool:
     """Whether A may only be reached through calls to a circuit that was handed to us."""
-    return any(isinstance(leaf, model.Oracle | model.Transformed) for leaf in leaves(matrix))
-
-
-def shape(matrix: Matrix) -> tuple[int, int]:
-    shapes = [shape(child) for child in children(matrix)]
-    match matrix:
-        case model.Dense() | model.Fable() | model.Sparse():
-            return int(matrix.entries.shape[0]), int(matrix.entries.shape[1])
-        case model.Banded():
-            return 1 << matrix.qubits, 1 << matrix.qubits
-        case model.PauliSum():
-            return (size := 1 << len(next(iter(matrix.terms)))), size
-        case model.Oracle():
-            return (size := 1 << matrix.width - matrix.ancillas), size
-        case model.Sum() if len(set(shapes)) == 1:
-            return shapes[0]
-        case model.Product() if all(a[1] == b[0] for a, b in zip(shapes, shapes[1:], strict=False)):  # noqa: RUF007
-            return shapes[0][0], shapes[-1][1]
-        case model.Tensor():
-            return math.prod(rows for rows, _ in shapes), math.prod(columns for _, columns in shapes)
-        case model.Adjoint():
-            return shapes[0][1], shapes[0][0]
-        case Compiled():
-            return matrix.shape
-    listed = ", ".join(f"{rows}x{columns}" for rows, columns in shapes)
-    raise InputError(f"the parts of matrix.{type(matrix).__name__.lower()} do not fit together: {listed}")
+    return any(isinstance(leaf, model.Oracle | model.Transformed | model.Unspecified) for leaf in leaves(matrix))
 
 
 def entries(matrix: Matrix) -> NDArray | None:
@@ -100,8 +73,7 @@ def entries(matrix: Matrix) -> NDArray | None:
             return functools.reduce(np.kron, parts)
         case model.Adjoint():
             return parts[0].conj().T
-    assert isinstance(matrix, Compiled)
-    return matrix.entries()
+    return matrix.entries() if isinstance(matrix, Compiled) else None
 
 
 def hermitian_by_form(matrix: Matrix) -> bool | None:
@@ -123,6 +95,8 @@ def hermitian_by_form(matrix: Matrix) -> bool | None:
             return None
         case model.Sum() | model.Tensor() | model.Adjoint():
             return all(map(hermitian_by_form, children(matrix))) or None
+        case model.Unspecified():
+            return True
         case Compiled():
             return matrix.hermitian
     return None

@@ -23,12 +23,6 @@ def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockE
     `variations` more one-hot layouts are offered, which cost the same until they are routed.
     """
     system = len(next(iter(matrix.terms)))
-    if not any(matrix.terms.values()):
-        return [
-            BlockEncoding(
-                "zero", system, system + 1, (system,), 1.0, (gate(matrices.X, system),), hermitian=True
-            )
-        ]
     groupings = [grouped_terms(matrix.terms, largest=largest) for largest in (3, 2)] + [
         single_terms(matrix.terms)
     ]

@@ -8,15 +8,9 @@ from gqsvt_compiler.output.checks import require_small_for_json, require_unrolla
 from gqsvt_compiler.passes.ops import Angle, Native, value_of
 from gqsvt_compiler.passes.program import Program
 from gqsvt_compiler.targets import Target
-from gqsvt_compiler.targets.cirq_gates import cirq_gate
+from gqsvt_compiler.targets.cirq_gates import cirq_gate, cirq_qubits
 
 MEASUREMENT_KEY = "c"
-
-
-def cirq_qubits(target: Target, width: int) -> list[cirq.Qid]:
-    """What Cirq calls the physical qubits 0 to `width` - 1."""
-    own = list(target.cirq_qubits) or [cirq.GridQubit(row, column) for row, column in target.coordinates]
-    return own[:width] or [*cirq.LineQubit.range(width)]
 
 
 def to_cirq(program: Program, target: Target, *, measure: Sequence[int] = ()) -> cirq.Circuit:

@@ -21,7 +21,7 @@ class Report(dict[str, Any]):
 
     def summary(self) -> str:
         return (
-            f"{self['strategy']}, degree {self['degree']:,}, scale {self['scale']:.6g}, {self['qubits']} qubits, "
+            f"{self['strategy']}, degree {self['degree']:,}, scale {self['scale']:.10g}, {self['qubits']} qubits, "
             f"{self['two_qubit_gates']:,} two-qubit gates, two-qubit depth {self['two_qubit_depth']:,}"
         )
 
@@ -35,7 +35,7 @@ class Report(dict[str, Any]):
             ["strategy", self["strategy"]],
             ["degree", f"{self['degree']:,}"],
             ["queries", f"{self['queries']:,}"],
-            ["scale", f"{self['scale']:.10g}"],
+            ["scale", f"{self['scale']:.10g}" + " (the block is f divided by this)" * (self["scale"] > 1)],
             ["alpha", f"{self['alpha']:.10g}"],
             ["qubits", str(self["qubits"])],
             ["system in", " ".join(map(str, layout["system_in"]))],
@@ -55,9 +55,9 @@ class Report(dict[str, Any]):
     def _checks(self) -> str:
         skipped = [check["subject"] for check in self["checks"] if check["status"] != "passed"]
         passed = (
-            f"{len(self['checks']) - len(skipped)} of {len(self['checks'])} steps equal their logical form"
+            f"{len(self['checks']) - len(skipped)} of {len(self['checks'])} parts simulated and right"
         )
-        return passed + (f"; too wide to check: {', '.join(skipped)}" if skipped else "")
+        return passed + (f"; too large to check: {', '.join(skipped)}" if skipped else "")
 
     def tables(self) -> list[Table]:
         passes = [[row["name"], *(f"{row[key]:,}" for key in _COUNTS)] for row in self["passes"]]
@@ -80,11 +80,11 @@ class Report(dict[str, Any]):
             tables.append(("Strategies compared", heads, list(map(_strategy_row, self["strategies"]))))
         return tables
 
+    def refusals(self) -> list[str]:
+        return [f"{row['strategy']}: {row['refused']}" for row in self.get("strategies", ()) if "refused" in row]
+
     def notes(self) -> list[str]:
-        refused = [
-            f"{row['strategy']}: {row['refused']}" for row in self.get("strategies", ()) if "refused" in row
-        ]
-        return refused + [f"warning: {text}" for text in self["warnings"]]
+        return self.refusals() + [f"warning: {text}" for text in self["warnings"]]
 
     def __str__(self) -> str:
         blocks = ["\n".join(f"{name:13}{printable(value)}" for name, value in self.facts())]

@@ -7,21 +7,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import AccuracyError, InputError
 from gqsvt_compiler.passes import clifford_t
 from gqsvt_compiler.passes.native import rewrite_to_native
 from gqsvt_compiler.passes.ops import bind
 from gqsvt_compiler.passes.program import Program
+from gqsvt_compiler.passes.route import RoutedProgram
 from gqsvt_compiler.pipeline.budget import allowed_error, error_budget
 from gqsvt_compiler.pipeline.options import Options
 from gqsvt_compiler.pipeline.problem import Problem
 from gqsvt_compiler.pipeline.search import Choice, choose
+from gqsvt_compiler.strategies import Solution
 from gqsvt_compiler.verification.results import Check
-from gqsvt_compiler.verification.steps import check_step
+from gqsvt_compiler.verification.steps import check_encoding, check_step
 
 logger = logging.getLogger("gqsvt_compiler")
 
 _CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
+_CHECKED_DIMENSION = 512
 _QUICKLY_SYNTHESISED_ROTATIONS = 300
 
 
@@ -32,11 +36,15 @@ class Build:
     problem: Problem
     options: Options
     choice: Choice
+    solution: Solution
     native: Program
-    scale: float
     errors: dict[str, float]
     checks: tuple[Check, ...]
     t_estimate: clifford_t.Estimate | None
+
+    @property
+    def scale(self) -> float:
+        return self.solution.scale
 
     @property
     def system_in(self) -> tuple[int, ...]:
@@ -90,25 +98,40 @@ def build(problem: Problem, options: Options, *, may_estimate: bool = False) -> 
         native, synthesis = done.program, done.error
 
     logger.info("checking the steps")
-    checks = _checked_steps(choice, program)
-    uses = routed.program.uses()
-    rounding = sum(uses[name] * (check.error or 0) for name, check in checks.items())
-    errors["synthesis"] = solution.scale * (synthesis + rounding)
-    return Build(problem, options, choice, native, solution.scale, errors, tuple(checks.values()), estimate)
+    checks = checked_steps(choice.lowered.logical, routed, program)
+    encoding_check = _checked_encoding(problem, plan.encoding)
+    errors["synthesis"] = solution.scale * (synthesis + rounding_of(routed.program, checks))
+    return Build(problem, options, choice, solution, native, errors, (*checks.values(), encoding_check), estimate)
 
 
-def _checked_steps(choice: Choice, lowered: Program) -> dict[str, Check]:
-    logical, rng, checks = choice.lowered.logical, np.random.default_rng(0), {}
-    for name, (start, end) in choice.routed.placements.items():
+def checked_steps(logical: Program, routed: RoutedProgram, lowered: Program) -> dict[str, Check]:
+    """Each step of `lowered`, placed as in `routed`, against its logical form. A wrong one stops the compile."""
+    rng, checks = np.random.default_rng(0), {}
+    for name, (start, end) in routed.placements.items():
         step = lowered.steps[name]
         angles = rng.uniform(-np.pi, np.pi, step.slots)
         meant = (
             logical.steps[name].ops if name in logical.steps else ()
         )  # The router's own steps only move qubits.
         placements = start[: logical.width], end[: logical.width]
-        checks[name] = check_step(
-            name, bind(meant, angles), bind(step.ops, angles), placements, most_qubits=_CHECKED_QUBITS
-        )
-        if checks[name].status == "failed":
-            raise AccuracyError(f"the compiler made a wrong circuit and withheld it: {checks[name]}")
+        check = check_step(name, bind(meant, angles), bind(step.ops, angles), placements, most_qubits=_CHECKED_QUBITS)
+        checks[name] = _passed(check)
     return checks
+
+
+def _checked_encoding(problem: Problem, encoding: BlockEncoding) -> Check:
+    if encoding.width > _CHECKED_QUBITS or max(problem.matrix_shape) > _CHECKED_DIMENSION or problem.entries is None:
+        return Check("block encoding", "not checked", "it is too large to simulate while compiling")
+    flipped = problem.transform == "left" and problem.method != "eigen"
+    return _passed(check_encoding(encoding, problem.entries.conj().T if flipped else problem.entries))
+
+
+def _passed(check: Check) -> Check:
+    if check.status == "failed":
+        raise AccuracyError(f"the compiler made a wrong circuit and withheld it: {check}")
+    return check
+
+
+def rounding_of(program: Program, checks: dict[str, Check]) -> float:
+    """The error measured in each step, as if every run of it erred the same way."""
+    return sum(uses * (checks[name].error or 0) for name, uses in program.uses().items() if uses)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.dialects import DIALECTS, dialect_for
 from gqsvt_compiler.output.files import write_files
+from gqsvt_compiler.output.ionq import to_ionq_json
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.pipeline.build import Build
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
     from gqsvt_compiler.verification.results import Verification
 
-CIRQ_JSON = "cirq-json"
+_JSON_FORMS = ("cirq-json", "ionq-json")
 
 
 class Compiled:
@@ -52,7 +53,7 @@ class Compiled:
         return self._in_cirq(self._build.system_out)
 
     def _in_cirq(self, sites: Iterable[int]) -> list[cirq.Qid]:
-        from gqsvt_compiler.output.cirq_circuit import cirq_qubits
+        from gqsvt_compiler.targets.cirq_gates import cirq_qubits
 
         qubits = cirq_qubits(self._build.options.target, self._build.native.width)
         return [qubits[site] for site in sites]
@@ -80,7 +81,7 @@ class Compiled:
 
 
 def check_dialect(dialect: str) -> None:
-    if dialect not in (names := (*DIALECTS, CIRQ_JSON)):
+    if dialect not in (names := (*DIALECTS, *_JSON_FORMS)):
         raise InputError(
             f"unknown dialect {dialect!r}{suggestion(str(dialect), names)}; the dialects are {', '.join(names)}"
         )
@@ -90,7 +91,9 @@ def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
     """The circuit's file, in pieces."""
     build, target = compiled._build, compiled._build.options.target
     check_dialect(dialect)
-    if dialect == CIRQ_JSON:
+    if dialect == "ionq-json":
+        return [to_ionq_json(build.native)]
+    if dialect == "cirq-json":
         from gqsvt_compiler.output.cirq_circuit import to_cirq_json
 
         return [to_cirq_json(build.native, target, measure=build.measured)]

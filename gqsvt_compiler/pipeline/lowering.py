@@ -36,7 +36,7 @@ class Lowering:
 
         def key(ops: Sequence[Op]) -> Hashable:
             borrows = any(len(op.qubits) > 2 and isinstance(op, Unitary) and op.controls for op in ops)
-            return (logical.width, width) if borrows else (), *map(_content, ops)
+            return (logical.width, width) if borrows else (), *map(content, ops)
 
         def decomposed(ops: Sequence[Op]) -> list[Op]:
             if (name := key(ops)) not in self._decomposed:
@@ -53,7 +53,7 @@ class Lowering:
         return Lowered(logical, wide.map_steps(decomposed), wide.map_steps(optimised))
 
 
-def _content(op: Op) -> Hashable:
+def content(op: Op) -> Hashable:
     if isinstance(op, Unitary):
         return op.matrix.tobytes(), op.qubits, op.values
     return (op.axis, op.angles.tobytes(), op.qubits) if isinstance(op, Multiplexor) else op

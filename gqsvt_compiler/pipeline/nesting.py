@@ -34,7 +34,7 @@ def _resolved(matrix: Matrix) -> Matrix:
             inner = problem_for(matrix.spec)
             encoding = functools.cache(lambda: _as_encoding(inner))
             return facts.Compiled(
-                matrix.spec, inner.shape, _hermitian(inner), encoding, functools.cache(inner.expected)
+                matrix.spec, _hermitian(inner), encoding, functools.cache(inner.expected)
             )
     return matrix
 

@@ -56,20 +56,8 @@ class Plan:
 
     @cached_property
     def program(self) -> Program:
-        """The logical circuit: the system on the first qubits, and no qubit that it leaves alone."""
         core = self.strategy.program(self.encoding, self.degree, real=self.real, wiring=self.wiring)
-        is_mirror = estimated_cx(self.opening) > _LONG_BASIS_CHANGE and undo_each_other(
-            self.opening, self.closing
-        )
-        first = {"input_state": Step(self.preparation), "basis_in": Step(self.opening)}
-        last = {"basis_out": Step(self.closing, mirror_of="basis_in" if is_mirror else None)}
-        first, last = ({name: step for name, step in ends.items() if step.ops} for ends in (first, last))
-        steps = first | dict(core.steps) | last
-        system = range(self.encoding.system)
-        others = sorted(set().union(*(touched(step.ops) for step in steps.values())) - set(system))
-        new = {qubit: index for index, qubit in enumerate([*system, *others])}
-        steps = {name: replace(step, ops=tuple(relabel(step.ops, new))) for name, step in steps.items()}
-        return Program(len(new), steps, (*map(once, first), *core.loops, *map(once, last)))
+        return framed(core, self.encoding.system, self.preparation, self.opening, self.closing)
 
     @cached_property
     def estimate(self) -> float:
@@ -94,7 +82,7 @@ class Planner:
         self.families: dict[str, list[BlockEncoding]] = {}
         for encoding in self._encodings(room - 1, variations):
             self.families.setdefault(encoding.name, []).append(encoding)
-        self.preparation = () if state is None else tuple(_prepared(state, encoding.system))
+        self.preparation = () if state is None else tuple(prepared(state, encoding.system))
 
     def _encodings(self, room: int, variations: int) -> Sequence[BlockEncoding]:
         problem = self.problem
@@ -134,7 +122,7 @@ class Planner:
         if parity is None and not strategy.any_parity:
             raise InputError(
                 f'strategy "{strategy.name}" needs an even or an odd polynomial, and this one has both parts; '
-                'use "auto", "folded" or "parity-split"'
+                'use "auto", which picks one that takes both'
             )
         if parity is None or strategy.always_hermitian:
             encoding = self._hermitian(encoding, strategy)
@@ -177,7 +165,22 @@ class Planner:
         return encoding.before, (*discard, *encoding.after)
 
 
-def _prepared(state: int | NDArray, system: int) -> list[Op]:
+def framed(
+    core: Program, system: int, preparation: Sequence[Op], opening: Sequence[Op], closing: Sequence[Op]
+) -> Program:
+    """The whole logical circuit: the system on the first qubits, and no qubit that it leaves alone."""
+    is_mirror = estimated_cx(opening) > _LONG_BASIS_CHANGE and undo_each_other(opening, closing)
+    first = {"input_state": Step(tuple(preparation)), "basis_in": Step(tuple(opening))}
+    last = {"basis_out": Step(tuple(closing), mirror_of="basis_in" if is_mirror else None)}
+    first, last = ({name: step for name, step in ends.items() if step.ops} for ends in (first, last))
+    steps = first | dict(core.steps) | last
+    others = sorted(set().union(*(touched(step.ops) for step in steps.values())) - set(range(system)))
+    new = {qubit: index for index, qubit in enumerate([*range(system), *others])}
+    steps = {name: replace(step, ops=tuple(relabel(step.ops, new))) for name, step in steps.items()}
+    return Program(len(new), steps, (*map(once, first), *core.loops, *map(once, last)))
+
+
+def prepared(state: int | NDArray, system: int) -> list[Op]:
     if isinstance(state, int):
         return [gate(matrices.X, qubit) for qubit in range(system) if state >> (system - 1 - qubit) & 1]
     return prepare_state(np.pad(state, (0, (1 << system) - len(state))), range(system))

@@ -17,6 +17,7 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.pipeline.matched import matched_intervals
 from gqsvt_compiler.polynomials import Approximation, Domain, approximate
 from gqsvt_compiler.spec.model import Spec, Transform
+from gqsvt_compiler.spec.shapes import shape
 
 Intervals = tuple[tuple[float, float], ...]
 _SLACK = 1e-9  # Relative: a promise copied from a printed number may be off by this much.
@@ -33,7 +34,7 @@ class Problem:
 
     def __init__(self, spec: Spec) -> None:
         self.spec, self.request, self.matrix = spec, spec.polynomial, spec.matrix
-        self.matrix_shape = facts.shape(spec.matrix)
+        self.matrix_shape = shape(spec.matrix)
         limits.require(spectra.qubits_for(self.matrix_shape), limits.QUBITS, "the number of system qubits")
         self.transform = self._transform()
         self.shape = spectra.result_shape(self.matrix_shape, self.transform)
@@ -210,6 +211,13 @@ class Problem:
             self.entries, function, "eigen" if self.method == "eigen" else self.transform
         )
 
+    def matched(self, alpha: float) -> Intervals:
+        """Where the series for `alpha` is promised to match f."""
+        domain = self._domain(alpha)
+        if domain.intervals is None and self.method == "polar":
+            domain = replace(domain, intervals=((0.0, alpha),))
+        return matched_intervals(self.request, domain)
+
     def samples(self, alpha: float, count: int) -> tuple[NDArray, str]:
         """Up to `count` values at which the circuit must give f, and in words what they are."""
         if self.points is not None and self.points.size:
@@ -217,7 +225,7 @@ class Problem:
             chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, count).round().astype(int))]
             kind = "eigenvalues" if self.method == "eigen" else "singular values"
             return chosen, f"{len(chosen)} of the {len(distinct)} distinct {kind}"
-        intervals = matched_intervals(self.request, self._domain(alpha))
+        intervals = self.matched(alpha)
         x = np.concatenate(
             [np.linspace(low, high, count // len(intervals)) for low, high in intervals] or [[0.0]]
         )

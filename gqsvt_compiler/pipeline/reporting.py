@@ -101,10 +101,6 @@ def _parts(done: Build) -> list[dict[str, Any]]:
 
 def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
     warnings = list(done.choice.plan.series.warnings)
-    if done.scale > 1:
-        warnings.append(
-            f"the block is f / {done.scale:.6g}, because a block cannot exceed 1; multiply results by `scale`"
-        )
     if report["error"]["total"] > allowed_error(done.problem.request.epsilon, done.scale):
         warnings.append(
             f"at this length the rounding of the gates may add up to an error of {report['error']['total']:.1e}"

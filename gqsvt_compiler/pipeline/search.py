@@ -6,6 +6,7 @@ routing of the repeated steps, and a full routing. No phases are solved.
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import logging
 from collections.abc import Iterator, Sequence
@@ -94,12 +95,10 @@ class _Search:
         general = self.planner.plans(STRATEGIES["controlled-walk"])
         if all(parity_of(plan.series.chebyshev) is not None for plan in general):
             return self.planner.plans(STRATEGIES["directional"])
-        plans = general
-        for name in ("directional", "folded", "parity-split"):
-            try:
-                plans = self.planner.plans(STRATEGIES[name]) + plans
-            except InputError:
-                continue
+        plans: list[Plan] = []
+        for strategy in STRATEGIES.values():
+            with contextlib.suppress(InputError):
+                plans += self.planner.plans(strategy)
         return plans
 
     def _allowed(self, plans: list[Plan]) -> list[Plan]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import html
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.count import is_gate
 from gqsvt_compiler.passes.fuse import fuse
 from gqsvt_compiler.passes.ops import Op, bind
 from gqsvt_compiler.passes.program import Program
@@ -84,10 +86,14 @@ def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
 
 def fused(program: Program) -> Iterator[Op]:
     """The program's gates alone, as a written file has them, multiplied into a few larger ones."""
-    gates = {name: [op for op in step.ops if op.qubits] for name, step in program.steps.items()}
-    constant = {name: fuse(gates[name]) for name, step in program.steps.items() if not step.slots}
+    constant = {name: _fused_gates(step.ops) for name, step in program.steps.items() if not step.slots}
     for name, angles in program.calls():
-        yield from constant[name] if name in constant else fuse(bind(gates[name], angles))
+        yield from constant[name] if name in constant else fuse(filter(is_gate, bind(program.steps[name].ops, angles)))
+
+
+@functools.lru_cache(maxsize=16)  # The circuits of a least-squares run share their longest steps.
+def _fused_gates(ops: tuple[Op, ...]) -> list[Op]:
+    return fuse(filter(is_gate, ops))
 
 
 def _label(index: int, size: int) -> str:

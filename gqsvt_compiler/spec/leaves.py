@@ -17,6 +17,8 @@ from gqsvt_compiler.spec.keys import choice, path_in, positive, under
 KINDS = ("dense", "pauli", "file", "qasm", "sparse", "banded", "circulant")
 OPTIONS = ("alpha", "ancillas", "encoding", "qubits", "threshold")
 
+SMALL_DIMENSION = 64
+
 _APPLIES_TO = {
     "alpha": "a circuit or the dense encoding; other encodings fix their own",
     "ancillas": "a circuit",
@@ -46,10 +48,15 @@ def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> model.Matrix:
     if isinstance(content, tuple):
         allow_options(table, "ancillas", "alpha", *["qubits"] * cirq_values.is_circuit(value))
         return _oracle(*content, table=table)
-    default = "sparse" if kind == "sparse" or (kind == "file" and numbers.is_sparse(content)) else "dense"
+    default = default_encoding(content) if kind == "file" else kind
     with under("encoding"):
         encoding = choice(table.get("encoding", "dense" if "alpha" in table else default), _ENCODINGS)
     return _ENCODINGS[encoding](content, table)
+
+
+def default_encoding(entries: Any) -> str:
+    """A small matrix means the same however it was stored, and the dense encoding is its cheapest."""
+    return "sparse" if numbers.is_sparse(entries) and max(entries.shape) > SMALL_DIMENSION else "dense"
 
 
 def allow_options(table: Mapping[str, Any], *allowed: str) -> None:

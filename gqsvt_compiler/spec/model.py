@@ -97,7 +97,15 @@ class Transformed:
     spec: Spec
 
 
-Matrix = Dense | Fable | Sparse | Banded | PauliSum | Oracle | Sum | Product | Tensor | Adjoint | Transformed
+@dataclass(frozen=True)
+class Unspecified:
+    """Some Hermitian matrix of norm at most `alpha`. That is enough for phases, but not for a circuit."""
+
+    alpha: float = 1.0
+
+
+Leaf = Dense | Fable | Sparse | Banded | PauliSum | Oracle | Transformed | Unspecified
+Matrix = Leaf | Sum | Product | Tensor | Adjoint
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ def shape(matrix: model.Matrix) -> tuple[int, int]:
             return size, size
         case model.Oracle(_, width, ancillas):
             return 1 << width - ancillas, 1 << width - ancillas
+        case model.Unspecified():
+            return 2, 2
         case model.Adjoint(part):
             return shape(part)[::-1]
         case model.Transformed(spec):

@@ -39,6 +39,7 @@ class Context:
 
     folder: Path
     open_files: tuple[str, ...] = ()
+    needs_matrix: bool = True
     depth: int = 0
     parts: Iterator[int] = field(default_factory=lambda: itertools.count(1))
 
@@ -72,6 +73,7 @@ def _load(path: Path, context: Context) -> model.Spec:
 
 def build_spec(value: Mapping[str, Any], context: Context) -> model.Spec:
     table = as_table(value, "{polynomial = {...}, matrix = {...}}")
+    table = table if context.needs_matrix else {"matrix": {}} | table
     _check_top(table)
     request = _polynomial(table["polynomial"], context.folder)
     with under("matrix"):
@@ -124,7 +126,7 @@ def matrix_table(value: Any, folder: Path) -> dict[str, Any]:
     if isinstance(value, model.Matrix):
         return {"built": value}
     if numbers.is_sparse(value):
-        return {"sparse": value}
+        return {leaves.default_encoding(value): value}
     if isinstance(value, Mapping):
         words = [isinstance(key, str) and re.fullmatch(r"(?i)[IXYZ0-9_ ]*", key) for key in value]
         named = any(suggestion(key, MATRIX_KEYS) for key in value) if any(words) and not all(words) else False
@@ -159,6 +161,9 @@ def build_matrix(table: Mapping[str, Any], context: Context) -> model.Matrix:
             raise InputError(f"{', '.join(sorted(table.keys() - {'built'}))} cannot change a finished matrix")
         return table["built"]
     require_known(table, MATRIX_KEYS)
+    if context.depth == 1 and not context.needs_matrix and table.keys() <= {"alpha"}:
+        with under("alpha"):
+            return model.Unspecified(positive(table.get("alpha", 1.0)))
     kind = only_one(table, MATRIX_KINDS)
     if kind in leaves.KINDS:
         return leaves.leaf(kind, table, context.folder)

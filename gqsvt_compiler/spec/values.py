@@ -64,20 +64,22 @@ def _share_out(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]
     return for_polynomial, for_matrix
 
 
-def spec_from_flags(values: Mapping[str, str], base: Path | None = None) -> model.Spec:
+def spec_from_flags(values: Mapping[str, str], base: Path | None = None, *, needs_matrix: bool = True) -> model.Spec:
     """The spec that flags describe, or the spec file `base` with their keys overridden.
 
     A path in a flag is relative to the working folder.
     """
     flags = as_table({key.replace("-", "_"): value for key, value in values.items()})
+    context = tables.Context(Path(), needs_matrix=needs_matrix)
     if base is None:
         only_one(flags, _POLYNOMIAL_SOURCES)
-        only_one(flags, _MATRIX_SOURCES)
-        return tables.spec_from_table(_overridden({}, flags, Path()), Path())
+        if needs_matrix:
+            only_one(flags, _MATRIX_SOURCES)
+        return tables.build_spec(_overridden({}, flags, Path()), context)
     base, table = Path(base), read_table(base)
     with in_file(base):
         table = _overridden(as_table(table), flags, base.parent) if flags else table
-        return tables.build_spec(table, tables.Context(Path()).inside(base))
+        return tables.build_spec(table, context.inside(base))
 
 
 def _overridden(base: dict[str, Any], given: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -4,10 +4,11 @@ from gqsvt_compiler.strategies.controlled_walk import ControlledWalk
 from gqsvt_compiler.strategies.directional import Directional
 from gqsvt_compiler.strategies.folded import Folded
 from gqsvt_compiler.strategies.parity_split import ParitySplit
+from gqsvt_compiler.strategies.polyphase import Polyphase
 from gqsvt_compiler.strategies.strategy import QUERIES, Solution, Strategy, Wiring
 
 STRATEGIES: dict[str, Strategy] = {
-    strategy.name: strategy for strategy in (Directional(), Folded(), ParitySplit(), ControlledWalk())
+    strategy.name: strategy for strategy in (Directional(), Polyphase(), Folded(), ParitySplit(), ControlledWalk())
 }
 
 __all__ = ["QUERIES", "STRATEGIES", "Solution", "Strategy", "Wiring"]

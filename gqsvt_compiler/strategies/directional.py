@@ -17,7 +17,7 @@ from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import euler, rotations
 from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
 
-_FRAME = np.array([[1 - 1j, -1 - 1j], [1 - 1j, 1 + 1j]]) / 2  # Takes Y to Z and Z to X.
+FRAME = np.array([[1 - 1j, -1 - 1j], [1 - 1j, 1 + 1j]]) / 2  # Takes Y to Z and Z to X.
 _HALF_TURN = np.array([[0, -1], [1, 0]])
 
 
@@ -63,4 +63,4 @@ def in_frame(sequence: NDArray, *, real: bool) -> tuple[NDArray, NDArray, NDArra
         sequence[-1] @ matrices.rotation("z", carried[-1]) @ np.linalg.matrix_power(_HALF_TURN, len(tilt) % 4)
     )
     turns = np.column_stack([tilt - np.pi] if real else [twist, tilt - np.pi])
-    return _FRAME @ sequence[0], turns, end @ _FRAME.conj().T
+    return FRAME @ sequence[0], turns, end @ FRAME.conj().T

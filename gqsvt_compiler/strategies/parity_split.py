@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.ops import CX, gate, inverse
+from gqsvt_compiler.passes.ops import CX, inverse
 from gqsvt_compiler.passes.program import Step
 from gqsvt_compiler.phases import solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent, maximum
@@ -31,18 +30,13 @@ class ParitySplit(Strategy):
     def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
         signal, selector = core.width, core.width + 1
         turn = branched_turn(projector, signal, selector, real=real)
-        if core.switch is None:
-            first = core.core(selector)
-        else:  # The ancillas are still zero, so raising the switch is as good as a control.
-            switch_off = gate(matrices.X, core.switch, when={selector: 0})
-            first = [switch_off, *core.core(), switch_off]
         opening = [*rotations("y", selector), *rotations("zyz", signal, 1)]
         row = [*rotations("zy", selector), CX(selector, signal)]
         row += [*rotations("zyz", selector, 2), *rotations("zyz", signal, 5)]
         return (
             query_steps(projector, inverse(core.core()))
             | end_steps(projector, Step(tuple(opening), 4), Step(tuple(inverse(row)), 8))
-            | {"first_query": Step(projector.around(first)), "turn_a": turn, "turn_b": turn}
+            | {"first_query": Step(projector.around(core.core_at_zero(selector))), "turn_a": turn, "turn_b": turn}
         )
 
     def schedule(self, degree: int) -> Schedule:

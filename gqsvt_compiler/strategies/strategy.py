@@ -15,7 +15,7 @@ from gqsvt_compiler.passes.program import Loop, Program, Step
 from gqsvt_compiler.strategies.projector import Projector
 
 Schedule = list[tuple[tuple[str, ...], int]]
-QUERIES = ("query", "query_undone", "first_query")
+QUERIES = ("query", "query_undone", "first_query", "last_query")
 
 
 @dataclass(frozen=True)
@@ -40,15 +40,12 @@ class Wiring:
     shift: int = 0
 
 
-class Strategy(ABC):
-    """One circuit for a Chebyshev series f. The signal qubits come straight after the encoding's."""
+class Template(ABC):
+    """The shape of a circuit of queries and turns. The signal qubits come straight after the encoding's."""
 
     name: str
     signals: int
     witnesses: int  # How far the test for Π is worth narrowing.
-    any_parity: bool  # Whether it takes mixed parity, for which the block must be Hermitian.
-    always_hermitian: bool  # Whether the block must be Hermitian for definite parity too.
-    hermitian_unitary: bool  # Whether U itself must then be Hermitian.
 
     def program(self, core: BlockEncoding, degree: int, *, real: bool, wiring: Wiring) -> Program:
         """The circuit on `core` without its `before` and `after`, with every angle zero for now."""
@@ -76,6 +73,14 @@ class Strategy(ABC):
     @abstractmethod
     def schedule(self, degree: int) -> Schedule:
         """The loops between prologue and epilogue, each with its number of repeats."""
+
+
+class Strategy(Template):
+    """A template, and the angles with which it gives a Chebyshev series f."""
+
+    any_parity: bool  # Whether it takes mixed parity, for which the block must be Hermitian.
+    always_hermitian: bool  # Whether the block must be Hermitian for definite parity too.
+    hermitian_unitary: bool  # Whether U itself must then be Hermitian.
 
     @abstractmethod
     def estimate_scale(self, f: NDArray) -> float:

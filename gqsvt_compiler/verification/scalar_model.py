@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.encodings.dense import encode_dense
+from gqsvt_compiler.encodings.dense import encode_diagonal
+from gqsvt_compiler.spectra import qubits_for
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes import matrices
 from gqsvt_compiler.passes.evolve import evolve, unitary
@@ -22,7 +23,7 @@ _ROWS_AT_ONCE = 4096
 
 def realised(program: Program, strategy: Strategy, *, real: bool, x: NDArray) -> NDArray:
     """The block at each `x` in [-1, 1]. Only the names and angles of `program`'s steps are read."""
-    core = encode_dense(np.diag(x), 1.0)
+    core = encode_diagonal(x, qubits_for(x.shape), 1.0)
     model = strategy.steps(core, Projector.of(core.flags, (), witnesses=1), real=real)
     others = 1 + strategy.signals
     if any(step.slots != (model[name].slots if name in model else 0) for name, step in program.steps.items()):

@@ -1,9 +1,11 @@
-"""Compare one lowered step with its logical form, on a random state and random angles."""
+"""Check the parts of a circuit one at a time, each on a random state."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.evolve import evolve
 from gqsvt_compiler.passes.fuse import fuse
 from gqsvt_compiler.passes.ops import Op, relabel, touched
@@ -11,6 +13,16 @@ from gqsvt_compiler.verification.results import Check
 
 # Each gate's rounding is near 1e-16 and each two-qubit resynthesis may move 1e-13; a wrong gate moves far more.
 _TOLERANCE = 1e-11
+
+
+def check_encoding(encoding: BlockEncoding, matrix: NDArray) -> Check:
+    """The block of U against `matrix`, padded with zeros."""
+    size, ancillas = 1 << encoding.system, encoding.width - encoding.system
+    vector = np.exp(2j * np.pi * np.random.default_rng(0).random(size)) / np.sqrt(size)
+    found = evolve(fuse(encoding.circuit()), np.kron(vector, np.eye(1, 1 << ancillas)[0]))[:: 1 << ancillas]
+    found[: len(matrix)] -= matrix @ vector[: matrix.shape[1]] / encoding.alpha
+    allowed = _TOLERANCE + encoding.error / encoding.alpha
+    return Check.measured("block encoding", float(np.linalg.norm(found)), allowed, "against the matrix in NumPy")
 
 
 def check_step(
@@ -36,7 +48,7 @@ def check_step(
     state = np.exp(2j * np.pi * rng.random(1 << len(present))) / 2 ** (len(present) / 2)
     wanted = evolve(fuse(relabel(logical, {qubit: k for k, qubit in enumerate(present)})), state)
 
-    def placed(amplitudes: np.ndarray, placement: Sequence[int]) -> np.ndarray:
+    def placed(amplitudes: NDArray, placement: Sequence[int]) -> NDArray:
         full = np.zeros((2,) * len(sites), dtype=complex)
         view = np.moveaxis(full, [local[placement[qubit]] for qubit in present], range(len(present)))
         view[(..., *[0] * (len(sites) - len(present)))] = amplitudes.reshape((2,) * len(present))

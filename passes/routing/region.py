@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -77,6 +77,15 @@ def regions(target: Target, width: int, size: int, count: int) -> list[Region]:
             f"the circuit needs {width} qubits, but {target.name} has {room_on(target)} connected"
         )
     return found
+
+
+def region_holding(target: Target, qubits: Collection[int]) -> Region:
+    """The connected part of the device in which all of `qubits` lie."""
+    prices = _prices(target)
+    for component in _components(prices):
+        if set(qubits) <= set(component):
+            return _region_of(sorted(component), prices)
+    raise InputError(f"no working edges of {target.name} join the qubits {sorted(qubits)}")
 
 
 def _prices(target: Target) -> dict[int, dict[int, float]]:
