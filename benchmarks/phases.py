@@ -164,9 +164,7 @@ def families(d: int) -> dict[str, NDArray]:
     evolution = np.array([2, -2j, -2, 2j])[k % 4] * jv(k, d - 12 * d ** (1 / 3))
     evolution[0] /= 2
     cos = laurent(evolution.real)[::2]
-    inverse = approximate(
-        request_from("inverse", epsilon=1e-3), Domain(1, 1, (((np.log(d) + 5) / d, 1),))
-    ).chebyshev
+    inverse = approximate(request_from("inverse", epsilon=1e-3), Domain(1, 1, (((np.log(d) + 5) / d, 1),))).chebyshev
     return {
         "random complex, max 0.9": random_complex(d),
         "coefficients near zero": random_complex(d) * 10 ** np.random.default_rng(0).uniform(-18, 0, d + 1),

@@ -33,9 +33,7 @@ def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:
     if matrix is not None:
         return spec_from_values(spec, matrix, **keys)
     if keys:
-        raise InputError(
-            f"unknown option {next(iter(keys))!r}; a spec's own keys go in the spec, or with a matrix"
-        )
+        raise InputError(f"unknown option {next(iter(keys))!r}; a spec's own keys go in the spec, or with a matrix")
     if isinstance(spec, Spec):
         return spec
     if isinstance(spec, str | os.PathLike):
@@ -67,15 +65,11 @@ def verify(spec: Any, path: str | os.PathLike) -> Verification:
     return verify_file(problem_for(make_spec(spec)), path)
 
 
-def simulate(
-    spec: Any, matrix: Any = None, *, shots: int | None = None, seed: int = 0, **keys: Any
-) -> Simulation:
+def simulate(spec: Any, matrix: Any = None, *, shots: int | None = None, seed: int = 0, **keys: Any) -> Simulation:
     """Compile, and run the circuit in Cirq on `state`, by default |0>."""
     check_shots(shots, seed)
     problem, options = _understood(spec, matrix, keys)
-    limits.require(
-        spectra.qubits_for(problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate"
-    )
+    limits.require(spectra.qubits_for(problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate")
     return simulate_build(build(problem, options), shots=shots, seed=seed)
 
 

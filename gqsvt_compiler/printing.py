@@ -13,9 +13,7 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
     """The first column to the left, the others to the right."""
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     return "\n".join(
-        "  ".join(
-            [f"  {row[0]:{first}}", *(cell.rjust(width) for cell, width in zip(row[1:], others, strict=True))]
-        )
+        "  ".join([f"  {row[0]:{first}}", *(cell.rjust(width) for cell, width in zip(row[1:], others, strict=True))])
         for row in rows
     )
 

@@ -205,13 +205,9 @@ def _check_values(value: Any, text: str, where: str, keys: tuple[str | int, ...]
             if type(item) is not float or item - item:  # Finite floats, the bulk of a file, need no call.
                 _check_values(item, text, where, (*keys, index))
     elif isinstance(value, int | float) and not abs(value) <= sys.float_info.max:
-        place = _place(
-            where, text, r"(?im)^[^#\n]*?[\s\[,:=+-](nan|inf|infinity|[\d.]+e\+?\d{3,})\s*[,\]}\n]"
-        )
+        place = _place(where, text, r"(?im)^[^#\n]*?[\s\[,:=+-](nan|inf|infinity|[\d.]+e\+?\d{3,})\s*[,\]}\n]")
         name = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
-        raise InputError(
-            f"{place}: {name} is {'NaN' if value != value else 'infinite'}; give a finite number"
-        )
+        raise InputError(f"{place}: {name} is {'NaN' if value != value else 'infinite'}; give a finite number")
     elif isinstance(value, str) and re.search(f"[{UNDECODED}\ud800-\udfff]", value):
         place = _place(where, text, f"(?m)^[^#\n]*?({UNDECODED})")
         raise InputError(f"{place}: {value[:_QUOTED_CHARACTERS]!a} is not UTF-8; save the file as UTF-8")

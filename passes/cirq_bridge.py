@@ -158,13 +158,17 @@ def _require_size(size: int) -> None:
     limits.require(size, limits.STEP_GATES, "the number of gates in the Cirq circuit")
 
 
+def _is_rounding(difference: np.ndarray) -> bool:
+    return bool(abs(difference).max() <= np.finfo(float).eps)
+
+
 def _write(op: Op, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
     on = [qubits[qubit] for qubit in op.qubits]
     match op:
         case CX():
             return [cirq.CNOT(*on)]
         case Unitary():
-            named = (known for matrix, known in _NAMED if np.array_equal(matrix, op.matrix))
+            named = (known for matrix, known in _NAMED if len(op.targets) == 1 and _is_rounding(matrix - op.matrix))
             kind = next(named, None) or cirq.MatrixGate(op.matrix, unitary_check=False)
             inner = kind.on(*on[len(op.controls) :])
             return [inner.controlled_by(*on[: len(op.controls)], control_values=op.values)]

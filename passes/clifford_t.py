@@ -46,9 +46,7 @@ class Estimate:
     rotations: int
 
 
-def synthesise(
-    program: Program, *, epsilon: float, phase_qubit: int | None, target: Target = _CLIFFORD_T
-) -> Synthesis:
+def synthesise(program: Program, *, epsilon: float, phase_qubit: int | None, target: Target = _CLIFFORD_T) -> Synthesis:
     """Every inexact rotation of the unrolled program gets an equal share of `epsilon`.
 
     `Phase` ops and `phase_qubit` are as in `rewrite_to_native`. Loops without parameters stay loops. In
@@ -98,17 +96,11 @@ def estimate(program: Program, *, epsilon: float, target: Target = _CLIFFORD_T) 
         return _is_rz(op) and (isinstance(angle := op.parameters[0], Angle) or not words.is_exact(angle))
 
     def is_exact_t(op: Op) -> bool:
-        return (
-            _is_rz(op)
-            and not is_rotation(op)
-            and round(value_of(op.parameters[0], ()) / EIGHTH_TURN) % 2 == 1
-        )
+        return _is_rz(op) and not is_rotation(op) and round(value_of(op.parameters[0], ()) / EIGHTH_TURN) % 2 == 1
 
     t_total = round(exact + per_rotation * (rotations + for_phase))
     chain = min(count.depth(framed, is_rotation), rotations) + for_phase
-    return Estimate(
-        t_total, min(t_total, round(per_rotation * chain) + count.depth(framed, is_exact_t)), rotations
-    )
+    return Estimate(t_total, min(t_total, round(per_rotation * chain) + count.depth(framed, is_exact_t)), rotations)
 
 
 def rotations_to_synthesise(program: Program, *, target: Target = _CLIFFORD_T) -> int:
@@ -241,11 +233,7 @@ class _Writer:
             if isinstance(op, Phase):
                 phases.append(value_of(op.angle, ()))
             elif isinstance(op, Native) and len(op.qubits) == 1:
-                word = (
-                    self._word(value_of(op.parameters[0], ()))
-                    if op.parameters
-                    else words.Word((op.name,), 0, 0)
-                )
+                word = self._word(value_of(op.parameters[0], ())) if op.parameters else words.Word((op.name,), 0, 0)
                 gates += [Native(gate, op.qubits) for gate in self.alphabet.gates(word.letters)]
                 phases += [word.phase, self.alphabet.phase(word.letters)]
                 self.errors[name] += word.error if word.error >= SNAP or len(word.letters) > 1 else 0.0
@@ -259,9 +247,7 @@ class _Writer:
             return power
         if abs(angle) not in self.approximations:
             if (done := len(self.approximations)) % _REPORT_EVERY == 0:
-                logging.getLogger("gqsvt_compiler").info(
-                    "synthesising rotations: %d of %d", done, self.distinct
-                )
+                logging.getLogger("gqsvt_compiler").info("synthesising rotations: %d of %d", done, self.distinct)
             self.approximations[abs(angle)] = words.approximate(abs(angle), self.tolerance)
         word = self.approximations[abs(angle)]
         return word if angle > 0 else words.reversed_turn(word)

@@ -21,9 +21,7 @@ from gqsvt_compiler.targets.gates import gate_matrix
 Letters = tuple[str | int, ...]
 
 _POWERS_OF_T = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
-_TABLE_T_COUNT = (
-    8  # Earlier passes multiply neighbouring gates out; runs of this many T are recognised again.
-)
+_TABLE_T_COUNT = 8  # Earlier passes multiply neighbouring gates out; runs of this many T are recognised again.
 _COARSEST = 0.1  # Below this error a word has determinant 1, so its first column tells its whole error.
 _DIGITS = 40
 
@@ -62,9 +60,7 @@ def approximate(angle: float, tolerance: float) -> Word:
         letters = _joined({"T": 1, "S": 2, "H": "h", "X": "x"}[c] for c in reversed(text) if c != "W")  # type: ignore[misc]
         if (error := _distance(letters, text.count("W"), angle)) <= tolerance:
             return Word(letters, text.count("W") * EIGHTH_TURN, error)
-    raise AccuracyError(
-        f"pygridsynth missed the angle {angle} by {error:.1e}, where {tolerance:.1e} was asked"
-    )
+    raise AccuracyError(f"pygridsynth missed the angle {angle} by {error:.1e}, where {tolerance:.1e} was asked")
 
 
 def reversed_turn(word: Word) -> Word:
@@ -163,9 +159,7 @@ def _exact_words() -> tuple[list[float], list[tuple[Letters, Euler]]]:
     """Up to Z rotations at both ends, every Clifford+T unitary is H T^±1 H ... H, perhaps followed by X."""
     cores: list[Letters] = [()]
     for count in range(_TABLE_T_COUNT + 1):
-        cores += [
-            ("h", *(x for sign in signs for x in (sign, "h"))) for signs in product((1, -1), repeat=count)
-        ]
+        cores += [("h", *(x for sign in signs for x in (sign, "h"))) for signs in product((1, -1), repeat=count)]
     matrix_of: dict[str | int, euler.Matrix] = {name: euler.plain(gate_matrix(name)) for name in "hx"}
     matrix_of |= {sign: euler.rz(sign * math.pi / 4) for sign in (1, -1)}
     words = []

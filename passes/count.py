@@ -28,9 +28,7 @@ def is_pair(op: Op) -> bool:
 
 
 def count(program: Program) -> Counts:
-    return Counts(
-        total(program, is_gate), depth(program, is_gate), total(program, is_pair), depth(program, is_pair)
-    )
+    return Counts(total(program, is_gate), depth(program, is_gate), total(program, is_pair), depth(program, is_pair))
 
 
 def total(program: Program, counts: Callable[[Op], bool]) -> int:
@@ -64,9 +62,7 @@ def depth(program: Program, counts: Callable[[Op], bool]) -> int:
     return int(levels.max(initial=0))
 
 
-def _advance(
-    levels: NDArray, ops: Sequence[Op], row: dict[int, int], counts: Callable[[Op], bool]
-) -> NDArray:
+def _advance(levels: NDArray, ops: Sequence[Op], row: dict[int, int], counts: Callable[[Op], bool]) -> NDArray:
     rows = list(levels)
     for op in ops:
         if op.qubits:

@@ -111,9 +111,7 @@ class Rewriter:
         if self.edges is None or qubits in self.edges:
             return False
         if qubits[::-1] not in self.edges:
-            raise ValueError(
-                f"qubits {qubits} are not coupled on {self.target.name}; route the circuit first"
-            )
+            raise ValueError(f"qubits {qubits} are not coupled on {self.target.name}; route the circuit first")
         return self.target.directed
 
 

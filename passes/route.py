@@ -91,14 +91,10 @@ class _Router:
     def routable(self, name: str, *, backwards: bool = False) -> Routable:
         if (name, backwards) not in self._routables:
             ops = self.program.steps[name].ops
-            self._routables[name, backwards] = Routable(
-                inverse(ops) if backwards else ops, self.program.width
-            )
+            self._routables[name, backwards] = Routable(inverse(ops) if backwards else ops, self.program.width)
         return self._routables[name, backwards]
 
-    def route_step(
-        self, name: str, start: NDArray, home: NDArray | None, *, backwards: bool = False
-    ) -> Routed:
+    def route_step(self, name: str, start: NDArray, home: NDArray | None, *, backwards: bool = False) -> Routed:
         routable = self.routable(name, backwards=backwards)
         beam = self.budget.beam_for(routable.demand, self.region)
         return routable.route(self.region, start, beam=beam, home=home)
@@ -108,9 +104,7 @@ class _Router:
 
     def mirrors(self, name: str) -> list[str]:
         steps = self.program.steps
-        return [
-            other for other in self.uses if steps[other].mirror_of == name or steps[name].mirror_of == other
-        ]
+        return [other for other in self.uses if steps[other].mirror_of == name or steps[name].mirror_of == other]
 
     def search_main(self) -> dict[str, Routed]:
         """The main step, its mirror, and the steps that repeat between them."""

@@ -186,7 +186,9 @@ def _pairs_as_cx(ops: list[Op]) -> list[Op]:
     return [part for op in ops for part in (decomposition.decompose([op]) if len(op.qubits) == 2 else [op])]
 
 
-def _rewritten(circuit: cirq.AbstractCircuit, context: Context, rewrite: Callable[[list[Op]], list[Op]]) -> cirq.Circuit:
+def _rewritten(
+    circuit: cirq.AbstractCircuit, context: Context, rewrite: Callable[[list[Op]], list[Op]]
+) -> cirq.Circuit:
     qubits = sorted(circuit.all_qubits())
     return _by_stretch(circuit, context, lambda run: ops_to_cirq(rewrite(ops_from_cirq(run, qubits)), qubits))
 

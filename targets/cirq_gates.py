@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 
 import cirq
 
-from gqsvt_compiler.targets.model import Target
-
 from gqsvt_compiler.targets.gates import gate_matrix
+from gqsvt_compiler.targets.model import Target
 
 
 def _r(theta: float, phi: float) -> cirq.Gate:
@@ -15,9 +14,7 @@ def _r(theta: float, phi: float) -> cirq.Gate:
 
 
 def _phased_xz(x: float, z: float, axis: float) -> cirq.Gate:
-    return cirq.PhasedXZGate(
-        x_exponent=x / math.pi, z_exponent=z / math.pi, axis_phase_exponent=axis / math.pi
-    )
+    return cirq.PhasedXZGate(x_exponent=x / math.pi, z_exponent=z / math.pi, axis_phase_exponent=axis / math.pi)
 
 
 def _power(family: Callable[..., cirq.Gate], global_shift: float = 0.0) -> Callable[[float], cirq.Gate]:

@@ -31,5 +31,3 @@ def describe(target: Target) -> str:
         indents = {"initial_indent": start, "subsequent_indent": " " * len(start)}
         lines += textwrap.wrap(printable(fact), _LINE_WIDTH, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
     return "\n".join(lines)
-
-

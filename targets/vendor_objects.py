@@ -44,11 +44,7 @@ def from_qiskit(backend: Any) -> Target:
     # A gate that only some qubits have is left out, unless nothing can be done without it.
     widest = max(min(reach(gate), size) for gate in singles)
     singles = [gate for gate in singles if reach(gate) >= widest]
-    pairs = [
-        g
-        for g in ENTANGLERS
-        if g in errors and (not errors[g] or (edges and edges.keys() <= errors[g].keys()))
-    ]
+    pairs = [g for g in ENTANGLERS if g in errors and (not errors[g] or (edges and edges.keys() <= errors[g].keys()))]
     lacking = {q for gate in singles if errors[gate] for q in range(size) if (q,) not in errors[gate]}
     qubit_errors: dict[int, float] = {}
     for gate in singles:
@@ -76,9 +72,7 @@ def _qiskit_errors(target: Any) -> dict[str, dict[Any, float | None]]:
     for spelling in sorted(target.operation_names):
         for gate in known_gates([spelling]):
             parameters = getattr(target.operation_from_name(spelling), "params", ())
-            has_fixed_angle = isinstance(parameters, list) and any(
-                isinstance(p, int | float) for p in parameters
-            )
+            has_fixed_angle = isinstance(parameters, list) and any(isinstance(p, int | float) for p in parameters)
             if not has_fixed_angle and (target[spelling] or gate not in errors):
                 errors[gate] = _places(target, spelling)
     return errors

@@ -45,9 +45,7 @@ def placed(value, qubits):
 
 
 def distance(first, second):
-    return np.linalg.norm(
-        [first.get(basis, 0) - second.get(basis, 0) for basis in first.keys() | second.keys()]
-    )
+    return np.linalg.norm([first.get(basis, 0) - second.get(basis, 0) for basis in first.keys() | second.keys()])
 
 
 def block(encoding):

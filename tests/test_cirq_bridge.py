@@ -15,9 +15,7 @@ from gqsvt_compiler.passes.ops import CX, Angle, Multiplexor, Native, Phase, Rot
 QUBITS = a, b, c, d = cirq.LineQubit.range(4)
 T = sympy.Symbol("t")
 RNG = np.random.default_rng(0)
-INNER = cirq.CircuitOperation(
-    cirq.FrozenCircuit(cirq.H(a), cirq.CZ(a, b) ** 0.3, cirq.global_phase_operation(1j))
-)
+INNER = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(a), cirq.CZ(a, b) ** 0.3, cirq.global_phase_operation(1j)))
 
 
 class Careless(cirq.Gate):

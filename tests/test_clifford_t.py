@@ -78,9 +78,7 @@ def test_multiplied_out_clifford_t_gates_are_recognised(seed):
 
 def test_a_phase_that_no_t_gate_gives_is_approximated():
     result = clifford_t.synthesise(Program.of([Phase(np.pi / 8)], 1), epsilon=1e-5, phase_qubit=0)
-    assert (
-        abs(matrix_of(gates_of(result.program), [0])[0, 0] - np.exp(1j * np.pi / 8)) <= result.error <= 1e-5
-    )
+    assert abs(matrix_of(gates_of(result.program), [0])[0, 0] - np.exp(1j * np.pi / 8)) <= result.error <= 1e-5
 
 
 def test_constant_loops_stay_loops_and_share_one_synthesis():
@@ -94,9 +92,7 @@ def test_constant_loops_stay_loops_and_share_one_synthesis():
 
 def test_a_large_degree_is_estimated_but_not_synthesised():
     program = turning(np.linspace(0.1, 0.2, 10**5))
-    assert clifford_t.estimate(program, epsilon=1e-3).t_count == pytest.approx(
-        2e5 * 3 * np.log2(2e8), rel=0.02
-    )
+    assert clifford_t.estimate(program, epsilon=1e-3).t_count == pytest.approx(2e5 * 3 * np.log2(2e8), rel=0.02)
     with pytest.raises(InputError, match=r"100,001.*report"):
         clifford_t.synthesise(program, epsilon=1e-3, phase_qubit=0)
 

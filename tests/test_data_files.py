@@ -59,10 +59,7 @@ def test_not_numbers(text):
         *[CSV.replace(",", other) for other in ("\t", "   ", ";", " , ", "|", ",\t")],
         *[CSV.replace("\n", other) for other in ("\r\n", "\r", "\n\n", ",\n", "\n,,\n", "  # note\n")],
         *[CSV.replace(",", other).replace(".", ",") for other in (";", "\t", " ")],
-        *[
-            title + CSV
-            for title in ("a,b,c\n", "X1,X2,X3\n", "Table 1\n\n", "Run of 2024,,\nx,y,z\n", "sep=,\n")
-        ],
+        *[title + CSV for title in ("a,b,c\n", "X1,X2,X3\n", "Table 1\n\n", "Run of 2024,,\nx,y,z\n", "sep=,\n")],
         ("Größe,b,c\n" + CSV).encode("cp1252"),
         CSV.replace("-", "−").upper(),
         f"```csv\n{CSV}```\n",
@@ -183,9 +180,7 @@ WRITERS = {
     "array.mtx": scipy.io.mmwrite,
     "listed.mtx": lambda path, a: scipy.io.mmwrite(path, scipy.sparse.coo_array(a)),
     **{
-        f"{kind}.npz": lambda path, a, kind=kind: scipy.sparse.save_npz(
-            path, scipy.sparse.coo_array(a).asformat(kind)
-        )
+        f"{kind}.npz": lambda path, a, kind=kind: scipy.sparse.save_npz(path, scipy.sparse.coo_array(a).asformat(kind))
         for kind in ("csr", "csc", "coo", "dia", "bsr")
     },
 }
@@ -242,9 +237,7 @@ def test_one_array_of_several_is_picked_by_name(tmp_path, name):
 
 def test_binary_files_are_checked_before_they_are_loaded(saved, tmp_path):
     header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(
-        header, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
-    )
+    np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)})
     with zipfile.ZipFile(tmp_path / "huge.npz", "w") as archive:
         archive.writestr("a.npy", header.getvalue())
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as archive:

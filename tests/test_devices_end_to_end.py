@@ -55,9 +55,7 @@ def test_braket(target, first_label):
     compiled = compiled_for(target)
     text = compiled.qasm("braket")
     qubits = sorted({int(label) - first_label for label in re.findall(r"\$(\d+)", text)})
-    result = (
-        LocalSimulator().run(Program(source=text + "#pragma braket result state_vector"), shots=0).result()
-    )
+    result = LocalSimulator().run(Program(source=text + "#pragma braket result state_vector"), shots=0).result()
     assert_allclose(first_column(compiled, result.values[0], qubits), WANTED, atol=1e-10)
 
 

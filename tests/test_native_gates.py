@@ -113,9 +113,7 @@ def test_a_rotation_between_two_cx_is_one_gate_within_the_vendors_range(gates, a
         gate(rotation("y", angle), 1),
         gate(rotation("x", angle), 0),
     ):
-        (pair,) = [
-            op for op in native_gates([CX(0, 1), middle, CX(0, 1)], line(gates)) if len(op.qubits) == 2
-        ]
+        (pair,) = [op for op in native_gates([CX(0, 1), middle, CX(0, 1)], line(gates)) if len(op.qubits) == 2]
         assert 0 < pair.parameters[-1] <= np.pi / 2
 
 
@@ -134,13 +132,9 @@ def test_an_unrouted_circuit_is_refused():
 
 
 def test_fidelity_is_the_product_over_the_unrolled_gates():
-    target = line(
-        "rz sx cz", edge_errors=[0.01, 0.02], qubit_errors=[0.001, 0.002, 0.003], readout_errors=0.1
-    )
+    target = line("rz sx cz", edge_errors=[0.01, 0.02], qubit_errors=[0.001, 0.002, 0.003], readout_errors=0.1)
     ops = (Native("cz", (1, 0)), Native("cz", (1, 2)), Native("sx", (2,)), Native("rz", (0,), (0.1,)))
     program = Program(3, {"layer": Step(ops)}, (Loop(("layer",), np.zeros((7, 0))),))
     assert estimate_fidelity(program, target) == pytest.approx((0.99 * 0.98 * 0.997) ** 7)
-    assert estimate_fidelity(program, target, measure=[0, 1]) == pytest.approx(
-        (0.99 * 0.98 * 0.997) ** 7 * 0.81
-    )
+    assert estimate_fidelity(program, target, measure=[0, 1]) == pytest.approx((0.99 * 0.98 * 0.997) ** 7 * 0.81)
     assert estimate_fidelity(compiled(load_target())[0], load_target()) is None

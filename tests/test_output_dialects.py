@@ -119,9 +119,7 @@ def test_compact_files_load_with_the_right_phase(gates):
     assert not re.search(r"gphase|@|barrier|\$", text)
     assert_allclose(from_zero(qiskit_matrix(qasm3.loads(text), PATH)), wanted, atol=1e-12)
     assert_allclose(from_zero(cirq_matrix(text)), wanted, atol=1e-12)
-    assert_allclose(
-        from_zero(pytket_matrix(written(program, line(gates), dialect="qasm2"))), wanted, atol=1e-10
-    )
+    assert_allclose(from_zero(pytket_matrix(written(program, line(gates), dialect="qasm2"))), wanted, atol=1e-10)
 
 
 @pytest.mark.parametrize("gates", ["rz sx x cz", "prx cz", "gpi gpi2 zz", "u1q rz rzz", "rz sx ecr"])
@@ -142,9 +140,7 @@ def test_many_parameters_and_unread_ones_bind_in_order():
         assert_allclose(from_zero(matrix), from_zero(matrix_of(program.unrolled(), PATH)), atol=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("name", "fake"), [("heron", FakeFez), ("nighthawk", FakeMiami), (None, FakeSherbrooke)]
-)
+@pytest.mark.parametrize(("name", "fake"), [("heron", FakeFez), ("nighthawk", FakeMiami), (None, FakeSherbrooke)])
 def test_ibm_backends_accept_the_ibm_dialect(name, fake):
     backend = fake()
     target = load_target(name or backend)
@@ -191,9 +187,7 @@ def test_ionq_json_is_in_turns(name):
     for entry in body["circuit"]:
         turns = [*entry.get("phases", []), entry.get("phase", entry.get("angle"))]
         assert max(map(abs, turns)) <= 0.5
-        getattr(circuit, entry["gate"])(
-            *entry.get("targets", [entry.get("target")]), *2 * np.pi * np.array(turns)
-        )
+        getattr(circuit, entry["gate"])(*entry.get("targets", [entry.get("target")]), *2 * np.pi * np.array(turns))
     assert_allclose(from_zero(circuit.to_unitary()), wanted, atol=1e-12)
     with pytest.raises(InputError, match="ionq-forte"):
         to_ionq_json(compiled(load_target())[0])
@@ -231,9 +225,7 @@ def test_measured_qubits_fill_the_bits_in_order():
         assert [[circuit.find_bit(bit).index for bit in end] for end in ends] == [[2, 0], [0, 1]]
     bits = cirq.Simulator().run(circuit_from_qasm(text["default"])).measurements
     assert (bits["c_0"].item(), bits["c_1"].item()) == (1, 0)
-    assert LocalSimulator().run(
-        BraketProgram(source=text["braket"]), shots=3
-    ).result().measurement_counts == {"10": 3}
+    assert LocalSimulator().run(BraketProgram(source=text["braket"]), shots=3).result().measurement_counts == {"10": 3}
     with pytest.raises(InputError, match="each qubit once"):
         written(program, target, measure=[3])
 

@@ -133,9 +133,7 @@ def test_even_terms_leave_the_odd_rotations_idle():
     assert (solve_rotations(p).matrices[1::2] == np.eye(2)).all()
 
 
-@pytest.mark.parametrize(
-    "series", [Polynomial([0.1, 0.2j]), Polynomial([0.1, 0.2], [0, 4]), Chebyshev([0, 0.1, 0.2])]
-)
+@pytest.mark.parametrize("series", [Polynomial([0.1, 0.2j]), Polynomial([0.1, 0.2], [0, 4]), Chebyshev([0, 0.1, 0.2])])
 def test_a_numpy_series_means_its_values(series):
     theta, phi, lam, scale = solve_phases(series)
     assert abs(scale * paper(theta, phi, lam) - series(Z)).max() < 1e-12
@@ -173,9 +171,7 @@ def test_a_bad_solve_is_withheld(solver, monkeypatch):
 
 def test_a_failure_at_full_size_falls_back_on_a_slightly_larger_scale(monkeypatch):
     complete = solve.complete
-    monkeypatch.setattr(
-        solve, "complete", lambda p, grid: complete(p, grid) * (1.1 if p.sum() > 0.9999 else 1)
-    )
+    monkeypatch.setattr(solve, "complete", lambda p, grid: complete(p, grid) * (1.1 if p.sum() > 0.9999 else 1))
     p = [0.2, 0.5, 0.3]
     theta, phi, lam, scale = solve_phases(p)
     assert 1 < scale <= 1.001
@@ -208,9 +204,7 @@ def test_documents_keep_full_precision_and_facts_stay_text():
     notes = dict(line[2:].split(" = ", 1) for line in lines if line.startswith("#"))
     assert json.loads(notes["f"]) == facts["f"] and "," not in notes["f"]
     rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
-    assert [(float(r["theta"]), float(r["phi"])) for r in rows] == list(
-        zip(found.theta, found.phi, strict=True)
-    )
+    assert [(float(r["theta"]), float(r["phi"])) for r in rows] == list(zip(found.theta, found.phi, strict=True))
 
 
 def test_phases_need_neither_cirq_nor_scipy():

@@ -22,9 +22,7 @@ SPLIT = ((-2.0, -0.4), (0.0, 0.0), (0.3, 2.5))
 
 def fit(value, intervals=None, *, parity=None, points=None, alpha=ALPHA, **options):
     request = request_from(value, **{"epsilon": 1e-4} | options)
-    return approximate(
-        request, Domain(alpha, alpha, intervals, parity, None if points is None else np.array(points))
-    )
+    return approximate(request, Domain(alpha, alpha, intervals, parity, None if points is None else np.array(points)))
 
 
 def dense(intervals):
@@ -111,9 +109,7 @@ def test_no_sign_polynomial_of_lower_degree_exists():
     basis = chebvander(np.linspace(0.2, 1, 400), degree - 2)[:, 1::2]
     ones = np.ones((len(basis), 1))
     cost = np.eye(basis.shape[1] + 1)[-1]
-    best = linprog(
-        cost, np.block([[basis, -ones], [-basis, -ones]]), np.append(ones, -ones), bounds=(None, None)
-    )
+    best = linprog(cost, np.block([[basis, -ones], [-basis, -ones]]), np.append(ones, -ones), bounds=(None, None))
     assert best.fun > 1e-3
 
 

@@ -30,9 +30,7 @@ def test_chebyshev_utilities_agree_with_numpy(degree):
 
 
 def test_a_maximum_between_grid_points_is_found_to_rounding():
-    assert chebyshev.maximum(Chebyshev.cast(1 - Polynomial([-0.1234567, 1]) ** 2).coef) == pytest.approx(
-        1, abs=1e-14
-    )
+    assert chebyshev.maximum(Chebyshev.cast(1 - Polynomial([-0.1234567, 1]) ** 2).coef) == pytest.approx(1, abs=1e-14)
 
 
 def test_a_long_normalized_series_is_re_expanded_for_a_tighter_alpha():

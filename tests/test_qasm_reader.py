@@ -17,8 +17,7 @@ from gqsvt_compiler.readers.qasm import parse_circuit, read_circuit, read_listin
 V3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 STDGATES = (
-    "p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase cphase id u1 "
-    "u2 u3 U"
+    "p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase cphase id u1 u2 u3 U"
 )
 QELIB = [gate.name for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name != "delay"] + ["U", "CX"]
 
@@ -43,9 +42,7 @@ def one_call(name):
     return gate.qubits, f"{name}{f'({angles})' if angles else ''} {qubits};"
 
 
-@pytest.mark.parametrize(
-    ("header", "name"), [(V3, name) for name in STDGATES.split()] + [(V2, name) for name in QELIB]
-)
+@pytest.mark.parametrize(("header", "name"), [(V3, name) for name in STDGATES.split()] + [(V2, name) for name in QELIB])
 def test_library_gates_match_qiskit(header, name):
     width, call = one_call(name)
     text = f"{header}qreg q[{width}];\n{call}"
@@ -115,9 +112,7 @@ def test_language_features_match_qiskit(text):
     ],
 )
 def test_forms_equal_their_written_out_gates(short, written_out):
-    np.testing.assert_allclose(
-        ours(f"{V3}qubit[4] q; {short}"), qiskits(f"{V3}qubit[4] q; {written_out}"), atol=1e-12
-    )
+    np.testing.assert_allclose(ours(f"{V3}qubit[4] q; {short}"), qiskits(f"{V3}qubit[4] q; {written_out}"), atol=1e-12)
 
 
 def test_controls_stay_visible():
@@ -206,10 +201,7 @@ def random_expression(rng, depth):
 def test_the_fast_path_gives_what_openqasm3_gives():
     rng = np.random.default_rng(0)
     operands = ["q[0],q[3]", " a , b ", "$1, $12", "q", "q[0:1]", "q[ 1 ],\nq[2]", "q[01],"]
-    calls = [
-        f"g({random_expression(rng, 3)},{random_expression(rng, 1)}) {rng.choice(operands)};"
-        for _ in range(90)
-    ]
+    calls = [f"g({random_expression(rng, 3)},{random_expression(rng, 1)}) {rng.choice(operands)};" for _ in range(90)]
     text = "\n".join(
         [
             *calls[:60],

@@ -106,9 +106,7 @@ def test_described_matrices(table, expected):
 def test_explicit_matrices(table, kind, expected):
     matrix = loaded(matrix=table).matrix
     assert type(matrix) is kind
-    np.testing.assert_array_equal(
-        matrix.entries.toarray() if kind is model.Sparse else matrix.entries, expected
-    )
+    np.testing.assert_array_equal(matrix.entries.toarray() if kind is model.Sparse else matrix.entries, expected)
 
 
 @pytest.mark.parametrize("source", [{"qasm": "u.qasm"}, {"file": "oracle"}, {"qasm": ORACLE}])
@@ -218,9 +216,7 @@ def test_any_value_under_any_key_is_read_or_refused():
                 yield copy
 
     outcomes = set()
-    for table in (
-        t for matrix in tables for t in changed({"version": 1, "polynomial": LINE, "matrix": matrix})
-    ):
+    for table in (t for matrix in tables for t in changed({"version": 1, "polynomial": LINE, "matrix": matrix})):
         try:
             outcomes.add(type(spec_from_table(table, Path())))
         except InputError:
@@ -319,9 +315,7 @@ def test_bad_flags(flags, message):
 def test_loading_a_spec_imports_nothing_heavy():
     loaded(matrix={"file": "a.csv"})
     code = "import sys, gqsvt_compiler.spec as s; s.load_spec('job/spec.json'); print(*sys.modules)"
-    modules = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    ).stdout.split()
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"cirq", "openqasm3", "scipy.sparse", "scipy.io"} & set(modules)
 
 

@@ -78,8 +78,7 @@ def test_heavy_hex_patches(qubits):
 def test_json_toml_and_mappings_agree(tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(RING), encoding="utf-16")
     (tmp_path / "ring.toml").write_text(
-        'qubits = 4.0\ngates = ["RZ", "sqrt_x", "measure", "CZ", "id"]\n'
-        'edges = ["0-1", [1, 2], [2, 1], [2, 3], [0, 3]]'
+        'qubits = 4.0\ngates = ["RZ", "sqrt_x", "measure", "CZ", "id"]\nedges = ["0-1", [1, 2], [2, 1], [2, 3], [0, 3]]'
     )
     target = load_target({**RING, "edges": np.array(RING["edges"])})
     assert load_target(tmp_path / "a.json") == load_target(str(tmp_path / "ring.toml")) == target
@@ -98,9 +97,7 @@ def test_json_toml_and_mappings_agree(tmp_path):
     ],
 )
 def test_error_rates_in_each_form(rates):
-    target = load_target(
-        {**RING, "edge_errors": rates, "qubit_errors": {"3": 0.5, 0: 0.1}, "readout_errors": 0.02}
-    )
+    target = load_target({**RING, "edge_errors": rates, "qubit_errors": {"3": 0.5, 0: 0.1}, "readout_errors": 0.02})
     assert [target.edge_error(*edge) for edge in ((1, 0), (2, 1), (0, 3))] == pytest.approx([0.1, 0.3, 0.2])
     assert (target.qubit_error(3), target.qubit_error(1), target.readout_error(2)) == (0.5, 0.3, 0.02)
 

@@ -100,23 +100,13 @@ def _parser() -> argparse.ArgumentParser:
         ("lstsq", "solve least squares on simulated circuits", _lstsq),
         ("targets", "list the built-in devices, or describe one", _targets),
     ):
-        usage = (
-            None
-            if name in ("lstsq", "targets")
-            else f"gqsvt {name} [SPEC] {'QASM ' * (name == 'verify')}[options]"
-        )
-        define(
-            commands.add_parser(
-                name, help=summary, description=summary, usage=usage, **_examples(_EXAMPLES[name])
-            )
-        )
+        usage = None if name in ("lstsq", "targets") else f"gqsvt {name} [SPEC] {'QASM ' * (name == 'verify')}[options]"
+        define(commands.add_parser(name, help=summary, description=summary, usage=usage, **_examples(_EXAMPLES[name])))
     return parser
 
 
 def _spec(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "spec", nargs="?", type=Path, metavar="SPEC", help="a TOML or JSON spec; flags override it"
-    )
+    parser.add_argument("spec", nargs="?", type=Path, metavar="SPEC", help="a TOML or JSON spec; flags override it")
     for title, flags in (("polynomial or function", POLYNOMIAL_FLAGS), ("matrix", MATRIX_FLAGS)):
         group = parser.add_argument_group(title)
         for flag, meaning in flags.items():
@@ -143,9 +133,7 @@ def _circuit(parser: argparse.ArgumentParser) -> None:
 
 
 def _measure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--measure", action="store_true", help="end by measuring the system, then the ancillas"
-    )
+    parser.add_argument("--measure", action="store_true", help="end by measuring the system, then the ancillas")
 
 
 def _dialect(parser: argparse.ArgumentParser, choices: str) -> None:
@@ -167,9 +155,7 @@ def _count(text: str) -> int:
 
 
 def _compile(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT.qasm", help="- for standard output"
-    )
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.qasm", help="- for standard output")
     parser.add_argument("--report", type=Path, metavar="OUT.json", help="write the report too")
     _dialect(parser, "default, ibm, braket, qasm2, cirq-json or ionq-json")
     parser.add_argument("--flat", action="store_true", help="write every gate out, with no definitions")
@@ -180,9 +166,7 @@ def _compile(parser: argparse.ArgumentParser) -> None:
 def _report(parser: argparse.ArgumentParser) -> None:
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="as JSON")
-    form.add_argument(
-        "--html", nargs="?", const=Path("-"), type=Path, metavar="FILE", help="as one page with plots"
-    )
+    form.add_argument("--html", nargs="?", const=Path("-"), type=Path, metavar="FILE", help="as one page with plots")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write it there")
     parser.add_argument("--compare", action="store_true", help="show every strategy side by side")
     _circuit(parser)
@@ -204,9 +188,7 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
 def _phases(parser: argparse.ArgumentParser) -> None:
     _spec(parser)
     parser.add_argument("--convention", choices=("paper", "pennylane"), default="paper")
-    parser.add_argument(
-        "--format", choices=("json", "csv"), help="default: by the output's ending, else json"
-    )
+    parser.add_argument("--format", choices=("json", "csv"), help="default: by the output's ending, else json")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write them there")
 
 

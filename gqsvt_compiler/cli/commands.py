@@ -29,9 +29,7 @@ def compile(arguments: Namespace) -> int:
     _check_outputs(arguments, arguments.output, arguments.report)
     check_dialect(arguments.dialect)
     compiled = api.compile(_spec(arguments), **_options(arguments))
-    contents: dict[Path, Content] = {
-        arguments.output: text_of(compiled, arguments.dialect, flat=arguments.flat)
-    }
+    contents: dict[Path, Content] = {arguments.output: text_of(compiled, arguments.dialect, flat=arguments.flat)}
     if arguments.report:
         contents[arguments.report] = compiled.report.json()
     _deliver(contents)
@@ -64,9 +62,7 @@ def verify(arguments: Namespace) -> int:
     from gqsvt_compiler import api
 
     result = api.verify(_spec(arguments), arguments.circuit)
-    show(
-        json.dumps({"verdict": result.verdict, **asdict(result)}, indent=2) if arguments.json else str(result)
-    )
+    show(json.dumps({"verdict": result.verdict, **asdict(result)}, indent=2) if arguments.json else str(result))
     return 0 if result else 1
 
 
@@ -99,9 +95,7 @@ def lstsq(arguments: Namespace) -> int:
     _check_outputs(arguments, arguments.report, arguments.plot)
     files_of = prepared_files(arguments.report, arguments.plot, arguments.circuits, arguments.dialect)
     options = ("method", "tolerance", "max_iterations", "shots", "seed", "target")
-    result = least_squares.lstsq(
-        arguments.a, arguments.b, **{key: getattr(arguments, key) for key in options}
-    )
+    result = least_squares.lstsq(arguments.a, arguments.b, **{key: getattr(arguments, key) for key in options})
     contents = files_of(result)
     _deliver(contents)
     if _STANDARD_OUTPUT not in contents:

@@ -41,9 +41,7 @@ class _Progress(logging.Handler):
         if record.levelno >= logging.WARNING:
             say(f"gqsvt: warning: {record.getMessage()}")
         elif elapsed > _QUIET_SECONDS and sys.stderr.isatty():
-            line = f"[{elapsed:.0f} s] {printable(record.getMessage())}"[
-                : shutil.get_terminal_size().columns - 1
-            ]
+            line = f"[{elapsed:.0f} s] {printable(record.getMessage())}"[: shutil.get_terminal_size().columns - 1]
             print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
 
 

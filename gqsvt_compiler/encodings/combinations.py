@@ -24,9 +24,7 @@ from gqsvt_compiler.passes.synthesis.state import prepare_state
 def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEncoding:
     """The weighted sum, with alpha the sum of |weight| x alpha. Smaller parts are padded with zeros."""
     if len(weights) != len(parts) or not all(map(cmath.isfinite, weights)):
-        raise InputError(
-            f"a sum of {len(parts)} parts needs {len(parts)} finite weights, not {list(weights)}"
-        )
+        raise InputError(f"a sum of {len(parts)} parts needs {len(parts)} finite weights, not {list(weights)}")
     system = _largest_system(parts)
     parts = [widen(part, system) for part, weight in zip(parts, weights, strict=True) if weight]
     weights = [complex(weight) for weight in weights if weight]
@@ -41,8 +39,7 @@ def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEnco
     # A change of basis that all parts share stays outside.
     before, after = parts[0].before, parts[0].after
     if all(
-        undo_each_other(inverse(before), part.before) and undo_each_other(inverse(after), part.after)
-        for part in parts
+        undo_each_other(inverse(before), part.before) and undo_each_other(inverse(after), part.after) for part in parts
     ):
         parts = [replace(part, before=(), after=()) for part in parts]
     else:

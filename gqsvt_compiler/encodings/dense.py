@@ -22,9 +22,7 @@ def norm_or_alpha(entries: NDArray, alpha: float | None) -> float:
     _require_size(entries)
     norm = float(np.linalg.norm(entries, 2))
     if alpha is not None and alpha < norm * (1 - ROUNDING):
-        raise InputError(
-            f"matrix.alpha is {alpha!r}, below the matrix's norm {norm!r}; raise it or leave it out"
-        )
+        raise InputError(f"matrix.alpha is {alpha!r}, below the matrix's norm {norm!r}; raise it or leave it out")
     return alpha or norm or 1.0
 
 

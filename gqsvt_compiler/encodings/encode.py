@@ -42,9 +42,7 @@ def encode(matrix: Matrix, *, room: int, variations: int = 0) -> list[BlockEncod
             return [matrix.encoding()]
     options = [encode(child, room=room) for child in facts.children(matrix)]
     controlled = isinstance(matrix, model.Sum)
-    cheapest = [
-        min(each, key=lambda e: estimated_cx(e.core(e.width if controlled else None))) for each in options
-    ]
+    cheapest = [min(each, key=lambda e: estimated_cx(e.core(e.width if controlled else None))) for each in options]
     narrowest = [min(each, key=lambda e: e.width - len(e.scratch)) for each in options]
     combined = [_combine(matrix, cheapest)]
     if any(a is not b for a, b in zip(cheapest, narrowest, strict=True)):

@@ -52,9 +52,7 @@ def encode_fable(matrix: Fable) -> BlockEncoding:
     controls, column = (*index, *range(system)), np.arange(size)
     by_difference = (column[:, None] ^ column, column)
     phase_terms = np.count_nonzero(walsh_terms(phases.ravel()))
-    limits.require(
-        2 * int(phase_terms), limits.STEP_GATES, "the number of FABLE gates", "raise the threshold"
-    )
+    limits.require(2 * int(phase_terms), limits.STEP_GATES, "the number of FABLE gates", "raise the threshold")
     return BlockEncoding(
         name="FABLE",
         system=system,
@@ -78,6 +76,4 @@ def _compressed(angles: NDArray, threshold: float, *, symmetric: bool) -> NDArra
     terms = (walsh_transform(angles.ravel()) / angles.size).reshape(angles.shape)
     small = abs(terms) < threshold
     small = small & small.T if symmetric else small
-    return (
-        walsh_transform(np.where(small, 0.0, terms).ravel()).reshape(angles.shape) if small.any() else angles
-    )
+    return walsh_transform(np.where(small, 0.0, terms).ravel()).reshape(angles.shape) if small.any() else angles

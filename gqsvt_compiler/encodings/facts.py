@@ -87,9 +87,7 @@ def hermitian_by_form(matrix: Matrix) -> bool | None:
         case model.PauliSum():
             coefficients = np.array(list(matrix.terms.values()), dtype=complex)
             return bool(abs(coefficients.imag).max() <= spectra.ROUNDING / 20 * abs(coefficients).max())
-        case model.Banded() if all(
-            np.conj(v) == matrix.diagonals.get(-k, 0) for k, v in matrix.diagonals.items()
-        ):
+        case model.Banded() if all(np.conj(v) == matrix.diagonals.get(-k, 0) for k, v in matrix.diagonals.items()):
             return True
         case model.Sum() if np.iscomplex(matrix.weights).any():
             return None

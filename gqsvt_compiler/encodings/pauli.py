@@ -23,9 +23,7 @@ def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockE
     `variations` more one-hot layouts are offered, which cost the same until they are routed.
     """
     system = len(next(iter(matrix.terms)))
-    groupings = [grouped_terms(matrix.terms, largest=largest) for largest in (3, 2)] + [
-        single_terms(matrix.terms)
-    ]
+    groupings = [grouped_terms(matrix.terms, largest=largest) for largest in (3, 2)] + [single_terms(matrix.terms)]
     groupings = list({len(groups): groups for groups in groupings}.values())
     candidates = []
     for groups in groupings:
@@ -41,25 +39,29 @@ def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockE
 def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding:
     """One ancilla a group, exactly one of them 1: SELECT has single controls and the reflection is one Z.
 
-    PREPARE raises the root and spreads it by a tree of Givens rotations. Seed 0 gives the balanced tree.
+    PREPARE raises the root and spreads it by a tree of Givens rotations. Seed 0 gives the balanced
+    tree, which is the shallowest, and seed 1 a chain, which keeps every rotation between neighbours.
     """
     rng = np.random.default_rng(seed)
-    blur = 0.8 if seed else 0.0
+    blur = 0.8 * (seed > 1) * rng.random()
     groups = sorted(groups, key=lambda group: np.mean(group.support or [0]) + blur * rng.normal())
     weights = [group.weight for group in groups]
 
     def spread(head: int, low: int, high: int) -> list[Op]:
         if high - low == 1:
             return []
-        cut = int(rng.integers(low + 1, high)) if seed % 2 else (low + high) // 2
+        beside_head = head + 1 if head < high - 1 else head
+        cut = ((low + high) // 2, beside_head, int(rng.integers(low + 1, high)))[seed % 3]
         kept, given = ((low, cut), (cut, high)) if head < cut else ((cut, high), (low, cut))
         other = cut if head < cut else cut - 1
         angle = math.atan2(*(math.sqrt(math.fsum(weights[a:b])) for a, b in (given, kept)))
         return [*_givens(angle, system + head, system + other), *spread(head, *kept), *spread(other, *given)]
 
-    root = int(rng.integers(len(groups))) if seed else len(groups) // 2
+    root = int(rng.integers(len(groups))) if seed > 1 else len(groups) // 2
     # Branches exclude each other, so they run in any order; groups that share no qubit run side by side.
-    order = rng.permutation(len(groups)) if seed % 4 > 1 else _in_layers(groups)
+    order = (_in_layers(groups), range(len(groups)), rng.permutation(len(groups)))[
+        seed % 2 if seed < 4 else seed // 3 % 3
+    ]
     return BlockEncoding(
         name=f"pauli one-hot, {len(groups)} branches",
         system=system,

@@ -66,9 +66,7 @@ def grouped_terms(terms: Mapping[str, complex], *, largest: int) -> list[Group]:
     orders = [np.arange(len(words)), np.argsort(-abs(coefficients), kind="stable")]
     orders += [rng.permutation(len(words)) for _ in range(min(24, _ORDERS_TIMES_TERMS // len(words)))]
     tries = [_greedy(words[order], coefficients[order], largest) for order in orders]
-    return min(
-        tries, key=lambda groups: (sum(g.cost for g in groups), round(sum(g.weight for g in groups), 12))
-    )
+    return min(tries, key=lambda groups: (sum(g.cost for g in groups), round(sum(g.weight for g in groups), 12)))
 
 
 def _table(terms: Mapping[str, complex]) -> tuple[NDArray, NDArray]:
@@ -89,9 +87,7 @@ def _greedy(words: NDArray, coefficients: NDArray, largest: int) -> list[Group]:
         members, free[leader] = [leader], False
         while len(members) < largest and (others := np.flatnonzero(free)).size:
             ratio = coefficients[others] / coefficients[leader]
-            saving = np.where(
-                abs(ratio.imag) <= 1e-15 * abs(ratio), _savings(words[members], words[others]), 0
-            )
+            saving = np.where(abs(ratio.imag) <= 1e-15 * abs(ratio), _savings(words[members], words[others]), 0)
             if saving.max() <= 0:
                 break
             members.append(int(others[saving.argmax()]))
@@ -103,7 +99,7 @@ def _greedy(words: NDArray, coefficients: NDArray, largest: int) -> list[Group]:
 def _savings(members: NDArray, others: NDArray) -> NDArray:
     """CX saved by adding each of `others` to the group; 0 where it does not fit."""
     clashes = (members[:, None] != others) & (members[:, None] > 0) & (others > 0)
-    on_pivot = clashes.all(axis=0)
+    on_pivot = clashes.all(axis=0) & (members[1:] != members[0]).all(axis=0)
     fits = (on_pivot.sum(axis=1) == 1) & (clashes.any(axis=0).sum(axis=1) == 1)
     holders = (members > 0).sum(axis=0)
     before = _tail_cost(holders, len(members)).sum() + _BRANCH_COST + (others > 0).sum(axis=1)

@@ -55,15 +55,9 @@ def _as_banded(rows: NDArray, columns: NDArray, values: NDArray, shape: tuple[in
     size = 1 << system
     for cyclic in (True, False) if shape == (size, size) else (False,):
         offsets = (columns - rows) % size if cyclic else columns - rows
-        distinct, first, which, counts = np.unique(
-            offsets, return_index=True, return_inverse=True, return_counts=True
-        )
+        distinct, first, which, counts = np.unique(offsets, return_index=True, return_inverse=True, return_counts=True)
         lengths = size if cyclic else np.minimum(shape[0], shape[1] - distinct) - np.maximum(0, -distinct)
-        if (
-            len(distinct) <= DIAGONALS
-            and (counts == lengths).all()
-            and (values == values[first][which]).all()
-        ):
+        if len(distinct) <= DIAGONALS and (counts == lengths).all() and (values == values[first][which]).all():
             return Banded(system, dict(zip(distinct.tolist(), values[first].tolist(), strict=True)), cyclic)
     return None
 

@@ -40,9 +40,7 @@ def hermitian_walk(rows: NDArray, columns: NDArray, values: NDArray, system: int
     qubit_of = _difference_qubits(differences, system)
     slack = system + len(qubit_of)
     prepare = _spread(lines, system, qubit_of, slack, None, slack + 2)
-    move = [
-        gate(Z, qubit) if bit == system else CX(qubit, system - 1 - bit) for bit, qubit in qubit_of.items()
-    ]
+    move = [gate(Z, qubit) if bit == system else CX(qubit, system - 1 - bit) for bit, qubit in qubit_of.items()]
     return BlockEncoding(
         name="sparse, Hermitian walk",
         system=system,
@@ -113,9 +111,7 @@ def _shares(sources: NDArray, sinks: NDArray, weights: NDArray) -> tuple[float, 
 
 def _lines(indices: NDArray, differences: NDArray, amplitudes: NDArray) -> Lines:
     lines: Lines = {}
-    for index, difference, amplitude in zip(
-        *(a.tolist() for a in (indices, differences, amplitudes)), strict=True
-    ):
+    for index, difference, amplitude in zip(*(a.tolist() for a in (indices, differences, amplitudes)), strict=True):
         lines.setdefault(index, {})[difference] = amplitude
     return lines
 
@@ -149,9 +145,7 @@ def _spread(
     return [raise_slack, *for_each_value(sorted(lines), range(system), body, control=control, clean=clean)]
 
 
-def _superpose(
-    amplitudes: Mapping[int, complex], qubit_of: Mapping[int, int], active: int, free: int
-) -> list[Op]:
+def _superpose(amplitudes: Mapping[int, complex], qubit_of: Mapping[int, int], active: int, free: int) -> list[Op]:
     """Where `active` is 1, take the qubits from 0 to the normalised amplitudes, halving them bit by bit."""
     ones = {bit: sum(value >> bit & 1 for value in amplitudes) for bit in qubit_of}
     ops: list[Op] = [CX(active, qubit_of[bit]) for bit in qubit_of if ones[bit] == len(amplitudes)]

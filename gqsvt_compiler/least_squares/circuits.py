@@ -21,13 +21,13 @@ from gqsvt_compiler.pipeline.budget import CONTRACT
 from gqsvt_compiler.pipeline.build import checked_steps, rounding_of
 from gqsvt_compiler.pipeline.lowering import Lowering, content
 from gqsvt_compiler.pipeline.options import EFFORTS
-from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.pipeline.plans import framed, prepared
 from gqsvt_compiler.polynomials.chebyshev import maximum
 from gqsvt_compiler.strategies import STRATEGIES, Solution, Wiring
 from gqsvt_compiler.strategies.hadamard_test import HadamardTest
 from gqsvt_compiler.strategies.strategy import Template
 from gqsvt_compiler.targets import Target
+from gqsvt_compiler.verification.results import Check
 
 _HEIGHT = 0.999  # Polynomials are scaled to this maximum, below which phases are quickest to solve.
 _TYPICAL_DEGREE = 15  # What the router weighs the repeated steps by.

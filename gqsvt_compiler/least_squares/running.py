@@ -63,7 +63,9 @@ class Runner:
         if self.shots:  # The second term keeps the bound honest when few shots succeed, or none.
             uncertainty += SIGMAS * math.sqrt(variance / self.shots) + SIGMAS**2 / self.shots
         scale = circuit.scale
-        return InnerProduct(float(scale * (zero - one)), float(scale * uncertainty), float(scale**2 * variance), circuit)
+        return InnerProduct(
+            float(scale * (zero - one)), float(scale * uncertainty), float(scale**2 * variance), circuit
+        )
 
     def read(self, name: str, f: NDArray, length: int, *, real: bool) -> Reading:
         """The first `length` entries of f(A†) b."""

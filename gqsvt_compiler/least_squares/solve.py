@@ -128,7 +128,9 @@ class _Run:
             cause = f"it stopped after {most} iterations"
         else:
             cause = f"at iteration {len(found) - 1} the inner products sank into their own uncertainty"
-        cause += f", the polynomials having grown to {max(row.scale for row in history):.1e}. Iterate {best} is the best"
+        cause += (
+            f", the polynomials having grown to {max(row.scale for row in history):.1e}. Iterate {best} is the best"
+        )
         epsilon = self.tolerance * found[-1].least_norm
         bound = cgls.degree_bound(system.kappa, found[0].residual_bound, epsilon)
         result = self._judged(readings[best], system.kappa**2 * found[best].residual_bound, cause)
@@ -150,7 +152,14 @@ class _Run:
         )
 
     def _iteration(
-        self, number: int, circuit: Circuit, *, residual: float | None, scale: float, shots: int, reading: Reading | None
+        self,
+        number: int,
+        circuit: Circuit,
+        *,
+        residual: float | None,
+        scale: float,
+        shots: int,
+        reading: Reading | None,
     ) -> Iteration:
         counts, solution = circuit.counts, None if reading is None else self._in_user_units(reading)
         costs = (circuit.degree, counts.gates, counts.depth, counts.two_qubit_gates)
@@ -171,7 +180,9 @@ class _Run:
         cause = "the solution cannot be computed and read out so finely"
         result = self._judged(reading, series.error * (length + reading.uncertainty), cause)
         shots = math.ceil(1 / (reading.success_probability * SHOTS_PRECISION**2))
-        row = self._iteration(1, reading.circuit, residual=None, scale=reading.circuit.scale, shots=shots, reading=reading)
+        row = self._iteration(
+            1, reading.circuit, residual=None, scale=reading.circuit.scale, shots=shots, reading=reading
+        )
         return replace(result, history=(row,))
 
     def _without_range(self, most: float) -> LeastSquares:
@@ -206,7 +217,9 @@ class _Run:
         converged = bound is not None and bound <= self.tolerance
         known = "the error cannot be bounded" if bound is None else f"the relative error is at most {bound:.1e}"
         if self.system.rank < self.system.a.shape[1]:
-            known += f"; A has rank {self.system.rank} of {self.system.a.shape[1]}, so this is the solution of least norm"
+            known += (
+                f"; A has rank {self.system.rank} of {self.system.a.shape[1]}, so this is the solution of least norm"
+            )
         if shots:
             cause, way_out = f"shot noise: {cause}", "take more shots or raise the tolerance"
         else:

@@ -21,9 +21,7 @@ def require_writable(program: Program, measure: Sequence[int]) -> None:
     if not all(np.isfinite(loop.angles).all() for loop in program.loops):
         raise AccuracyError("an angle of the circuit is not finite")
     if len(set(measure)) < len(measure) or not all(0 <= qubit < program.width for qubit in measure):
-        raise InputError(
-            f"cannot measure {quoted(list(measure))}; name each qubit once, from 0 to {program.width - 1}"
-        )
+        raise InputError(f"cannot measure {quoted(list(measure))}; name each qubit once, from 0 to {program.width - 1}")
 
 
 def require_unrollable(program: Program, way_out: str) -> None:

@@ -112,9 +112,7 @@ def _braket(gates: Collection[str], first_label: int) -> Dialect:
     if not any(gate in gates for gate in _BRAKET_HARDWARE):
         return dialect
     box = "#pragma braket verbatim\nbox {\n"
-    return replace(
-        dialect, register="", qubit="${}", first_label=first_label, before_gates=box, after_gates="}\n"
-    )
+    return replace(dialect, register="", qubit="${}", first_label=first_label, before_gates=box, after_gates="}\n")
 
 
 def _qasm2(gates: Collection[str]) -> Dialect:

@@ -20,9 +20,7 @@ _MOST_DRAWN_QUBITS = 200
 _COLOURS = {"system": "#2f6fc1", "ancilla": "#e08a1e", "passed through": "#8a94a3", "unused": "#e4e7ec"}
 
 
-def function_figure(
-    x: NDArray, wanted: NDArray, found: NDArray, *, allowed: float, spectrum: NDArray | None
-) -> str:
+def function_figure(x: NDArray, wanted: NDArray, found: NDArray, *, allowed: float, spectrum: NDArray | None) -> str:
     """`wanted` is NaN where f makes no promise."""
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     values, errors = figure.subplots(1, 2)
@@ -34,8 +32,11 @@ def function_figure(
         values.plot(x, part(found), color=colour, lw=1, label=f"{prefix}from the phases")
     errors.semilogy(x, np.maximum(abs(found - wanted), 1e-17), color="#1c2430", lw=0.8, marker=".", ms=1.5)
     errors.axhline(allowed, color="#c23b32", ls="--", lw=1, label="allowed")
+    errors.set_ylim(top=5 * max(allowed, np.nanmax(abs(found - wanted), initial=0)))
     if spectrum is not None:
-        values.plot(spectrum, 0 * spectrum, "|", color="k", transform=values.get_xaxis_transform(), ms=14, label="spectrum")
+        values.plot(
+            spectrum, 0 * spectrum, "|", color="k", transform=values.get_xaxis_transform(), ms=14, label="spectrum"
+        )
     for axes, title in ((values, "f"), (errors, "absolute error")):
         axes.set(title=title, xlabel="x, in the matrix's units", xlim=(x[0], x[-1]))
         axes.grid(alpha=0.25)
@@ -43,9 +44,7 @@ def function_figure(
     return _svg(figure)
 
 
-def placement_figure(
-    target: Target, roles: Mapping[int, str], traffic: Mapping[tuple[int, int], int]
-) -> str:
+def placement_figure(target: Target, roles: Mapping[int, str], traffic: Mapping[tuple[int, int], int]) -> str:
     """`roles` names what each used qubit starts as; `traffic` counts the gates on each pair."""
     graph = networkx.Graph(list(traffic if target.edges is None else target.edges))
     graph.add_nodes_from(roles)
@@ -53,7 +52,9 @@ def placement_figure(
         graph = graph.subgraph({*roles, *(near for qubit in roles for near in graph[qubit])})
     where = _positions(graph, target)
     extent = np.ptp(np.array(list(where.values())), axis=0) + 0.2
-    figure = Figure(figsize=(10, float(np.clip(10 * extent[1] / extent[0], 1.8, 4.5 + len(graph) / 40))), layout="constrained")
+    figure = Figure(
+        figsize=(10, float(np.clip(10 * extent[1] / extent[0], 1.8, 4.5 + len(graph) / 40))), layout="constrained"
+    )
     axes, busiest = figure.subplots(), max(traffic.values(), default=1)
     for edges, style in (
         (list(graph.edges), {"color": "#d5dae1", "linewidths": 1}),

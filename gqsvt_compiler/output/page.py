@@ -32,7 +32,9 @@ def page(report: Report, figures: Mapping[str, tuple[str, str]]) -> str:
     first, *later = drawn
     sections |= {first: drawn[first]} | {name: html_table(heads, rows) for name, heads, rows in report.tables()}
     if "Strategies compared" in sections:
-        sections["Strategies compared"] += "".join(f'<p class="caption">{html.escape(t)}</p>' for t in report.refusals())
+        sections["Strategies compared"] += "".join(
+            f'<p class="caption">{html.escape(t)}</p>' for t in report.refusals()
+        )
     sections |= {name: drawn[name] for name in later}
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'

@@ -121,9 +121,7 @@ def _flat_template(step: Step, style: Dialect) -> _Template:
 def _definition_and_call(name: str, step: Step, qubits: list[int], style: Dialect) -> tuple[str, _Template]:
     # Qiskit's loader binds parameters in alphabetical order, and only those that the body mentions.
     parameters = [f"a{slot:0{len(str(step.slots - 1))}}" for slot in range(step.slots)]
-    read = {
-        p.slot for op in step.ops if isinstance(op, Native) for p in op.parameters if isinstance(p, Angle)
-    }
+    read = {p.slot for op in step.ops if isinstance(op, Native) for p in op.parameters if isinstance(p, Angle)}
     unread = [parameter for slot, parameter in enumerate(parameters) if slot not in read]
 
     def expression(angle: Angle) -> str:
@@ -146,10 +144,7 @@ def _statements(
     for op in step.ops:
         if isinstance(op, Native):
             unit = style.unit(op.name)
-            values = [
-                angle_text(p.scaled(unit)) if isinstance(p, Angle) else _number(p * unit)
-                for p in op.parameters
-            ]
+            values = [angle_text(p.scaled(unit)) if isinstance(p, Angle) else _number(p * unit) for p in op.parameters]
             yield _call(style.names.get(op.name, op.name), values, list(map(qubit_text, op.qubits))) + ";"
 
 
@@ -158,11 +153,7 @@ def _physical(style: Dialect) -> Callable[[int], str]:
 
 
 def _call(name: str, parameters: Sequence[str], qubits: Sequence[str]) -> str:
-    return (
-        f"{name}({', '.join(parameters)}) {', '.join(qubits)}"
-        if parameters
-        else f"{name} {', '.join(qubits)}"
-    )
+    return f"{name}({', '.join(parameters)}) {', '.join(qubits)}" if parameters else f"{name} {', '.join(qubits)}"
 
 
 def _number(value: float) -> str:

@@ -29,7 +29,7 @@ class Report(dict[str, Any]):
         layout, error = self["layout"], self["error"]
         rows = [
             ["polynomial", self["polynomial"]],
-            ["transform", "{}, giving a {}x{} block".format(self["transform"], *self["shape"])],
+            ["transform", "{}, {}x{}".format(self["transform"], *self["shape"])],
             ["target", self["target"]],
             ["encoding", f"{self['encoding']['name']}, alpha {self['encoding']['alpha']:.6g}"],
             ["strategy", self["strategy"]],
@@ -54,9 +54,7 @@ class Report(dict[str, Any]):
 
     def _checks(self) -> str:
         skipped = [check["subject"] for check in self["checks"] if check["status"] != "passed"]
-        passed = (
-            f"{len(self['checks']) - len(skipped)} of {len(self['checks'])} parts simulated and right"
-        )
+        passed = f"{len(self['checks']) - len(skipped)} of {len(self['checks'])} parts simulated and right"
         return passed + (f"; too large to check: {', '.join(skipped)}" if skipped else "")
 
     def tables(self) -> list[Table]:
@@ -64,10 +62,7 @@ class Report(dict[str, Any]):
         parts = [
             [
                 row["name"],
-                *(
-                    f"{n:,}"
-                    for n in (row["uses"], row["two_qubit_gates"], row["uses"] * row["two_qubit_gates"])
-                ),
+                *(f"{n:,}" for n in (row["uses"], row["two_qubit_gates"], row["uses"] * row["two_qubit_gates"])),
             ]
             for row in self["parts"]
         ]
@@ -81,7 +76,7 @@ class Report(dict[str, Any]):
         return tables
 
     def refusals(self) -> list[str]:
-        return [f"{row['strategy']}: {row['refused']}" for row in self.get("strategies", ()) if "refused" in row]
+        return [f"Not {row['strategy']}: {row['refused']}" for row in self.get("strategies", ()) if "refused" in row]
 
     def notes(self) -> list[str]:
         return self.refusals() + [f"warning: {text}" for text in self["warnings"]]

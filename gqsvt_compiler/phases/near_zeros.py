@@ -54,9 +54,7 @@ def _nearest_root(taylor: NDArray) -> NDArray:
     slope = sampling.derivative(taylor)
     with np.errstate(all="ignore"):
         bottom = sampling.summits(taylor)
-        depth = np.sqrt(
-            2 * sampling.horner(taylor, bottom) / sampling.horner(sampling.derivative(slope), bottom)
-        )
+        depth = np.sqrt(2 * sampling.horner(taylor, bottom) / sampling.horner(sampling.derivative(slope), bottom))
         root = bottom - 1j * np.minimum(depth, _DEPTH)
         for _ in range(7):
             step = sampling.horner(taylor, root) / sampling.horner(slope, root)
@@ -86,9 +84,7 @@ def _alias_expansion() -> NDArray:
     """Taylor coefficients of the sum + log(-v), from its derivative exp(v (1 + t)) / (1 - exp v) + 1 / v."""
     count = 128
     v = _EXPANSION_RADIUS * np.exp(2j * np.pi * np.arange(count) / count)[:, None]
-    taylor = (
-        np.fft.fft(v * np.exp(v * (1 + _NODES)) / (1 - np.exp(v)), axis=0).real[:_EXPANSION_TERMS] / count
-    )
+    taylor = np.fft.fft(v * np.exp(v * (1 + _NODES)) / (1 - np.exp(v)), axis=0).real[:_EXPANSION_TERMS] / count
     taylor[1:] /= np.arange(1, _EXPANSION_TERMS)[:, None]
     rest = (_SERIES_EDGE / _EXPANSION_RADIUS) ** np.arange(1, _EXPANSION_TERMS) @ taylor[1:]
     taylor[0] = _alias_sum(np.array([_SERIES_EDGE]))[0] + np.log(-_SERIES_EDGE) - rest

@@ -30,9 +30,7 @@ def _join(later: NDArray, earlier: NDArray) -> NDArray:
     if length <= _DIRECT_LENGTH:
         total = np.zeros_like(shifted)
         for power in range(length):
-            total[..., power : power + length + 1] += _times(
-                later[..., power, None], shifted[..., : length + 1]
-            )
+            total[..., power : power + length + 1] += _times(later[..., power, None], shifted[..., : length + 1])
         return total
     if np.isrealobj(later):
         return np.fft.irfft(_times(np.fft.rfft(later, 2 * length), np.fft.rfft(shifted)))

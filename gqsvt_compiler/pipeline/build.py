@@ -84,10 +84,7 @@ def build(problem: Problem, options: Options, *, may_estimate: bool = False) -> 
     epsilon = 0.9 * (allowed - sum(errors.values())) / solution.scale
     if not target.is_clifford_t:
         native = program = rewrite_to_native(program, target, phase_qubit=fresh_ancilla)
-    elif (
-        may_estimate
-        and clifford_t.rotations_to_synthesise(program, target=target) > _QUICKLY_SYNTHESISED_ROTATIONS
-    ):
+    elif may_estimate and clifford_t.rotations_to_synthesise(program, target=target) > _QUICKLY_SYNTHESISED_ROTATIONS:
         native, estimate, synthesis = (
             program,
             clifford_t.estimate(program, epsilon=epsilon, target=target),
@@ -110,9 +107,7 @@ def checked_steps(logical: Program, routed: RoutedProgram, lowered: Program) -> 
     for name, (start, end) in routed.placements.items():
         step = lowered.steps[name]
         angles = rng.uniform(-np.pi, np.pi, step.slots)
-        meant = (
-            logical.steps[name].ops if name in logical.steps else ()
-        )  # The router's own steps only move qubits.
+        meant = logical.steps[name].ops if name in logical.steps else ()  # The router's own steps only move qubits.
         placements = start[: logical.width], end[: logical.width]
         check = check_step(name, bind(meant, angles), bind(step.ops, angles), placements, most_qubits=_CHECKED_QUBITS)
         checks[name] = _passed(check)

@@ -98,10 +98,6 @@ def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
 
         return [to_cirq_json(build.native, target, measure=build.measured)]
     header = header_of(build, compiled.report)
-    if first := dialect_for(
-        dialect, compiled.report["gate_counts"], first_label=target.first_label
-    ).first_label:
+    if first := dialect_for(dialect, compiled.report["gate_counts"], first_label=target.first_label).first_label:
         header["first_qubit"] = first
-    return qasm_chunks(
-        build.native, target, dialect=dialect, flat=flat, header=header, measure=build.measured
-    )
+    return qasm_chunks(build.native, target, dialect=dialect, flat=flat, header=header, measure=build.measured)

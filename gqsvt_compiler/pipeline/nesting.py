@@ -33,9 +33,7 @@ def _resolved(matrix: Matrix) -> Matrix:
         case model.Transformed():
             inner = problem_for(matrix.spec)
             encoding = functools.cache(lambda: _as_encoding(inner))
-            return facts.Compiled(
-                matrix.spec, _hermitian(inner), encoding, functools.cache(inner.expected)
-            )
+            return facts.Compiled(matrix.spec, _hermitian(inner), encoding, functools.cache(inner.expected))
     return matrix
 
 
@@ -50,9 +48,7 @@ def _as_encoding(inner: Problem) -> BlockEncoding:
     plan = choose(inner, Options(load_target(None))).plan
     solution = plan.strategy.solve(plan.series.chebyshev)
     program, system = plan.program.with_angles(solution.angles), plan.encoding.system
-    limits.require(
-        program.size(), limits.STEP_GATES, "the number of gates in matrix.spec", "lower its degree"
-    )
+    limits.require(program.size(), limits.STEP_GATES, "the number of gates in matrix.spec", "lower its degree")
     ops, width = list(program.unrolled()), program.width
     rows, columns = inner.shape
     # The padding holds f(0), and a block encoding must hold zeros there.

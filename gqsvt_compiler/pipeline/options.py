@@ -51,12 +51,8 @@ class Options:
         if self.strategy not in names:
             close = difflib.get_close_matches(str(self.strategy), names, 1)
             hint = f"did you mean {close[0]!r}? " if close else ""
-            raise InputError(
-                f"unknown strategy {self.strategy!r}; {hint}the strategies are {', '.join(names)}"
-            )
+            raise InputError(f"unknown strategy {self.strategy!r}; {hint}the strategies are {', '.join(names)}")
         if not isinstance(self.effort, int) or not 0 <= self.effort < len(EFFORTS):
-            raise InputError(
-                f"effort must be a whole number from 0 to {len(EFFORTS) - 1}, not {self.effort!r}"
-            )
+            raise InputError(f"effort must be a whole number from 0 to {len(EFFORTS) - 1}, not {self.effort!r}")
         if self.max_qubits is not None and (not isinstance(self.max_qubits, int) or self.max_qubits < 1):
             raise InputError(f"the cap on qubits must be a positive whole number, not {self.max_qubits!r}")

@@ -63,9 +63,7 @@ class Plan:
     def estimate(self) -> float:
         """The cost, guessed before any gate is decomposed."""
         uses = self.program.uses()
-        return self.scale * sum(
-            uses[name] * estimated_cx(step.ops) for name, step in self.program.steps.items()
-        )
+        return self.scale * sum(uses[name] * estimated_cx(step.ops) for name, step in self.program.steps.items())
 
     def wired(self, wiring: Wiring) -> Plan:
         return replace(self, wiring=wiring)
@@ -131,9 +129,7 @@ class Planner:
             self._scales[key] = max(1.0, strategy.estimate_scale(series.chebyshev))
         opening, closing = self._frames(encoding, parity, series.chebyshev)
         encoding = replace(encoding, name=family)
-        return Plan(
-            encoding, variation, strategy, series, self._scales[key], opening, closing, self.preparation
-        )
+        return Plan(encoding, variation, strategy, series, self._scales[key], opening, closing, self.preparation)
 
     def _hermitian(self, encoding: BlockEncoding, strategy: Strategy) -> BlockEncoding:
         """An encoding whose middle has a Hermitian block, and is Hermitian itself if the strategy needs that."""

@@ -14,12 +14,11 @@ from gqsvt_compiler import limits, spectra
 from gqsvt_compiler.encodings import facts
 from gqsvt_compiler.encodings.encode import nominal_alpha
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.pipeline.matched import matched_intervals
-from gqsvt_compiler.polynomials import Approximation, Domain, approximate
+from gqsvt_compiler.polynomials import Approximation, Domain, approximate, matched_intervals
+from gqsvt_compiler.polynomials.request import Intervals
 from gqsvt_compiler.spec.model import Spec, Transform
 from gqsvt_compiler.spec.shapes import shape
 
-Intervals = tuple[tuple[float, float], ...]
 _SLACK = 1e-9  # Relative: a promise copied from a printed number may be off by this much.
 
 
@@ -49,9 +48,7 @@ class Problem:
     def alpha(self) -> float:
         alpha = nominal_alpha(self.matrix)
         if not 1e-150 < alpha < 1e150:
-            raise InputError(
-                f"the matrix's alpha is {alpha:g}, too far from 1 to compute with; rescale the matrix"
-            )
+            raise InputError(f"the matrix's alpha is {alpha:g}, too far from 1 to compute with; rescale the matrix")
         return alpha
 
     @cached_property
@@ -69,9 +66,7 @@ class Problem:
             return f"the matrix is {rows}x{columns}, so it is not Hermitian"
         if self.entries is not None:
             gap = spectra.asymmetry(self.entries)
-            return (
-                f"the matrix is not Hermitian: it differs from its adjoint by {gap:.1e} of its largest entry"
-            )
+            return f"the matrix is not Hermitian: it differs from its adjoint by {gap:.1e} of its largest entry"
         if facts.hermitian_by_form(self.matrix) is False:
             return "the matrix is not Hermitian"
         return "the matrix is too large to test for being Hermitian (if it is, set matrix.hermitian = true)"
@@ -135,11 +130,7 @@ class Problem:
         if self.entries is None:
             return None
         if self.method == "eigen":
-            return (
-                self._eigenvalues[self._eigenvalues != 0]
-                if self.transform == "diamond"
-                else self._eigenvalues
-            )
+            return self._eigenvalues[self._eigenvalues != 0] if self.transform == "diamond" else self._eigenvalues
         values = np.linalg.svd(self.entries, compute_uv=False)
         values = values[: spectra.rank(values)]
         return values if self.transform == "diamond" else np.pad(values, (0, self.shape[0] - len(values)))
@@ -207,9 +198,7 @@ class Problem:
     def block_of(self, function: Callable[[NDArray], NDArray]) -> NDArray:
         """The block of this problem's circuit if its angles made `function` in place of f."""
         assert self.entries is not None
-        return spectra.transformed(
-            self.entries, function, "eigen" if self.method == "eigen" else self.transform
-        )
+        return spectra.transformed(self.entries, function, "eigen" if self.method == "eigen" else self.transform)
 
     def matched(self, alpha: float) -> Intervals:
         """Where the series for `alpha` is promised to match f."""
@@ -226,7 +215,5 @@ class Problem:
             kind = "eigenvalues" if self.method == "eigen" else "singular values"
             return chosen, f"{len(chosen)} of the {len(distinct)} distinct {kind}"
         intervals = self.matched(alpha)
-        x = np.concatenate(
-            [np.linspace(low, high, count // len(intervals)) for low, high in intervals] or [[0.0]]
-        )
+        x = np.concatenate([np.linspace(low, high, count // len(intervals)) for low, high in intervals] or [[0.0]])
         return x, f"{len(x)} points across the possible spectrum"

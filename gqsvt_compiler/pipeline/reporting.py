@@ -47,9 +47,7 @@ def report_of(done: Build) -> dict[str, Any]:
         "passes": passes + ([] if done.t_estimate else [{"name": "native", **counts}]),
         "parts": _parts(done),
         "checks": [asdict(check) for check in done.checks],
-        "fidelity": None
-        if done.t_estimate
-        else estimate_fidelity(native, done.options.target, measure=done.measured),
+        "fidelity": None if done.t_estimate else estimate_fidelity(native, done.options.target, measure=done.measured),
     }
     if done.options.target.is_clifford_t:
         estimate = done.t_estimate
@@ -73,9 +71,7 @@ def compared(done: Build) -> list[dict[str, Any]]:
     for name in STRATEGIES:
         try:
             same = name == done.choice.plan.strategy.name
-            other = (
-                done if same else build(done.problem, replace(done.options, strategy=name), may_estimate=True)
-            )
+            other = done if same else build(done.problem, replace(done.options, strategy=name), may_estimate=True)
         except InputError as error:
             rows.append({"strategy": name, "refused": str(error)})
             continue
@@ -125,9 +121,7 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
     shown = ("polynomial", "target", "transform", "strategy", "degree", "scale", "alpha", "layout")
     header |= {key: report[key] for key in shown} | {"gates": total(native, is_gate)}
     if state is not None:
-        header["input_state"] = (
-            state if isinstance(state, int) else [state.real.tolist(), state.imag.tolist()]
-        )
+        header["input_state"] = state if isinstance(state, int) else [state.real.tolist(), state.imag.tolist()]
     if done.options.target.is_clifford_t:
         return header
     header["encoding"] = report["encoding"] | {"error": float(plan.encoding.error)}

@@ -30,7 +30,7 @@ QUICKLY_SIMULATED_QUBITS = 20
 # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
 _GUESS_MARGIN = 2.0
 _ROUTING_MARGIN = 1.35
-_SHORT_STEP = 60  # CX. Longer steps get proportionally fewer contenders, so the time stays level.
+_SHORT_PROGRAM = 240  # CX in all the distinct steps. Longer ones get fewer contenders, to keep the time down.
 
 
 @dataclass(frozen=True)
@@ -72,12 +72,10 @@ class _Search:
         if self.target.edges is None:
             return self._routed(ranked[0], self._regions_for(ranked[0])[0], seed=0)[1]
         close = [plan for plan in ranked if costs[plan] <= _ROUTING_MARGIN * costs[ranked[0]]]
-        lengths = [
-            two_qubit_count(step.ops) for step in self.lower(ranked[0].program).optimised.steps.values()
-        ]
-        shortness = min(1.0, _SHORT_STEP / max(sum(lengths) / 4, 1))
+        lengths = [two_qubit_count(step.ops) for step in self.lower(ranked[0].program).optimised.steps.values()]
+        shortness = min(1.0, _SHORT_PROGRAM / max(sum(lengths), 1))
         contenders = list(
-            itertools.islice(self._contenders(close), max(1, round(self.effort.contenders * shortness)))
+            itertools.islice(self._contenders(close), max(1, round(self.effort.contenders * shortness**0.5)))
         )
         if len(contenders) > 1:
             contenders = self._roughly_ranked(contenders)[: max(1, round(self.effort.finalists * shortness))]
@@ -116,9 +114,7 @@ class _Search:
 
     def _too_wide(self, plan: Plan) -> str:
         width, system = plan.program.width, plan.encoding.system
-        need = (
-            f"the circuit needs at least {width} qubits ({system} for the system, {width - system} ancillas)"
-        )
+        need = f"the circuit needs at least {width} qubits ({system} for the system, {width - system} ancillas)"
         if self.room == self.options.max_qubits:
             return f"{need}, but is capped at {self.room}; raise --max-qubits"
         if self.room == limits.QUBITS:
@@ -150,9 +146,7 @@ class _Search:
             spare = plan.wiring.spare or not plan.encoding.scratch
             wirings += [Wiring(spare, True, wiring.shift) for wiring in wirings]
         varied = itertools.chain([plan], self.planner.variations(plan))
-        fitting = [
-            wired for each in varied for w in wirings if (wired := each.wired(w)).program.width <= self.room
-        ]
+        fitting = [wired for each in varied for w in wirings if (wired := each.wired(w)).program.width <= self.room]
         for turn in range(self.effort.regions):
             for index, each in enumerate(fitting):
                 if turn < len(choices := self._regions_for(each)):
@@ -162,9 +156,7 @@ class _Search:
         costs = []
         for number, (plan, region) in enumerate(contenders, 1):
             logger.info("trying layout %d of %d", number, len(contenders))
-            costs.append(
-                plan.scale * rough_cost(self.lower(plan.program).optimised, region, budget=self.effort.rough)
-            )
+            costs.append(plan.scale * rough_cost(self.lower(plan.program).optimised, region, budget=self.effort.rough))
         return [contenders[index] for index in sorted(range(len(costs)), key=costs.__getitem__)]
 
     def _routed(self, plan: Plan, region: Region, *, seed: int) -> tuple[float, Choice]:

@@ -45,9 +45,7 @@ class Simulation:
         width = len(_label(0, len(self.state))) + 2
         lines.append(f"{'':{width}}  {'output state':32}f(A) times the input")
         for k in shown:
-            lines.append(
-                f"|{_label(k, len(self.state))}>  {_number(self.state[k]):32}{_number(self.result[k])}"
-            )
+            lines.append(f"|{_label(k, len(self.state))}>  {_number(self.state[k]):32}{_number(self.result[k])}")
         if len(shown) < len(self.state):
             lines.append(f"(the {len(shown)} largest of {len(self.state):,}; --json gives them all)")
         return "\n".join(lines)

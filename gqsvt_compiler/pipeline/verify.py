@@ -58,17 +58,11 @@ class _Verifier:
             expected = self.problem.expected()
             assert expected is not None
             error, how = self._compare(file.listing.calls, file.size, expected / file.scale)
-            yield Check.measured(
-                "whole circuit", error * file.scale, self.allowed, f"simulated in Cirq {how}"
-            )
+            yield Check.measured("whole circuit", error * file.scale, self.allowed, f"simulated in Cirq {how}")
         elif not file.has_loops:
-            yield Check(
-                "whole circuit", "not checked", f"{self._why_too_large()}, and a flat file has no steps"
-            )
+            yield Check("whole circuit", "not checked", f"{self._why_too_large()}, and a flat file has no steps")
         elif (program := file.loops()) is None:
-            yield Check(
-                "order of the steps", "failed", "the file's calls are not the loops that its header lists"
-            )
+            yield Check("order of the steps", "failed", "the file's calls are not the loops that its header lists")
         else:
             yield self._angles(program)
             yield from [self._short_runs(program)] if fits else self._steps(program)
@@ -81,16 +75,10 @@ class _Verifier:
         if any(len(set(sites)) < len(sites) for sites in (file.system_in, file.system_out)):
             faults.append("the layout names a qubit twice")
         if abs(file.alpha - problem.alpha) > spectra.ROUNDING * problem.alpha and problem.request.normalized:
-            faults.append(
-                f"it divides the matrix by {file.alpha:.12g}, but the spec's alpha is {problem.alpha:.12g}"
-            )
+            faults.append(f"it divides the matrix by {file.alpha:.12g}, but the spec's alpha is {problem.alpha:.12g}")
         if file.size < file.claim("gates", int):
-            faults.append(
-                f"the file has fewer gates than the {file.claim('gates', int):,} it was written with"
-            )
-        return Check(
-            "header", "failed" if faults else "passed", "; ".join(faults) or "fits the spec and the file"
-        )
+            faults.append(f"the file has fewer gates than the {file.claim('gates', int):,} it was written with")
+        return Check("header", "failed" if faults else "passed", "; ".join(faults) or "fits the spec and the file")
 
     def _work(self, gates: int, columns: int = 1) -> int:
         return gates * ((columns << len(self.file.sites)) + _GATE_OVERHEAD)
@@ -109,9 +97,7 @@ class _Verifier:
             if (state + 1 if isinstance(state, int) else len(state)) > columns:
                 return np.inf, "on an input state that does not fit the matrix"
             vector = (
-                np.eye(1, columns, state)[0]
-                if isinstance(state, int)
-                else np.pad(state, (0, columns - len(state)))
+                np.eye(1, columns, state)[0] if isinstance(state, int) else np.pad(state, (0, columns - len(state)))
             )
             inputs, expected, how = np.ones((1, 1)), expected @ vector[:, None], "the input state it prepares"
         elif self._work(gates, columns) <= _EVERY_COLUMN_WORK and columns << len(file.sites) <= 1 << 20:
@@ -155,16 +141,10 @@ class _Verifier:
             error, how = self._compare(calls, sum(map(file.listing.size, calls)), expected)
             worst = max(worst, error)
         # An error in the steps is made again in every period.
-        growth = max(
-            1, sum(program.uses()[q] for q in QUERIES) / max(1, sum(short.uses()[q] for q in QUERIES))
-        )
-        inexact = any(
-            isinstance(leaf, model.Fable | model.Transformed) for leaf in facts.leaves(problem.matrix)
-        )
+        growth = max(1, sum(program.uses()[q] for q in QUERIES) / max(1, sum(short.uses()[q] for q in QUERIES)))
+        inexact = any(isinstance(leaf, model.Fable | model.Transformed) for leaf in facts.leaves(problem.matrix))
         leeway = _SHORT_DEGREE**2 * file.claim("encoding.error", int | float) / alpha if inexact else 0
-        detail = (
-            f"too long to run whole; shortened, at random angles, in Cirq {how}, then scaled to full length"
-        )
+        detail = f"too long to run whole; shortened, at random angles, in Cirq {how}, then scaled to full length"
         return Check.measured("gates of every step", worst * growth, CONTRACT + leeway * growth, detail)
 
     def _steps(self, program: Program) -> Iterator[Check]:
@@ -181,9 +161,7 @@ class _Verifier:
             written = file.listing.expand(call._replace(parameters=angles)) if call else []
             meant = logical.steps[name].ops if name in logical.steps else ()
             lowered = [*written, *bind(step.ops, angles)]
-            yield check_step(
-                name, bind(meant, angles), lowered, (start, end), most_qubits=limits.SIMULATED_QUBITS
-            )
+            yield check_step(name, bind(meant, angles), lowered, (start, end), most_qubits=limits.SIMULATED_QUBITS)
 
     def _logical(self) -> Program | None:
         file = self.file
@@ -195,17 +173,11 @@ class _Verifier:
         limits.require(variation, limits.QUBITS, "the header's plan.variation")
         planner = Planner(self.problem, room=room, variations=variation, share=1.0, state=file.input_state)
         if not 0 <= variation < len(planner.families.get(family := file.claim("encoding.name", str), ())):
-            raise InputError(
-                f"{file.path} was compiled from another matrix: the spec's has no encoding {family!r}"
-            )
-        logical = (
-            planner.plan(self._strategy, family, variation).wired(Wiring(spare, narrower, shift)).program
-        )
+            raise InputError(f"{file.path} was compiled from another matrix: the spec's has no encoding {family!r}")
+        logical = planner.plan(self._strategy, family, variation).wired(Wiring(spare, narrower, shift)).program
         for name, pair in file.claim("placements", dict).items():
             sites = np.array(pair, dtype=object)
-            well_formed = sites.shape == (2, logical.width) and all(
-                isinstance(site, int) for site in sites.flat
-            )
+            well_formed = sites.shape == (2, logical.width) and all(isinstance(site, int) for site in sites.flat)
             if not well_formed or name not in file.claim("phases", dict):
                 raise file.malformed("placements")
         return logical

@@ -12,16 +12,14 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import chebyshev
 from gqsvt_compiler.polynomials.closed_forms import filter_series, inverse_series
 from gqsvt_compiler.polynomials.functions import Function, Shape
-from gqsvt_compiler.polynomials.request import Approximation, Domain, Request
+from gqsvt_compiler.polynomials.request import Approximation, Domain, Intervals, Request
 from gqsvt_compiler.polynomials.search import Search
 from gqsvt_compiler.polynomials.series import Series
 from gqsvt_compiler.polynomials.spectrum import Spectrum
 from gqsvt_compiler.polynomials.target import Target
 
 UNBOUNDED_PARITY_DEGREE = 4096  # Without sigma_min, a forced parity has a kink at 0; give up on it here.
-_DEFAULT_EPSILON = (
-    5e-10  # Of the scale, for coefficients refitted to one parity: half the contract's allowance.
-)
+_DEFAULT_EPSILON = 5e-10  # Of the scale, for coefficients refitted to one parity: half the contract's allowance.
 _FINEST = 1e-14  # Of max|f|: the least epsilon that double precision can meet and check.
 _NEARLY_ONE = 0.99  # A spectrum that reaches this much of alpha leaves a closed form nothing to gain.
 _LARGE = 100.0
@@ -46,6 +44,15 @@ def approximate(request: Request, domain: Domain) -> Approximation:
         return _with_forced_parity(request, exact, domain)
 
 
+def matched_intervals(request: Request, domain: Domain) -> Intervals:
+    """Where `approximate` matches f, in the matrix's units: the domain, less the gaps that f leaves open."""
+    divisor = request.divisor(domain.unit)
+    spectrum = Spectrum(domain, divisor)
+    if isinstance(request, Function):
+        spectrum.restrict_to(request.shape)
+    return tuple((low * divisor, high * divisor) for low, high in spectrum.intervals)
+
+
 def _of_function(request: Function, domain: Domain) -> Approximation:
     shape = request.shape
     spectrum = Spectrum(domain, request.divisor(domain.unit))
@@ -53,19 +60,11 @@ def _of_function(request: Function, domain: Domain) -> Approximation:
     if not spectrum.intervals:
         return Approximation(np.zeros(1), 0.0)
     turns = shape.frequency * spectrum.alpha
-    limits.require(
-        turns, limits.DEGREE, "the degree, about polynomial.time x alpha,", "split the time into steps"
-    )
-    target = _target(
-        lambda y: request.evaluate(y * domain.alpha, domain.unit), spectrum, request.epsilon, domain
-    )
+    limits.require(turns, limits.DEGREE, "the degree, about polynomial.time x alpha,", "split the time into steps")
+    target = _target(lambda y: request.evaluate(y * domain.alpha, domain.unit), spectrum, request.epsilon, domain)
     parity = request.parity if domain.parity is None else domain.parity
     targets = _foldings(target) if parity is None else [target.folded(parity)]
-    kinked = (
-        domain.parity not in (None, request.parity)
-        and spectrum.reaches_zero
-        and not (shape.jumps or shape.peak)
-    )
+    kinked = domain.parity not in (None, request.parity) and spectrum.reaches_zero and not (shape.jumps or shape.peak)
     search = Search(targets, UNBOUNDED_PARITY_DEGREE if kinked else limits.DEGREE)
     for share in (1, 0.25):  # The second try leaves room for rounding, which matters near the finest epsilon.
         if search.offer(targets[0], _closed_form(shape, targets[0], spectrum.alpha, share * target.epsilon)):
@@ -76,9 +75,7 @@ def _of_function(request: Function, domain: Domain) -> Approximation:
         _refuse_the_impossible(targets[0])
         if shape.jumps or shape.peak:
             _refuse_narrow_steps(target)
-    if not search.best or (
-        targets[0].intervals[-1][1] < _NEARLY_ONE and search.most < UNBOUNDED_PARITY_DEGREE
-    ):
+    if not search.best or (targets[0].intervals[-1][1] < _NEARLY_ONE and search.most < UNBOUNDED_PARITY_DEGREE):
         search.run(start=_oscillation_degree(turns, target))
     if kinked and not search.best:
         raise _needs_sigma_min(targets[0].parity)
@@ -133,9 +130,7 @@ def _foldings(target: Target) -> list[Target]:
     def allows(parity: int) -> bool:
         if one_signed:
             return parity == 0 or _odd_is_possible(target)
-        return all(
-            abs(f - (-1) ** parity * target.f(-y)).max() <= _FINEST * target.height for y, f in target.survey
-        )
+        return all(abs(f - (-1) ** parity * target.f(-y)).max() <= _FINEST * target.height for y, f in target.survey)
 
     folded = [target.folded(parity) for parity in (0, 1) if allows(parity)]
     return [*folded, target] if one_signed or not folded else folded[:1]
@@ -218,11 +213,7 @@ def _finished(search: Search, target: Target) -> Approximation:
             if (error := target.error(candidate)) <= target.epsilon:
                 candidate = candidate[: np.flatnonzero(candidate).max(initial=0) + 1]
                 return Approximation(candidate if candidate.imag.any() else candidate.real.copy(), error)
-    reached = (
-        f" (the best tried was off by {search.closest:.1e})"
-        if target.epsilon < search.closest < np.inf
-        else ""
-    )
+    reached = f" (the best tried was off by {search.closest:.1e})" if target.epsilon < search.closest < np.inf else ""
     raise InputError(
         f"polynomial.epsilon = {target.epsilon:.3g} cannot be met within degree {limits.DEGREE:,} in double "
         f"precision{reached}; raise it, or keep the spectrum away from where f is not smooth by "

@@ -41,9 +41,7 @@ def filter_series(b: float, epsilon: float) -> NDArray:
     """The even series of least degree that is 1 at 0 and at most `epsilon` on b ≤ |y| ≤ 1."""
     b = min(b, _WIDEST)
     steps = acosh(max(1, 1 / max(_MARGIN * epsilon, _TINY))) / (2 * atanh(b))
-    limits.require(
-        2 * steps, limits.DEGREE, "the degree of the filter", "raise polynomial.epsilon or polynomial.gap"
-    )
+    limits.require(2 * steps, limits.DEGREE, "the degree of the filter", "raise polynomial.epsilon or polynomial.gap")
     degree = 2 * ceil(steps)
     top = np.cosh(degree * atanh(b))
     a = chebyshev.interpolate(lambda y: np.cos(degree * _angle(y.astype(float), b)).real / top, degree)

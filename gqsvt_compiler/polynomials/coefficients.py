@@ -26,9 +26,7 @@ def is_series(value: object) -> TypeGuard[Any]:
 def as_coefficients(value: object, name: str) -> NDArray:
     """A fresh, finite, non-empty vector: float64 if every entry is real, else complex128."""
     if isinstance(value, np.poly1d):
-        raise InputError(
-            f"{name} is a numpy.poly1d, which lists the highest power first; use numpy.polynomial"
-        )
+        raise InputError(f"{name} is a numpy.poly1d, which lists the highest power first; use numpy.polynomial")
     if not isinstance(value, list | tuple | range) and np.ndim(value) != 1:  # type: ignore[arg-type]
         raise InputError(f"{name} must be a flat list of coefficients, lowest first")
     entries: Any = value

@@ -95,12 +95,8 @@ def _term(node: ast.expr, depth: int) -> Term:
             a, b = _term(left, depth + 1), _term(right, depth + 1)
             return _applied(_OPERATORS[type(operator)], [a, b], _binary_parity(operator, a, b))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
-            return _call(
-                name, [_term(argument, depth + 1) for argument in arguments] if name in _CALLS else []
-            )
-    raise InputError(
-        f"{_KEY} may hold only numbers, x, + - * / ^ and function calls, not a {type(node).__name__}"
-    )
+            return _call(name, [_term(argument, depth + 1) for argument in arguments] if name in _CALLS else [])
+    raise InputError(f"{_KEY} may hold only numbers, x, + - * / ^ and function calls, not a {type(node).__name__}")
 
 
 def _constant(number: complex) -> Term:

@@ -14,9 +14,7 @@ from gqsvt_compiler.polynomials.target import Target
 _NODES_PER_DEGREE = 3
 _LEAST_NODES = 96
 _PENALTY = 0.3  # Times epsilon / height: what a free value costs, against an error of the same size.
-_EDGE_STEPS = np.array(
-    [0, 0.1, 0.3, 0.7, 1.3, 2.2]
-)  # Over the degree: angles inside each end that are pinned.
+_EDGE_STEPS = np.array([0, 0.1, 0.3, 0.7, 1.3, 2.2])  # Over the degree: angles inside each end that are pinned.
 _EDGE_WEIGHT = 1.0  # Least squares errs most at the ends, and a narrow interval may hold no node at all.
 _LEADING_ROWS = 64  # Coefficients just above the degree; the rest vary smoothly and are thinned out.
 _ROWS_PER_UNKNOWN = 3
@@ -32,9 +30,7 @@ def extension_fit(target: Target, degree: int) -> NDArray:
     samples[inside] = known
 
     def series() -> NDArray:
-        whole = (
-            samples if target.parity is None else np.append(samples, (-1) ** target.parity * samples[::-1])
-        )
+        whole = samples if target.parity is None else np.append(samples, (-1) ** target.parity * samples[::-1])
         return chebyshev.from_nodes(whole)
 
     ends = np.arccos(np.ravel(target.intervals))

@@ -11,9 +11,7 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials.request import Request
 
 ZERO = 1e-13  # Of the matrix's size: a computed eigenvalue this small is 0.
-_FILTER_WIDTH = (
-    1e-9  # Of the matrix's size: the default distance within which an eigenvalue is at the centre.
-)
+_FILTER_WIDTH = 1e-9  # Of the matrix's size: the default distance within which an eigenvalue is at the centre.
 
 
 @dataclass(frozen=True)
@@ -114,9 +112,7 @@ def _bandpass(low: float, high: float, gap: float | None = None) -> Shape:
     if low >= high:
         raise InputError(f"polynomial.low ({low:g}) must be less than polynomial.high ({high:g})")
     if gap is not None and 2 * gap > high - low:
-        raise InputError(
-            f"polynomial.gap ({gap:g}) leaves nothing of the band; make it at most {(high - low) / 2:g}"
-        )
+        raise InputError(f"polynomial.gap ({gap:g}) leaves nothing of the band; make it at most {(high - low) / 2:g}")
     parity = 0 if low == -high else None
     return Shape(lambda u, _: (np.sign(u - low) - np.sign(u - high)) / 2, parity, jumps=(low, high), gap=gap)
 
@@ -138,12 +134,8 @@ def _gibbs(beta: float, shift: float = 0.0) -> Shape:
     return Shape(lambda u, _: np.exp(-beta * (u - shift)), None if beta else 0)
 
 
-_KAPPA = Parameter(
-    "kappa", "non-zero singular values lie in [s/kappa, s], s the largest known bound", False, least=1
-)
-_GAP = Parameter(
-    "gap", "no eigenvalue is nearer than this to a jump (default: from the spectrum)", False, above=0
-)
+_KAPPA = Parameter("kappa", "non-zero singular values lie in [s/kappa, s], s the largest known bound", False, least=1)
+_GAP = Parameter("gap", "no eigenvalue is nearer than this to a jump (default: from the spectrum)", False, above=0)
 _FREQUENCY = Parameter("time", "the frequency (default 1)", False)
 
 FUNCTIONS: Mapping[str, NamedFunction] = MappingProxyType(
@@ -171,12 +163,8 @@ FUNCTIONS: Mapping[str, NamedFunction] = MappingProxyType(
             "eigenstate filter: 1 at center, 0 from gap away",
             (
                 Parameter("center", "the eigenvalue to keep (default 0)", False),
-                Parameter(
-                    "gap", "the distance to the other eigenvalues (default: from the spectrum)", False, 0
-                ),
-                Parameter(
-                    "width", "how far center may be from the eigenvalue (default 1e-9 alpha)", False, 0
-                ),
+                Parameter("gap", "the distance to the other eigenvalues (default: from the spectrum)", False, 0),
+                Parameter("width", "how far center may be from the eigenvalue (default 1e-9 alpha)", False, 0),
             ),
             _filter,
         ),

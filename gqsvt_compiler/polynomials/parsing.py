@@ -47,9 +47,7 @@ def parse_polynomial(table: Mapping[str, object]) -> Request:
         return _function(Shape(lambda u, _: term.at(u), term.parity), " ".join(value.split()), table)
     if is_series(value):
         offset, factor = _mapping(value)
-        return _series(
-            type(value), as_coefficients(value.coef, "the series' coefficients"), table, offset, factor
-        )
+        return _series(type(value), as_coefficients(value.coef, "the series' coefficients"), table, offset, factor)
     if not callable(value):
         raise InputError(f"polynomial.function must be one of {', '.join(FUNCTIONS)}, or a Python callable")
     return _function(Shape(lambda u, _: _call(value, u)), "a Python function", table)
@@ -89,9 +87,7 @@ def _function(shape: Shape, label: str, table: Mapping[str, object]) -> Function
     return Function(epsilon, _is_normalized(table), shape, label)
 
 
-def _series(
-    kind: type, c: NDArray, table: Mapping[str, object], offset: float = 0, factor: float = 1
-) -> Series:
+def _series(kind: type, c: NDArray, table: Mapping[str, object], offset: float = 0, factor: float = 1) -> Series:
     limits.require(len(c) - 1, limits.DEGREE, "the polynomial's degree")
     epsilon = _read(_EPSILON, table) if "epsilon" in table else 0.0
     return Series(epsilon, _is_normalized(table), c, kind, offset, factor)
@@ -165,6 +161,4 @@ def _call_at(function: Callable[..., Any], point: float) -> complex:
     except (ArithmeticError, ValueError):
         return np.nan
     except Exception as error:
-        raise InputError(
-            f"polynomial.function must give a number, but at x = {point:.6g}: {error!r}"
-        ) from error
+        raise InputError(f"polynomial.function must give a number, but at x = {point:.6g}: {error!r}") from error

@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.polynomials import chebyshev
 from gqsvt_compiler.polynomials.target import Target
 
-LARGEST_SYSTEM = (
-    640  # Unknown coefficients. An exchange costs their cube; past this the extension fit stands.
-)
+LARGEST_SYSTEM = 640  # Unknown coefficients. An exchange costs their cube; past this the extension fit stands.
 _ROUNDS = 60
 _DENSITY = 8  # Grid points in a radian, for each unit of degree: a ripple's peak is missed by under 0.5%.
 _SLACK = 0.99  # Covers that, and the tolerance below.

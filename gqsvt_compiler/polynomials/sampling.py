@@ -68,9 +68,7 @@ def summits(taylor: NDArray) -> NDArray:
     offsets = np.zeros(taylor.shape[1])
     for _ in range(4):  # Newton's method, which starts with two correct digits.
         curvature = horner(bend, offsets)
-        offsets = np.clip(
-            offsets - horner(slope, offsets) / np.where(curvature == 0, np.inf, curvature), -1, 1
-        )
+        offsets = np.clip(offsets - horner(slope, offsets) / np.where(curvature == 0, np.inf, curvature), -1, 1)
     return offsets
 
 

@@ -68,9 +68,7 @@ class Search:
         while pending and not self._hopeless(below):
             if degree >= _SLOW_DEGREE:
                 logging.getLogger("gqsvt_compiler").info("fitting f at degree up to %s", f"{degree:,}")
-            pending = [
-                (target, method) for target, method in pending if self._try(target, method, below, degree)
-            ]
+            pending = [(target, method) for target, method in pending if self._try(target, method, below, degree)]
             self._errors.append(self.closest)
             below, degree = degree, 2 * degree
         for ratio in _CAPS if self.best else ():
@@ -114,17 +112,13 @@ class Search:
         if self.closest < _ROUNDING_FLOOR * target.height and gains[-2:].max() < 0.1:
             return True
         steady = gains.min() > 0.2 and gains[-1] < 1.1 * gains[0]
-        return bool(
-            steady and np.log2(self.closest / target.epsilon) > gains.max() * np.log2(4 * self.most / degree)
-        )
+        return bool(steady and np.log2(self.closest / target.epsilon) > gains.max() * np.log2(4 * self.most / degree))
 
 
 def _price(target: Target, peak: float) -> float:
     """The cost of one term of a series with that maximum."""
     needless = target.height <= 1 + target.epsilon and peak > _UNIT_SLACK + 2 * target.epsilon
-    return (
-        max(1, peak) * (_MIXED_PENALTY if target.parity is None else 1) * (_UNIT_PENALTY if needless else 1)
-    )
+    return max(1, peak) * (_MIXED_PENALTY if target.parity is None else 1) * (_UNIT_PENALTY if needless else 1)
 
 
 def _fast_methods(target: Target) -> list[Method]:
@@ -136,8 +130,6 @@ def _truncation(target: Target, degree: int) -> NDArray | None:
     count = sampling.fast_size(max(256, 2 * degree + 2))
     y = np.sin(np.pi * np.arange(count - 1, -count, -2) / (2 * count))
     samples = target.f(y) if target.parity is None else target.f(abs(y)) * np.sign(y) ** target.parity
-    if not abs(samples).max() < target.epsilon / np.finfo(float).eps or (
-        target.is_real and samples.imag.any()
-    ):
+    if not abs(samples).max() < target.epsilon / np.finfo(float).eps or (target.is_real and samples.imag.any()):
         return None
     return chebyshev.with_parity(chebyshev.from_nodes(samples)[: degree + 1], target.parity)

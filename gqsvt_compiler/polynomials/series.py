@@ -89,9 +89,7 @@ class Series(Request):
                 "give it as polynomial.chebyshev, or allow that much in polynomial.epsilon"
             )
         a = chebyshev.with_parity(a, self.parity)
-        return Approximation(
-            a if a.imag.any() else a.real.copy(), error, self._warnings(scale, stretch, domain)
-        )
+        return Approximation(a if a.imag.any() else a.real.copy(), error, self._warnings(scale, stretch, domain))
 
     def _converted(self, c: NDArray, stretch: np.longdouble, domain: Domain) -> tuple[NDArray, float]:
         c = _without_top_zeros(c)
@@ -105,9 +103,7 @@ class Series(Request):
                 # The ends overflow first; trying them alone saves a slow pass over points past ±1.
                 a, error = part._in_window(self.offset + stretch * np.array([-1, 1])), np.inf
                 if np.isfinite(a).all():
-                    a = chebyshev.interpolate(
-                        lambda y: part._in_window(self.offset + stretch * y), len(c) - 1
-                    )
+                    a = chebyshev.interpolate(lambda y: part._in_window(self.offset + stretch * y), len(c) - 1)
                     error = _EPS * len(c) ** 0.5 * float(abs(a).sum())
             if not np.isfinite(abs(a).sum() * 2):
                 raise InputError(

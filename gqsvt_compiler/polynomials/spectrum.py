@@ -17,6 +17,7 @@ class Spectrum:
         self.alpha = domain.alpha / divisor
         self.size = domain.unit / divisor
         self.warnings: list[str] = []
+        self._parity = domain.parity
         whole = ((-domain.alpha if domain.parity is None else 0.0, domain.alpha),)
         ends = np.array(whole if domain.intervals is None else domain.intervals, dtype=float) / divisor
         ends = ends.reshape(-1, 2).clip(-self.alpha, self.alpha)
@@ -36,6 +37,9 @@ class Spectrum:
         return any(low <= 0 <= high and low < high for low, high in self.intervals)
 
     def restrict_to(self, shape: Shape) -> None:
+        if shape.frequency and self.intervals and self._parity in (None, shape.parity):
+            # A gap saves an oscillation nothing, unless the fit is to single eigenvalues: that would be computing f(A).
+            self.intervals = ((self.intervals[0][0], self.intervals[-1][1]),)
         if shape.pole:
             self._avoid_pole(shape.kappa)
         for jump in shape.jumps:
@@ -45,9 +49,7 @@ class Spectrum:
             center, width = shape.peak(self.size)
             self._avoid(center, shape.gap, width)
         if not self.intervals and shape.gap:
-            raise InputError(
-                "polynomial.gap covers the whole spectrum, where f then promises nothing; lower it"
-            )
+            raise InputError("polynomial.gap covers the whole spectrum, where f then promises nothing; lower it")
 
     def _avoid_pole(self, kappa: float | None) -> None:
         top = float(abs(np.array(self.intervals)).max(initial=0))
@@ -111,9 +113,7 @@ class Spectrum:
         )
 
     def _without(self, center: float, gap: float, core: float | None) -> Intervals:
-        slack = gap * (
-            1 - 1e-14
-        )  # Rounding in center ± gap must not cut off the eigenvalue that set the gap.
+        slack = gap * (1 - 1e-14)  # Rounding in center ± gap must not cut off the eigenvalue that set the gap.
         slack -= min(gap * _AGREEMENT, 2 * np.spacing(abs(center)))
         allowed = [(-np.inf, center - slack), (center + slack, np.inf)]
         if core is not None:

@@ -29,9 +29,7 @@ def _intact(kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(
-            f"this is not a whole, valid {kind} file ({quoted(str(error))}); save it again"
-        ) from None
+        raise InputError(f"this is not a whole, valid {kind} file ({quoted(str(error))}); save it again") from None
 
 
 def parse_npy(data: bytes) -> NDArray:
@@ -44,9 +42,7 @@ def _load(file: IO[bytes], kinds: str) -> NDArray:
     read_header = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
     shape, fortran_order, dtype = read_header(file)
     if dtype.hasobject:
-        raise InputError(
-            "it holds pickled objects, which could run code; save a numeric array, or use save_npz"
-        )
+        raise InputError("it holds pickled objects, which could run code; save a numeric array, or use save_npz")
     if dtype.kind not in kinds or dtype.itemsize > np.dtype(np.clongdouble).itemsize:
         raise InputError(f"it holds {dtype}, not numbers; save a plain numeric array")
     if min(shape, default=0) < 0:
@@ -99,9 +95,7 @@ def parse_mat(data: bytes, name: str | None) -> Any:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB's version 7.3 format is not read; save with save(..., '-v7')")
     with _intact(".mat"):
-        found = {
-            n: (shape, kind) for n, shape, kind in whosmat(io.BytesIO(data)) if kind.startswith(_MAT_CLASSES)
-        }
+        found = {n: (shape, kind) for n, shape, kind in whosmat(io.BytesIO(data)) if kind.startswith(_MAT_CLASSES)}
         name = _choose(list(found), name)
         shape, kind = found[name]
         if kind == "sparse":
@@ -116,9 +110,7 @@ def _choose(names: Sequence[str], wanted: str | None) -> str:
     if not names:
         raise InputError("it holds no numeric array; save the matrix itself, not a cell or struct")
     if wanted is None and len(names) > 1:
-        raise InputError(
-            f"it holds the arrays {quoted(list(names))}; add :{names[0]} to the file name to pick one"
-        )
+        raise InputError(f"it holds the arrays {quoted(list(names))}; add :{names[0]} to the file name to pick one")
     if wanted is not None and wanted not in names:
         fix = suggestion(wanted, names) or f"; it holds {quoted(list(names))}"
         raise InputError(f"it has no array called {quoted(wanted)}{fix}")

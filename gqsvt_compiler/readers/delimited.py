@@ -54,9 +54,7 @@ def data_lines(text: str) -> list[tuple[int, str]]:
 def require_few_numbers(text: str) -> None:
     if len(text) > 2 * TEXT_NUMBERS:
         found = sum(1 for _ in itertools.islice(re.finditer(r"[^\s,;|]+", text), TEXT_NUMBERS + 1))
-        limits.require(
-            found, TEXT_NUMBERS, "the least count of numbers in this text", "save it as .npy or .npz"
-        )
+        limits.require(found, TEXT_NUMBERS, "the least count of numbers in this text", "save it as .npy or .npz")
 
 
 def parse_rows(text: str) -> NDArray:
@@ -170,12 +168,7 @@ def _is_heading(cells: list[str], last: list[str]) -> bool:
     if words == len(filled):
         return True
     # A title may hold a number, as in "Table 1", if it cannot be taken for a faulty row.
-    return (
-        len(cells) != len(last)
-        and not _is_label(last[0])
-        and _is_label(filled[0])
-        and 2 * words >= len(filled)
-    )
+    return len(cells) != len(last) and not _is_label(last[0]) and _is_label(filled[0]) and 2 * words >= len(filled)
 
 
 def _counts(cells: list[str]) -> bool:
@@ -187,28 +180,19 @@ def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
     """The column names, if any, and the rows that hold only values."""
     for row in rows[:2]:
         if _TRIPLET_NAMES.fullmatch(",".join(row.cells)):
-            raise LineError(
-                row.line, "this is a list of positions and values; save it as Matrix Market (.mtx)"
-            )
+            raise LineError(row.line, "this is a list of positions and values; save it as Matrix Market (.mtx)")
     start = next((i for i, row in enumerate(rows) if not _is_heading(row.cells, rows[-1].cells)), len(rows))
     if start == len(rows):
         raise InputError("there are no rows of numbers; write them like 0.5,-1,2e-3")
     top = rows[start].cells
-    if (
-        len(top) > 1
-        and not top[0]
-        and _counts(top[1:])
-        and _counts([row.cells[0] for row in rows[start + 1 :]])
-    ):
+    if len(top) > 1 and not top[0] and _counts(top[1:]) and _counts([row.cells[0] for row in rows[start + 1 :]]):
         start += len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # Numbered as pandas does.
     names, body = rows[start - 1].cells if start else [], rows[start:]
     if start:
         logging.getLogger("gqsvt_compiler").info("taking the text above line %d as headings", body[0].line)
     body = _without_margins(body)
     first_column, width = [row.cells[0] for row in body], len(body[0].cells)
-    numbered = (
-        len(names) == width and _INDEX_NAME.fullmatch(names[0]) and (not names[0] or _counts(first_column))
-    )
+    numbered = len(names) == width and _INDEX_NAME.fullmatch(names[0]) and (not names[0] or _counts(first_column))
     if width > 1 and (numbered or (len(body) > 1 and all(cell and _is_label(cell) for cell in first_column))):
         names, body = names[-(width - 1) :], [_Row(row.line, row.cells[1:]) for row in body]
     else:
@@ -227,9 +211,7 @@ def _refuse_doubtful_labels(names: list[str], body: list[_Row]) -> None:
     if not names and len(body) > 2 and len(top) > 1 and top[0] == "0" and _counts(top):
         decimals = all("." in cell for row in body[1:] for cell in row.cells)
         if decimals or len(body) - 1 == len(top) > 2:
-            raise LineError(
-                line, "0, 1, ... may number the columns or be a row; remove it, or write 0.0 for 0"
-            )
+            raise LineError(line, "0, 1, ... may number the columns or be a row; remove it, or write 0.0 for 0")
 
 
 def _values(rows: list[_Row], delimiter: str) -> NDArray:

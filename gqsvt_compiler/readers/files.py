@@ -21,9 +21,7 @@ if TYPE_CHECKING:
 
 UNPACKED_BYTES = 1 << 28
 
-_QASM = re.compile(
-    r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:OPENQASM|include\s*\"|(?:qreg|qubit|gate)\b[^\n]*[;{]\s)", re.S
-)
+_QASM = re.compile(r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:OPENQASM|include\s*\"|(?:qreg|qubit|gate)\b[^\n]*[;{]\s)", re.S)
 _ONE_LINE_OF_BOTH_MARKS = re.compile(r"\s*(?:[-+]?[0-9]++,[0-9]++;?)++\s*")
 
 
@@ -48,9 +46,7 @@ def read_pauli(path: str | os.PathLike, qubits: int | None = None) -> dict[str, 
         return _pauli(content, path, qubits)
 
 
-def read_operator(
-    path: str | os.PathLike, qubits: int | None = None
-) -> Any | dict[str, complex] | QasmCircuit:
+def read_operator(path: str | os.PathLike, qubits: int | None = None) -> Any | dict[str, complex] | QasmCircuit:
     """What `read_matrix`, `read_pauli` or `qasm.read_circuit` gives, whichever the content calls for."""
     with in_file(path):
         content = _content(path)
@@ -106,9 +102,7 @@ def _entries(content: Any, path: str | os.PathLike) -> Any:
     if _is_json(content, path):
         delimited.require_few_numbers(content)
         return numbers.array(parse_json(content, str(path)))
-    if pauli.looks_like_pauli(content) and re.search(
-        r"(?m)^\W*[IXYZ]{2,}\b|\b[XYZ][0-9]+ [XYZ][0-9]", content
-    ):
+    if pauli.looks_like_pauli(content) and re.search(r"(?m)^\W*[IXYZ]{2,}\b|\b[XYZ][0-9]+ [XYZ][0-9]", content):
         raise InputError("this is a Pauli sum, where rows of numbers are expected")
     return delimited.parse_rows(content)
 

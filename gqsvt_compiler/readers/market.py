@@ -36,9 +36,7 @@ def parse_market(text: str) -> Any:
     if listed:
         positions = table[:, :2]
         bad = ((positions < 1) | (positions > shape) | (positions % 1 != 0)).any(axis=1)
-        _refuse_first(
-            bad, lines, f"the position is not in a {shape[0]} x {shape[1]} matrix; indices start at 1"
-        )
+        _refuse_first(bad, lines, f"the position is not in a {shape[0]} x {shape[1]} matrix; indices start at 1")
         rows, cols = positions.T.astype(np.int64) - 1
     elif symmetry == "general":
         return numbers.array(values.reshape(shape, order="F"))
@@ -46,9 +44,7 @@ def parse_market(text: str) -> Any:
         cols, rows = np.triu_indices(shape[0], int(symmetry == "skew-symmetric"))
     if symmetry != "general":
         mirrored, off = _MIRRORS[symmetry](values), rows != cols
-        _refuse_first(
-            ~off & (mirrored != values), lines, f"a {symmetry} matrix cannot have this on its diagonal"
-        )
+        _refuse_first(~off & (mirrored != values), lines, f"a {symmetry} matrix cannot have this on its diagonal")
         twice = off & np.isin(rows * shape[0] + cols, cols * shape[0] + rows)
         _refuse_first(twice, lines, f"the mirror entry is given too; a {symmetry} file lists one triangle")
         values, rows, cols = np.r_[values, mirrored[off]], np.r_[rows, cols[off]], np.r_[cols, rows[off]]

@@ -14,9 +14,7 @@ PAULI_LETTERS = 1 << 27
 
 _FACTOR = r"([IXYZixyz])(?:_?([0-9]++)|\(([0-9]++)\)|\(q\(([0-9]++)\)\))"
 _FACTORS = rf"{_FACTOR}(?:[ \t*@·]*+{_FACTOR})*+"
-_OPERATOR = (
-    rf"(?:\[\s*(?:{_FACTORS})?\s*\]|\({_FACTORS}\)|{_FACTORS}|[IXYZixyz](?:\s*⊗\s*[IXYZixyz]|[IXYZixyz])*+)"
-)
+_OPERATOR = rf"(?:\[\s*(?:{_FACTORS})?\s*\]|\({_FACTORS}\)|{_FACTORS}|[IXYZixyz](?:\s*⊗\s*[IXYZixyz]|[IXYZixyz])*+)"
 _REAL = r"(?:[0-9]++(?:[.,/][0-9]++|\.)?+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
 _UNIT = r"(?:[jJ]|i(?![\w(])|I(?=\s*[*\[]))"
 _COEFFICIENT = rf"\([^()XYZxyz]*\)|{_REAL}(?:[-+]{_REAL}{_UNIT}|{_UNIT})?+"
@@ -45,9 +43,7 @@ def looks_like_pauli(text: str) -> bool:
     if lines and _TOKEN.search(lines[-1]):
         return True
     # The last term may be a bare constant, so look at the one before, unless that is a heading such as x1.
-    return len(lines) == 2 and bool(
-        _TOKEN.search(lines[0]) and re.match(r"\s*[-+(]*\s*[0-9.]|.*[0-9]\.", lines[0])
-    )
+    return len(lines) == 2 and bool(_TOKEN.search(lines[0]) and re.match(r"\s*[-+(]*\s*[0-9.]|.*[0-9]\.", lines[0]))
 
 
 def parse_pauli(text: str, qubits: int | None = None) -> dict[str, complex]:
@@ -75,9 +71,7 @@ def pauli_from_pairs(pairs: Iterable[object] | Mapping, qubits: int | None = Non
             raise InputError(f'{quoted(pair)} is not a word and its coefficient, as in ["XZ", 0.5]')
         word = pair[0].strip()
         if word and not re.fullmatch(_OPERATOR, word):
-            raise InputError(
-                f"{quoted(word)} is not a Pauli word; use the letters I, X, Y, Z, as in XZ or X0 Z1"
-            )
+            raise InputError(f"{quoted(word)} is not a Pauli word; use the letters I, X, Y, Z, as in XZ or X0 Z1")
         try:
             terms.append(_Term(_operator(word), numbers.number(pair[1])))
         except InputError as error:
@@ -162,9 +156,7 @@ def _operator(text: str) -> str | dict[int, str]:
     factors = re.findall(_FACTOR, text)
     if not factors and text.strip("[] \t"):
         if text.startswith("i") and not text.islower():
-            raise InputError(
-                f"the i in {quoted(text)} may be the identity or the imaginary unit; write I or j"
-            )
+            raise InputError(f"the i in {quoted(text)} may be the identity or the imaginary unit; write I or j")
         return re.sub(r"[\s⊗]", "", text).upper()
     letters: dict[int, str] = {}
     for letter, *indices in factors:
@@ -191,16 +183,12 @@ def _add(total: dict[str, complex], term: _Term, width: int) -> None:
     operator = {} if term.operator == "I" else term.operator
     if isinstance(operator, str):
         if len(operator) != width:
-            found = (
-                f"the word {quoted(operator)} has length {len(operator)}, but the sum is on {width} qubit(s)"
-            )
+            found = f"the word {quoted(operator)} has length {len(operator)}, but the sum is on {width} qubit(s)"
             raise InputError(f"{found}; pad the words with I to equal length")
         word = operator
     else:
         if max(operator, default=0) >= width:
-            raise InputError(
-                f"there is no qubit {max(operator)} in a sum on {width} qubit(s), counted from 0"
-            )
+            raise InputError(f"there is no qubit {max(operator)} in a sum on {width} qubit(s), counted from 0")
         letters = ["I"] * width
         for index, letter in operator.items():
             letters[index] = letter

@@ -46,9 +46,7 @@ def defined(names: Sequence[str], qubits: int, body: Sequence[Use]) -> Gate:
         return tuple(result)
 
     size, work = sum(use.gate.size for use in body), 1 + sum(use.gate.work for use in body)
-    return Gate(
-        len(names), qubits, ops, size, work, _deeper(max((use.gate.depth for use in body), default=0))
-    )
+    return Gate(len(names), qubits, ops, size, work, _deeper(max((use.gate.depth for use in body), default=0)))
 
 
 def _deeper(depth: int) -> int:

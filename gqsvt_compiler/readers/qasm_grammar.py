@@ -113,9 +113,7 @@ def _statement(node: Any, line: int) -> Iterator[Statement]:
             arguments = (_expression(node.argument),)
             yield Apply(line, "gphase", arguments, tuple(map(_operand, node.qubits)), _modifiers(node))
         case ast.QuantumGateDefinition():
-            parameters, qubits = (
-                tuple(name.name for name in names) for names in (node.arguments, node.qubits)
-            )
+            parameters, qubits = (tuple(name.name for name in names) for names in (node.arguments, node.qubits))
             yield Define(line, node.name.name, parameters, qubits, tuple(_statements(node.body)))
         case ast.QubitDeclaration():
             yield Register(line, node.qubit.name, _optional(node.size))
@@ -143,9 +141,7 @@ def _statement(node: Any, line: int) -> Iterator[Statement]:
         case ast.Pragma():
             check_pragma(node.command)
         case _:
-            raise InputError(
-                _REFUSED.get(type(node), "this is not a gate call, a definition or a declaration")
-            )
+            raise InputError(_REFUSED.get(type(node), "this is not a gate call, a definition or a declaration"))
 
 
 def check_pragma(command: str) -> None:
@@ -155,9 +151,7 @@ def check_pragma(command: str) -> None:
 
 
 def _modifiers(node: Any) -> tuple[tuple[str, Expression], ...]:
-    return tuple(
-        (m.modifier.name, 1 if m.argument is None else _expression(m.argument)) for m in node.modifiers
-    )
+    return tuple((m.modifier.name, 1 if m.argument is None else _expression(m.argument)) for m in node.modifiers)
 
 
 def _joined(node: Any) -> tuple[Operand, ...]:
@@ -225,6 +219,4 @@ def _cast(kind: Any, node: Any) -> Expression:
         case ast.FloatType(size=ast.IntegerLiteral(value=32)):
             return ("float32", _expression(node))
     # An angle wraps round at 2π, which changes the sign of a rotation; readers differ on whether it does.
-    raise InputError(
-        "a value must be of type int, uint, float, float[32] or float[64]; use float for an angle"
-    )
+    raise InputError("a value must be of type int, uint, float, float[32] or float[64]; use float for an angle")

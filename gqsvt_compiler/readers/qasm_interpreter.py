@@ -104,9 +104,7 @@ class Interpreter:
             case Include(_, name):
                 if name not in qasm_library.INCLUDES:
                     known = ", ".join(qasm_library.INCLUDES)
-                    raise InputError(
-                        f"cannot include {quoted(name)}, only {known}; paste its gates in instead"
-                    )
+                    raise InputError(f"cannot include {quoted(name)}, only {known}; paste its gates in instead")
                 self._library = qasm_library.INCLUDES[name]
 
     def _declare(self, register: Register) -> None:
@@ -148,9 +146,7 @@ class Interpreter:
             start, step, stop = (whole(evaluate(1 if v is None else v, frame.values)) for v in loop.values)
             values = _inclusive(start, step, stop)
         repeats = frame.repeats * len(values)
-        limits.require(
-            repeats * max(1, len(loop.body)), limits.STEP_GATES, "the number of statements in loops"
-        )
+        limits.require(repeats * max(1, len(loop.body)), limits.STEP_GATES, "the number of statements in loops")
         self._count_unrolled(len(values) * max(1, len(loop.body)))
         for value in values:
             scope = frame.values.new_child({loop.variable: value})
@@ -158,9 +154,7 @@ class Interpreter:
 
     def _count_unrolled(self, statements: int) -> None:
         self._unrolled += statements
-        limits.require(
-            self._unrolled, limits.STEP_GATES, "the number of statements from loops and broadcasts"
-        )
+        limits.require(self._unrolled, limits.STEP_GATES, "the number of statements from loops and broadcasts")
 
     def _apply(self, statement: Apply, frame: _Frame) -> None:
         line, name, arguments, operands, modifiers = statement
@@ -186,9 +180,7 @@ class Interpreter:
             cause = f"a measurement comes before the gate on line {line}, so the circuit is not unitary"
             raise LineError(self.first_measurement_line, f"{cause}; remove it")
         # A float minus itself is zero only if it is finite.
-        values = [
-            a if type(a) is float and not a - a else float(evaluate(a, frame.values)) for a in arguments
-        ]
+        values = [a if type(a) is float and not a - a else float(evaluate(a, frame.values)) for a in arguments]
         for qubits in placements:
             self.calls.append(Call(name, tuple(values), qubits))
 

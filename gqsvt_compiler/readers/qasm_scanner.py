@@ -26,9 +26,7 @@ _NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*+"
 _FLOAT = r"(?:[0-9]++\.[0-9]*+|\.[0-9]++|[0-9]++(?=[eE]))(?:[eE][-+]?[0-9]++)?+"
 
 _COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"', re.DOTALL)
-_HEADER = re.compile(
-    r"(?:\s++|//[^\n]*+|/\*.*?\*/|(?:OPENQASM|include|qubit|qreg|bit|creg)\b[^;]*+;)*+", re.DOTALL
-)
+_HEADER = re.compile(r"(?:\s++|//[^\n]*+|/\*.*?\*/|(?:OPENQASM|include|qubit|qreg|bit|creg)\b[^;]*+;)*+", re.DOTALL)
 _VERSION = re.compile(r"\s*OPENQASM\s+([0-9]+)(?:\.[0-9]+)?\s*;")
 _SPACE = re.compile(r"\s*")
 _CALL = re.compile(rf"(\s*+)({_NAME})(?:[ \t]*+\(([^;{{}}\n]*)\)|[ \t])([^;(){{}}@=\n]++);")

@@ -95,9 +95,7 @@ def _divide(a: float, b: float) -> float:
     if not (isinstance(a, int) and isinstance(b, int)):
         return a / b
     if a % b:
-        raise InputError(
-            f"{a}/{b} divides integers, which some readers round and some do not; write {a}.0/{b}"
-        )
+        raise InputError(f"{a}/{b} divides integers, which some readers round and some do not; write {a}.0/{b}")
     return a // b
 
 

@@ -82,9 +82,7 @@ def _content(kind: str, value: Any, folder: Path, qubits: Any) -> Any:
     from gqsvt_compiler.readers import qasm
 
     is_program = isinstance(value, str) and ";" in value and not sources.names_file(value, folder)
-    circuit = (
-        qasm.parse_circuit(value, "the text") if is_program else qasm.read_circuit(path_in(folder, value))
-    )
+    circuit = qasm.parse_circuit(value, "the text") if is_program else qasm.read_circuit(path_in(folder, value))
     return circuit.ops, circuit.width
 
 
@@ -94,9 +92,7 @@ def _oracle(ops: tuple[Op, ...], width: int, *, table: Mapping[str, Any]) -> mod
     with under("ancillas"):
         ancillas = numbers.whole_number(table["ancillas"])
         if ancillas >= width:
-            raise InputError(
-                f"{ancillas} leaves no system qubit in a circuit of {width}; give at most {width - 1}"
-            )
+            raise InputError(f"{ancillas} leaves no system qubit in a circuit of {width}; give at most {width - 1}")
     with under("alpha"):
         return model.Oracle(ops, width, ancillas, positive(table.get("alpha", 1.0)))
 

@@ -40,9 +40,7 @@ def _shown(size: tuple[int, int]) -> str:
 def _transformed(spec: model.Spec) -> tuple[int, int]:
     m, n = shape(spec.matrix)
     if m != n and spec.transform is None:
-        raise InputError(
-            f"the shape of a {_shown((m, n))} matrix's transform depends on which it is; set transform"
-        )
+        raise InputError(f"the shape of a {_shown((m, n))} matrix's transform depends on which it is; set transform")
     return {"right": (n, n), "left": (m, m)}.get(spec.transform or "", (m, n))
 
 
@@ -68,7 +66,5 @@ def _tensor(shapes: list[tuple[int, int]]) -> tuple[int, int]:
         if m != n or m.bit_count() != 1 or m == 1:
             fix = "a factor after the first must be square, of size 2, 4, 8, ...; pad it with zeros"
             raise InputError(f"factor [{index}] is {_shown((m, n))}; {fix}")
-    limits.require(
-        sum((max(size) - 1).bit_length() for size in shapes), limits.QUBITS, "the number of qubits"
-    )
+    limits.require(sum((max(size) - 1).bit_length() for size in shapes), limits.QUBITS, "the number of qubits")
     return math.prod(m for m, _ in shapes), math.prod(n for _, n in shapes)

@@ -43,9 +43,7 @@ def vector(value: Any, folder: Path) -> NDArray:
         return numbers.as_vector(delimited.parse_inline(value))
     if isinstance(value, str | os.PathLike):
         return readers.read_vector(path_in(folder, value))
-    return numbers.as_vector(
-        numbers.sparse_array(value) if numbers.is_sparse(value) else numbers.array(value)
-    )
+    return numbers.as_vector(numbers.sparse_array(value) if numbers.is_sparse(value) else numbers.array(value))
 
 
 def entries(value: Any, folder: Path) -> Any:
@@ -73,6 +71,4 @@ def pauli_terms(value: Any, folder: Path, qubits: int | None) -> dict[str, compl
         return pauli.pauli_from_pairs(value, qubits)
     if cirq_values.is_pauli(value):
         return cirq_values.pauli_terms(value, qubits)
-    raise InputError(
-        f'{quoted(value)} is not a Pauli sum; give a table like {{"XZ": 0.5}}, text or a file name'
-    )
+    raise InputError(f'{quoted(value)} is not a Pauli sum; give a table like {{"XZ": 0.5}}, text or a file name')

@@ -71,9 +71,7 @@ def _size(table: Mapping[str, Any]) -> int:
     key = only_one(table, ("size", "qubits"))
     with under(key):
         amount = numbers.whole_number(table[key], least=1)
-        limits.require(
-            amount if key == "qubits" else (amount - 1).bit_length(), limits.QUBITS, "the qubit count"
-        )
+        limits.require(amount if key == "qubits" else (amount - 1).bit_length(), limits.QUBITS, "the qubit count")
     return 1 << amount if key == "qubits" else amount
 
 
@@ -95,19 +93,13 @@ def _diagonals(table: Mapping[str, Any], size: int) -> dict[int, complex]:
 
 
 def _with_diagonals(size: int, diagonals: Mapping[int, complex], *, cyclic: bool) -> Banded | Sparse:
-    kept = {
-        offset: entry if entry.imag else entry.real for offset, entry in sorted(diagonals.items()) if entry
-    }
+    kept = {offset: entry if entry.imag else entry.real for offset, entry in sorted(diagonals.items()) if entry}
     if not kept:
         raise InputError("every diagonal is zero, so there is no matrix to encode")
     if size > 1 and size.bit_count() == 1:
         return Banded(size.bit_length() - 1, kept, cyclic)
-    limits.require(
-        size * len(kept), numbers.SPARSE_ENTRIES, "the number of entries", "make the size a power of two"
-    )
+    limits.require(size * len(kept), numbers.SPARSE_ENTRIES, "the number of entries", "make the size a power of two")
     rows = np.tile(np.arange(size), len(kept))
     columns, values = rows + np.repeat(list(kept), size), np.repeat(list(kept.values()), size)
     inside = cyclic | ((columns >= 0) & (columns < size))
-    return Sparse(
-        numbers.sparse_from_entries(values[inside], rows[inside], columns[inside] % size, (size, size))
-    )
+    return Sparse(numbers.sparse_from_entries(values[inside], rows[inside], columns[inside] % size, (size, size)))

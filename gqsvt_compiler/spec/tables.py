@@ -138,9 +138,7 @@ def matrix_table(value: Any, folder: Path) -> dict[str, Any]:
     if isinstance(value, str) and not sources.names_file(value, folder):
         if value.lstrip().startswith("OPENQASM"):
             return {"qasm": value}
-        if re.search(r"[XYZ]", value, re.IGNORECASE) and not re.search(
-            r"[A-CF-HK-PR-W]", value, re.IGNORECASE
-        ):
+        if re.search(r"[XYZ]", value, re.IGNORECASE) and not re.search(r"[A-CF-HK-PR-W]", value, re.IGNORECASE):
             return {"pauli": value}
     if isinstance(value, str | os.PathLike) and not sources.is_inline_numbers(value, folder):
         return {"file": value}
@@ -153,9 +151,7 @@ def build_matrix(table: Mapping[str, Any], context: Context) -> model.Matrix:
         if key in PROMISE_KEYS:
             raise InputError(f"{key} is about the whole matrix; move it to the spec's outermost matrix table")
         if key == "weight":
-            raise InputError(
-                "weight is for the parts of a sum; to scale one matrix, make it a sum of one part"
-            )
+            raise InputError("weight is for the parts of a sum; to scale one matrix, make it a sum of one part")
     if isinstance(table.get("built"), model.Matrix):
         if len(table) > 1:
             raise InputError(f"{', '.join(sorted(table.keys() - {'built'}))} cannot change a finished matrix")
@@ -202,11 +198,7 @@ def _combination(kind: str, value: Any, context: Context) -> model.Matrix:
 def _inner_spec(value: Any, context: Context) -> model.Spec:
     if isinstance(value, model.Spec):
         return value
-    return (
-        build_spec(value, context)
-        if isinstance(value, Mapping)
-        else _load(path_in(context.folder, value), context)
-    )
+    return build_spec(value, context) if isinstance(value, Mapping) else _load(path_in(context.folder, value), context)
 
 
 def _promises(table: Mapping[str, Any]) -> model.Promises:
@@ -217,9 +209,7 @@ def _promises(table: Mapping[str, Any]) -> model.Promises:
             with under(key):
                 given[key] = read(table[key])
     if given.get("sigma_min", 0) > given.get("sigma_max", np.inf):
-        raise InputError(
-            f"sigma_min, {given['sigma_min']}, is above sigma_max, {given['sigma_max']}; swap them"
-        )
+        raise InputError(f"sigma_min, {given['sigma_min']}, is above sigma_max, {given['sigma_max']}; swap them")
     return model.Promises(**given)
 
 

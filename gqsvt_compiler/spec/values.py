@@ -30,9 +30,7 @@ def matrix_from(value: Any, **keys: Any) -> model.Matrix:
         return tables.build_matrix(table, tables.Context(Path()))
 
 
-def spec_from_values(
-    polynomial: Any, matrix: Any, *, transform: str | None = None, **keys: Any
-) -> model.Spec:
+def spec_from_values(polynomial: Any, matrix: Any, *, transform: str | None = None, **keys: Any) -> model.Spec:
     """Each of `keys` goes to the table it belongs to.
 
     `polynomial` is a `numpy.polynomial` object, a function's name, an expression in x, a callable, a
@@ -117,9 +115,7 @@ def _with_matrix(old: dict[str, Any], key: str, text: str, folder: Path) -> dict
         kind = next(iter(tables.matrix_table(text, Path()))) if key == "matrix" else key
         is_path = kind == "file" or (kind == "qasm" and ";" not in text) or sources.names_file(text, Path())
     kept = old.keys() & {"ancillas", "alpha"} if kind == "qasm" and "ancillas" in old else ()
-    return {kind: _from_working_folder(text, folder) if is_path else text} | {
-        name: old[name] for name in kept
-    }
+    return {kind: _from_working_folder(text, folder) if is_path else text} | {name: old[name] for name in kept}
 
 
 def _from_working_folder(text: str, folder: Path) -> Path:

@@ -33,11 +33,7 @@ class Directional(Strategy):
         signal, twist = core.width, "" if real else "x"
         turn = Step((*rotations(twist, signal), *projector.rotation(signal, len(twist))), len(twist) + 1)
         end = Step(tuple(rotations("zyz", signal)), 3)
-        return (
-            query_steps(projector, core.core())
-            | end_steps(projector, end, end)
-            | {"turn_a": turn, "turn_b": turn}
-        )
+        return query_steps(projector, core.core()) | end_steps(projector, end, end) | {"turn_a": turn, "turn_b": turn}
 
     def schedule(self, degree: int) -> Schedule:
         return alternate(degree)
@@ -59,8 +55,6 @@ def in_frame(sequence: NDArray, *, real: bool) -> tuple[NDArray, NDArray, NDArra
     opening, tilt, closing = euler(sequence[1:-1], real=real).T
     carried = np.concatenate([[0], closing])
     twist = (opening + carried[:-1]) * (-1.0) ** np.arange(len(tilt))
-    end = (
-        sequence[-1] @ matrices.rotation("z", carried[-1]) @ np.linalg.matrix_power(_HALF_TURN, len(tilt) % 4)
-    )
+    end = sequence[-1] @ matrices.rotation("z", carried[-1]) @ np.linalg.matrix_power(_HALF_TURN, len(tilt) % 4)
     turns = np.column_stack([tilt - np.pi] if real else [twist, tilt - np.pi])
     return FRAME @ sequence[0], turns, end @ FRAME.conj().T

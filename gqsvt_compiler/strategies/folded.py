@@ -36,9 +36,7 @@ class Folded(Strategy):
 
         bell: list[Op] = [gate(matrices.H, first), CX(first, second)]
         equal: list[Op] = [CX(first, second), gate(matrices.X, second)]
-        turn = Step(
-            (*projector.reflection(first, 0), *both(link), *projector.reflection(second, 1)), 2 * len(link)
-        )
+        turn = Step((*projector.reflection(first, 0), *both(link), *projector.reflection(second, 1)), 2 * len(link))
         opening = Step((*bell, *both(link)), 2 * len(link))
         closing = Step((*both(last), *(inverse(bell) if real else [])), 2 * len(last))
         return (
@@ -59,9 +57,7 @@ class Folded(Strategy):
         lower = np.concatenate([[matrices.I2], solved.matrices[:degree][::-1].transpose(0, 2, 1)])
         # Without a query the prologue and the epilogue still each need a rotation.
         padding = np.array([matrices.I2] * (degree == 0)).reshape(-1, 2, 2)
-        links, lasts = zip(
-            *(chain(np.concatenate([s, padding]), np.isrealobj(f)) for s in (upper, lower)), strict=True
-        )
+        links, lasts = zip(*(chain(np.concatenate([s, padding]), np.isrealobj(f)) for s in (upper, lower)), strict=True)
         angles = np.concatenate([np.hstack(links).ravel(), *lasts])
         return Solution(angles, solved.scale, solved.error * solved.scale)
 

@@ -66,9 +66,7 @@ class ParitySplit(Strategy):
         starts, turns, ends = branched_angles(lower[: len(top.matrices)], top.matrices, real=np.isrealobj(f))
         opening = [2 * np.arctan2(*amplitudes[::-1]), *euler(starts[1])]
         closing = _state_angles((amplitudes[:, None] * ends[:, 0]).conj())
-        return Solution(
-            np.concatenate([opening, turns.ravel(), closing]), scale, weights @ [low.error, top.error]
-        )
+        return Solution(np.concatenate([opening, turns.ravel(), closing]), scale, weights @ [low.error, top.error])
 
 
 def _parts(f: NDArray) -> tuple[NDArray, NDArray]:

@@ -71,9 +71,7 @@ def apply_block(
     factor = complex(norm)
     for done, op in enumerate(ops):
         if done % _GATES_A_BATCH == 0:
-            logging.getLogger("gqsvt_compiler").info(
-                "simulating %d qubits: %d fused gates done", len(sites), done
-            )
+            logging.getLogger("gqsvt_compiler").info("simulating %d qubits: %d fused gates done", len(sites), done)
         if op.qubits:
             cirq.act_on(as_operation(op, qubits), running)
         else:

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.dense import encode_diagonal
-from gqsvt_compiler.spectra import qubits_for
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes import matrices
 from gqsvt_compiler.passes.evolve import evolve, unitary
 from gqsvt_compiler.passes.ops import Op, Rotation, gate, relabel, value_of
 from gqsvt_compiler.passes.program import Program, Step
+from gqsvt_compiler.spectra import qubits_for
 from gqsvt_compiler.strategies import Strategy
 from gqsvt_compiler.strategies.projector import Projector
 

@@ -39,9 +39,7 @@ def check_step(
     sites = sorted(touched(lowered) | {start[qubit] for qubit in touched(logical)} | moved)
     subject = f"step {name}"
     if len(sites) > most_qubits:
-        return Check(
-            subject, "not checked", f"its {len(sites)} qubits are more than the {most_qubits} simulated"
-        )
+        return Check(subject, "not checked", f"its {len(sites)} qubits are more than the {most_qubits} simulated")
     local = {site: index for index, site in enumerate(sites)}
     present = [qubit for qubit, site in enumerate(start) if site in local]
     rng = np.random.default_rng(0)

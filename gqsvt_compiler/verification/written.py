@@ -52,9 +52,7 @@ class WrittenCircuit:
         return value
 
     def malformed(self, key: str) -> InputError:
-        return InputError(
-            f"{self.path}: the header's '{key}' is missing or malformed; compile the file again"
-        )
+        return InputError(f"{self.path}: the header's '{key}' is missing or malformed; compile the file again")
 
     def positive(self, key: str) -> float:
         if not 0 < (value := self.claim(key, int | float)) < 1e308:
@@ -72,9 +70,7 @@ class WrittenCircuit:
 
     @cached_property
     def sites(self) -> list[int]:
-        return sorted(
-            {*self.system_in, *self.system_out}.union(*{call.qubits for call in self.listing.calls})
-        )
+        return sorted({*self.system_in, *self.system_out}.union(*{call.qubits for call in self.listing.calls}))
 
     @cached_property
     def size(self) -> int:
@@ -142,9 +138,7 @@ class WrittenCircuit:
             else float(term)
             for term in self.claim("phases", dict)[name]
         ]
-        if not all(
-            math.isfinite(term.factor + term.offset if isinstance(term, Angle) else term) for term in terms
-        ):
+        if not all(math.isfinite(term.factor + term.offset if isinstance(term, Angle) else term) for term in terms):
             raise ValueError(terms)
         return Step(tuple(map(Phase, terms)), slots)
 

@@ -48,9 +48,7 @@ class Route:
 
     def part(self, demand: Demand, first: int, stop: int) -> Route:
         """The stretch of this route that runs blocks `first` to `stop` - 1, renumbered from 0, at the same cost."""
-        inside = [
-            i for i, move in enumerate(self.moves) if move.kind != Kind.SWAP and first <= move.first < stop
-        ]
+        inside = [i for i, move in enumerate(self.moves) if move.kind != Kind.SWAP and first <= move.first < stop]
         site, moves = self.start.copy(), []
         start = site.copy()
         for index, (kind, a, b) in enumerate(self.moves[: inside[-1] + 1] if inside else []):

@@ -67,9 +67,7 @@ class Routable:
             moves = route.moves + [Move(Kind.SWAP, a, b) for a, b in closing]
             options.append((route.cost + 3 * len(closing), moves))
         options.sort(key=lambda option: option[0])
-        return min(
-            (self.write(region, start, moves) for _, moves in options[:finalists]), key=lambda r: r.cost
-        )
+        return min((self.write(region, start, moves) for _, moves in options[:finalists]), key=lambda r: r.cost)
 
     def write(self, region: Region, start: NDArray, moves: Sequence[Move]) -> Routed:
         site, ops = start.tolist(), list(self.phases)

@@ -73,9 +73,7 @@ def regions(target: Target, width: int, size: int, count: int) -> list[Region]:
     else:
         found = _grown_regions(target, width, size)[:count]
     if not found:
-        raise InputError(
-            f"the circuit needs {width} qubits, but {target.name} has {room_on(target)} connected"
-        )
+        raise InputError(f"the circuit needs {width} qubits, but {target.name} has {room_on(target)} connected")
     return found
 
 
@@ -90,8 +88,7 @@ def region_holding(target: Target, qubits: Collection[int]) -> Region:
 
 def _prices(target: Target) -> dict[int, dict[int, float]]:
     errors = {
-        (a, b): target.edge_error(a, b) + target.qubit_error(a) + target.qubit_error(b)
-        for a, b in target.edges or ()
+        (a, b): target.edge_error(a, b) + target.qubit_error(a) + target.qubit_error(b) for a, b in target.edges or ()
     }
     typical = float(np.median([e for e in errors.values() if e > 0] or [0]))
     prices: dict[int, dict[int, float]] = {qubit: {} for qubit in target.usable_qubits()}

@@ -11,9 +11,7 @@ from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
 _FINEST_TURN_BITS = 53
 
 
-def ripple_add(
-    digits: Mapping[int, Sequence[int]], register: Sequence[int], clean: Sequence[int]
-) -> list[Op]:
+def ripple_add(digits: Mapping[int, Sequence[int]], register: Sequence[int], clean: Sequence[int]) -> list[Op]:
     """Add 2^p to `register`, modulo its size, for each place p whose digit is 1.
 
     `digits[p]` lists the qubit that holds the digit, or nothing if it is always 1. Places may share a qubit.
@@ -52,9 +50,7 @@ def at_least(bound: int, register: Sequence[int], clean: Sequence[int]) -> tuple
     so_far = bits[lowest]
     for used, place in enumerate(range(lowest + 1, len(bits))):
         # Where the bound has a 1 this is an AND; where it has a 0, an OR.
-        negate = (
-            [] if bound >> place & 1 else [gate(X, qubit) for qubit in (so_far, bits[place], clean[used])]
-        )
+        negate = [] if bound >> place & 1 else [gate(X, qubit) for qubit in (so_far, bits[place], clean[used])]
         ops += [*negate[:2], *relative_phase_toffoli([so_far, bits[place]], clean[used]), *negate]
         so_far = clean[used]
     return ops, so_far

@@ -29,8 +29,7 @@ def for_each_value(
     zeros, ones = ([value for value in values if value >> shift & 1 == side] for side in (0, 1))
     active, rest = (bit, clean) if control is None else (clean[0], clean[1:])
     if_zero, if_one = (
-        for_each_value(side, register[1:], body, control=active, clean=rest) if side else []
-        for side in (zeros, ones)
+        for_each_value(side, register[1:], body, control=active, clean=rest) if side else [] for side in (zeros, ones)
     )
     if control is None:
         return [*if_one, gate(X, bit), *if_zero, gate(X, bit)] if if_zero else if_one
