@@ -6,11 +6,11 @@ import gqsvt_compiler as gqsvt
 
 points = 8
 spacing = 1 / (points + 1)
-laplacian = {"banded": {"size": points, "diagonals": {-1: -1 / spacing**2, 0: 2 / spacing**2, 1: -1 / spacing**2}}}
+second_difference = {"banded": {"size": points, "diagonals": {-1: -1, 0: 2, 1: -1}}}
 source = np.ones(points)
 
-run = gqsvt.simulate("inverse", laplacian, epsilon=1e-5, state=source)
-solution = run.result.real * np.linalg.norm(source)  # The circuit takes the source as a unit vector.
+run = gqsvt.simulate("inverse", second_difference, epsilon=1e-4, state=source)
+solution = spacing**2 * run.result.real * np.linalg.norm(source)  # The circuit takes the source as a unit vector.
 
 x = spacing * np.arange(1, points + 1)
 error = abs(solution - x * (1 - x) / 2).max()

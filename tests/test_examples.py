@@ -17,7 +17,7 @@ IS_RIGHT = {
     "own_oracle": lambda names: names["verification"].verdict == "verified",
     "paper_circuit": lambda names: all(each.verify() for each in names["compiled"].values()),
     "hamiltonian_simulation": lambda names: names["error"] <= 1e-6 + 1e-9,
-    "poisson": lambda names: names["error"] <= 1e-5 * np.sqrt(8),
+    "poisson": lambda names: names["error"] <= 1e-4 * np.sqrt(8) / 81,
     "ground_state": lambda names: names["overlap"] > 0.9999,
     "curve_fit": lambda names: all(
         np.allclose(f.solution, names["classical"], atol=2e-6) for f in names["fits"].values()

@@ -82,7 +82,7 @@ def phases(arguments: Namespace) -> int:
     place = arguments.output or _STANDARD_OUTPUT
     _check_outputs(arguments, place)
     solved, facts, warnings = phases_of(_spec(arguments, needs_matrix=False))
-    form = arguments.format or ("csv" if place.suffix.lower() == ".csv" else "json")
+    form: Any = arguments.format or ("csv" if place.suffix.lower() == ".csv" else "json")
     _deliver({place: phases_document(solved, convention=arguments.convention, format=form, facts=facts)})
     _warn(warnings)
     return 0

@@ -78,7 +78,7 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
 def _givens(angle: float, source: int, other: int) -> list[Op]:
     """|10> to cos |10> + sin |01>, leaving |00> and |11> alone."""
     turn = [gate(matrices.rotation("y", -angle), qubit) for qubit in (source, other)]
-    enter = [gate(matrices.H, other), CX(other, source)]
+    enter: list[Op] = [gate(matrices.H, other), CX(other, source)]
     return [*enter, *turn, *enter[::-1]]
 
 

@@ -120,7 +120,7 @@ def _group(words: NDArray, coefficients: NDArray) -> Group:
         return Group(weight, phase * weights[0], {})
     pivot = next(q for q in support if len(set(words[:, q]) - {0}) == len(words))
     letters = words[:, pivot].tolist()
-    factors = {pivot: sum(w * _PAULIS[letter] for w, letter in zip(weights, letters, strict=True))}
+    factors = {pivot: np.tensordot(weights, [_PAULIS[letter] for letter in letters], 1)}
     frame: list[Op] = []
     for qubit in (q for q in support if q != pivot):
         holds, tail = words[:, qubit] > 0, _PAULIS[words[:, qubit].max()]

@@ -45,22 +45,22 @@ class LeastSquares:
     """`error_bound` bounds the error of `solution` relative to its length; `converged` says it met `tolerance`."""
 
     solution: NDArray
-    converged: bool
-    reason: str
     method: str
     tolerance: float
-    error_bound: float | None
     rank: int
     kappa: float
-    degree: int
-    degree_bound: int | None
-    success_probability: float | None
-    total_queries: int
     shots: int | None
-    readout: str
-    history: tuple[Iteration, ...]
-    _circuits: tuple[Circuit, ...] = field(repr=False)
     _target: Target = field(repr=False)
+    converged: bool = True
+    reason: str = ""
+    error_bound: float | None = 0.0
+    degree: int = 0
+    degree_bound: int | None = None
+    success_probability: float | None = None
+    total_queries: int = 0
+    readout: str = "no circuit was needed"
+    history: tuple[Iteration, ...] = ()
+    _circuits: tuple[Circuit, ...] = field(default=(), repr=False)
 
     @property
     def iterations(self) -> int:

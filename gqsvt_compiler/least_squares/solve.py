@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits, spectra
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.least_squares import cgls
+from gqsvt_compiler.least_squares.cgls import Iterate, degree_bound, iterates
 from gqsvt_compiler.least_squares.circuits import Circuit, Workshop
 from gqsvt_compiler.least_squares.result import Iteration, LeastSquares
 from gqsvt_compiler.least_squares.running import SHOTS_PRECISION, Reading, Runner
@@ -54,10 +54,7 @@ def lstsq(
     if sampler is not None and shots is None:
         raise InputError("a sampler needs a number of shots")
     system, device = _System.of(a, b), load_target(target)
-    blank = LeastSquares(
-        *(np.zeros(system.a.shape[1]), True, "", method, tolerance, 0.0, system.rank, system.kappa),
-        *(0, None, None, 0, shots, "no circuit was needed", (), (), device),
-    )
+    blank = LeastSquares(np.zeros(system.a.shape[1]), method, tolerance, system.rank, system.kappa, shots, device)
     if not system.rank or not system.b_norm:
         return replace(blank, reason=f"{'b' if system.rank else 'A'} is zero, so the solution is zero")
     runner = Runner(Workshop(system.a, system.b, device), shots=shots, seed=seed, sampler=sampler)
@@ -111,7 +108,7 @@ class _Run:
 
     def cgls(self, most: int) -> LeastSquares:
         system, found = self.system, []
-        for iterate in itertools.islice(cgls.iterates(self.runner), most + 1):
+        for iterate in itertools.islice(iterates(self.runner), most + 1):
             found.append(iterate)
             # The paper's stopping rule, with its epsilon half the tolerance times a lower bound on ‖x‖.
             if iterate.residual_bound <= self._threshold(iterate):
@@ -132,14 +129,14 @@ class _Run:
             f", the polynomials having grown to {max(row.scale for row in history):.1e}. Iterate {best} is the best"
         )
         epsilon = self.tolerance * found[-1].least_norm
-        bound = cgls.degree_bound(system.kappa, found[0].residual_bound, epsilon)
+        bound = degree_bound(system.kappa, found[0].residual_bound, epsilon)
         result = self._judged(readings[best], system.kappa**2 * found[best].residual_bound, cause)
         return replace(result, history=history, degree_bound=bound)
 
-    def _threshold(self, iterate: cgls.Iterate) -> float:
+    def _threshold(self, iterate: Iterate) -> float:
         return self.tolerance / 2 * iterate.least_norm / self.system.kappa**2
 
-    def _row(self, number: int, iterate: cgls.Iterate, reading: Reading | None) -> Iteration:
+    def _row(self, number: int, iterate: Iterate, reading: Reading | None) -> Iteration:
         assert iterate.curvature is not None
         tests, system = (iterate.curvature, iterate.residual), self.system
         return self._iteration(

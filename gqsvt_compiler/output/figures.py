@@ -64,10 +64,11 @@ def placement_figure(target: Target, roles: Mapping[int, str], traffic: Mapping[
     large = len(graph) <= 40
     for role, colour in _COLOURS.items():
         if members := [qubit for qubit in graph if roles.get(qubit, "unused") == role]:
-            axes.scatter(*np.array([where[q] for q in members]).T, s=330 if large else 150, color=colour, label=role)
+            x, y = np.array([where[qubit] for qubit in members]).T
+            axes.scatter(x, y, s=330 if large else 150, color=colour, label=role)
     for qubit in graph:
-        style = {"color": "white" if qubit in roles else "#566273", "fontsize": 9 if large else 6}
-        axes.annotate(str(qubit), where[qubit], ha="center", va="center", **style)
+        ink = "white" if qubit in roles else "#566273"
+        axes.annotate(str(qubit), tuple(where[qubit]), ha="center", va="center", color=ink, fontsize=9 if large else 6)
     axes.margins(0.06, 0.12)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()

@@ -215,5 +215,7 @@ class Problem:
             kind = "eigenvalues" if self.method == "eigen" else "singular values"
             return chosen, f"{len(chosen)} of the {len(distinct)} distinct {kind}"
         intervals = self.matched(alpha)
-        x = np.concatenate([np.linspace(low, high, count // len(intervals)) for low, high in intervals] or [[0.0]])
+        x = np.concatenate(
+            [np.linspace(low, high, count // len(intervals)) for low, high in intervals] or [np.zeros(1)]
+        )
         return x, f"{len(x)} points across the possible spectrum"

@@ -78,7 +78,7 @@ def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
     if shots is not None:
         outcomes = np.append(probabilities, 1 - success)
         drawn = np.random.default_rng(seed).multinomial(shots, outcomes / outcomes.sum())[:-1]
-        counts = {_label(k, len(drawn)): int(drawn[k]) for k in np.flatnonzero(drawn)}
+        counts = {_label(k, len(drawn)): int(drawn[k]) for k in np.flatnonzero(drawn).tolist()}
     return Simulation(build.scale * amplitudes, state, success, build.scale, shots, counts)
 
 

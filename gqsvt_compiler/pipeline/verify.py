@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebinterpolate, chebval
+from numpy.polynomial.chebyshev import Chebyshev, chebfit, chebpts1
 from numpy.typing import NDArray
 
 from gqsvt_compiler import __version__, limits, spectra
@@ -134,9 +134,9 @@ class _Verifier:
         worst, how = 0.0, ""
         for repeats in _SHORT_REPEATS:
             short = shortened(program, repeats, self.rng)
-            g = chebinterpolate(lambda y, short=short: self._model(short, y), _SHORT_DEGREE)
-            g *= np.exp(1j * (total_phase(program) - total_phase(short)))
-            expected = problem.block_of(lambda x, g=g: chebval(x / alpha, g))
+            nodes = chebpts1(_SHORT_DEGREE + 1)
+            values = self._model(short, nodes) * np.exp(1j * (total_phase(program) - total_phase(short)))
+            expected = problem.block_of(Chebyshev(chebfit(nodes, values, _SHORT_DEGREE), domain=(-alpha, alpha)))
             calls = list(file.calls_of(short))
             error, how = self._compare(calls, sum(map(file.listing.size, calls)), expected)
             worst = max(worst, error)

@@ -56,7 +56,9 @@ class Projector:
         """
         if len(self.witnesses) > _MOST_GRAY_CONTROLS:
             flip = gate(matrices.X, signal, when=self.witnesses)
-            second = [] if selector is None else [CX(selector, signal), Rotation("z", Angle(slot + 1, -1), signal)]
+            second: list[Op] = (
+                [] if selector is None else [CX(selector, signal), Rotation("z", Angle(slot + 1, -1), signal)]
+            )
             return [flip, Rotation("z", Angle(slot, -1), signal), *second, flip]
         walk = self._gray_walk(signal, slot)
         if selector is not None:

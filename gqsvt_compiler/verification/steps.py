@@ -49,7 +49,8 @@ def check_step(
     def placed(amplitudes: NDArray, placement: Sequence[int]) -> NDArray:
         full = np.zeros((2,) * len(sites), dtype=complex)
         view = np.moveaxis(full, [local[placement[qubit]] for qubit in present], range(len(present)))
-        view[(..., *[0] * (len(sites) - len(present)))] = amplitudes.reshape((2,) * len(present))
+        at_zero: tuple[int | slice, ...] = (slice(None),) * len(present) + (0,) * (len(sites) - len(present))
+        view[at_zero] = amplitudes.reshape((2,) * len(present))
         return full.ravel()
 
     found = evolve(fuse(relabel(lowered, local)), placed(state, start))

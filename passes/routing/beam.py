@@ -49,11 +49,11 @@ class Route:
     def part(self, demand: Demand, first: int, stop: int) -> Route:
         """The stretch of this route that runs blocks `first` to `stop` - 1, renumbered from 0, at the same cost."""
         inside = [i for i, move in enumerate(self.moves) if move.kind != Kind.SWAP and first <= move.first < stop]
-        site, moves = self.start.copy(), []
-        start = site.copy()
+        start = site = self.start
+        moves: list[Move] = []
         for index, (kind, a, b) in enumerate(self.moves[: inside[-1] + 1] if inside else []):
             if index == inside[0]:
-                start, moves = site.copy(), []
+                start, moves = site, []
             edge = [a, b] if kind == Kind.SWAP else site[demand.pairs[a]].tolist()
             if kind != Kind.SWAP and first <= a < stop:
                 moves.append(Move(kind, a - first, b))
@@ -121,7 +121,8 @@ class _Search:
         self.column = np.zeros(region.size, dtype=np.intp)
         self.column[self.active] = np.arange(len(self.active))
         # One queue of blocks for each active qubit, end to end. Padding names the qubit as its own partner.
-        block, partner, heads = [], [], []
+        block: list[int] = []
+        partner, heads = [], []
         for qubit in self.active.tolist():
             mine = np.flatnonzero((demand.pairs == qubit).any(axis=1))
             heads.append(len(block))

@@ -13,7 +13,7 @@ def swaps_between(start: NDArray, end: NDArray, width: int, region: Region) -> l
     # Squared distances let a far qubit push a near one aside.
     strain = np.pad(region.distance**2, ((0, 0), (0, 1)))
     a, b = np.nonzero(np.triu(region.price))
-    swaps = []
+    swaps: list[tuple[int, int]] = []
     while strain[np.arange(region.size), goal].any():
         change = strain[a, goal[b]] + strain[b, goal[a]] - strain[a, goal[a]] - strain[b, goal[b]]
         best = change.argmin()
