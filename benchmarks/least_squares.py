@@ -16,9 +16,7 @@ PROBLEMS = ((8, 4, 3), (16, 4, 30), (32, 16, 5), (32, 16, 10), (64, 64, 10))
 
 def main() -> None:
     gqsvt.lstsq([[1.0]], [1.0])  # Importing Cirq is not part of any row.
-    print(
-        "| A, κ | method | converged | error | degree | success probability | total queries | seconds | × NumPy's time |"
-    )
+    print("| A, κ | method | converged | error | degree | success probability | total queries | seconds | × NumPy |")
     print("| --- " * 9 + "|")
     for rows, columns, kappa in PROBLEMS:
         rng = np.random.default_rng(0)
