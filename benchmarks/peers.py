@@ -102,7 +102,7 @@ class Job:
         weights[: len(self.terms)] = list(map(abs, self.terms.values()))
         prepare = QuantumCircuit(len(self.ancillas))
         prepare.append(StatePreparation(np.sqrt(weights / weights.sum())), prepare.qubits)
-        prepare = transpile(prepare, basis_gates=["u", "cx"], optimization_level=3, seed_transpiler=0)
+        prepare = transpile(prepare, basis_gates=["u", "cx"], optimization_level=1, seed_transpiler=0)
         circuit.compose(prepare, self.ancillas[::-1], inplace=True)
         self._select(circuit, list(self.terms.items()), self.signal if self.mixed else None, 0)
         return circuit.compose(prepare.inverse(), self.ancillas[::-1])
@@ -123,14 +123,22 @@ class Job:
         active = bit if control is None else self.scratch[level]
         circuit.x(bit)
         if control is not None:
-            circuit.rccx(control, bit, active)
+            _margolus(circuit, control, bit, active)
         self._select(circuit, terms[:half], active, level + 1)
         circuit.x(bit)
         if control is not None:
             circuit.cx(control, active)
         self._select(circuit, terms[half:], active, level + 1)
         if control is not None:
-            circuit.rccx(control, bit, active)
+            _margolus(circuit, control, bit, active)
+
+
+def _margolus(circuit: QuantumCircuit, first: int, second: int, target: int) -> None:
+    """An AND in three CX. Unlike `rccx`, it leaves no phase when a CX turns it into the sibling's AND."""
+    for sign, control in ((1, second), (1, first), (-1, second)):
+        circuit.ry(sign * np.pi / 4, target)
+        circuit.cx(control, target)
+    circuit.ry(-np.pi / 4, target)
 
 
 def by_qiskit(circuit: QuantumCircuit, device: dict, seed: int) -> QuantumCircuit:

@@ -21,11 +21,12 @@ from gqsvt_compiler.pipeline.simulate import Simulation, check_shots, simulate_b
 from gqsvt_compiler.pipeline.states import input_state
 from gqsvt_compiler.spec import Spec, load_spec, spec_from_table, spec_from_values
 from gqsvt_compiler.targets import load_target
+from gqsvt_compiler.text import as_path, quoted, suggestion
 
 if TYPE_CHECKING:
     from gqsvt_compiler.verification.results import Verification
 
-_OPTIONS = ("target", "strategy", "effort", "least_scale", "max_qubits", "state", "measure")
+OPTIONS = ("target", "strategy", "effort", "least_scale", "max_qubits", "state", "measure")
 
 
 def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:
@@ -62,7 +63,7 @@ def verify(spec: Any, path: str | os.PathLike) -> Verification:
     """Check the OpenQASM file at `path` against a spec. The result is true only if all of it passed."""
     from gqsvt_compiler.pipeline.verify import verify_file
 
-    return verify_file(problem_for(make_spec(spec)), path)
+    return verify_file(problem_for(make_spec(spec)), as_path(path))
 
 
 def simulate(spec: Any, matrix: Any = None, *, shots: int | None = None, seed: int = 0, **keys: Any) -> Simulation:
@@ -70,17 +71,22 @@ def simulate(spec: Any, matrix: Any = None, *, shots: int | None = None, seed: i
     check_shots(shots, seed)
     problem, options = _understood(spec, matrix, keys)
     limits.require(spectra.qubits_for(problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate")
-    return simulate_build(build(problem, options), shots=shots, seed=seed)
+    return simulate_build(build(problem, options, unrolled=True), shots=shots, seed=seed)
 
 
-def built(spec: Any, matrix: Any, keys: Mapping[str, Any], *, may_estimate: bool = False) -> Build:
-    return build(*_understood(spec, matrix, keys), may_estimate=may_estimate)
+def built(
+    spec: Any, matrix: Any, keys: Mapping[str, Any], *, may_estimate: bool = False, unrolled: bool = False
+) -> Build:
+    return build(*_understood(spec, matrix, keys), may_estimate=may_estimate, unrolled=unrolled)
 
 
 def _understood(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> tuple[Problem, Options]:
-    chosen = {key: value for key, value in keys.items() if key in _OPTIONS}
+    for key in keys.keys() - OPTIONS:
+        if hint := suggestion(key, OPTIONS, likeness=0.8):
+            raise InputError(f"unknown option {quoted(key)}{hint}")
+    chosen = {key: value for key, value in keys.items() if key in OPTIONS}
     options = Options(load_target(chosen.pop("target", None)), **chosen)
-    problem = problem_for(make_spec(spec, matrix, **{k: v for k, v in keys.items() if k not in _OPTIONS}))
+    problem = problem_for(make_spec(spec, matrix, **{k: v for k, v in keys.items() if k not in OPTIONS}))
     if options.state is not None:
         options = replace(options, state=input_state(options.state, problem.shape[1]))
     return problem, options

@@ -20,11 +20,20 @@ def asymmetry(matrix: NDArray) -> float:
 
 
 def is_hermitian(matrix: NDArray) -> bool:
-    return matrix.shape[0] == matrix.shape[1] and asymmetry(matrix) <= ROUNDING / 10
+    return matrix.shape[0] == matrix.shape[1] and asymmetry(matrix) <= ROUNDING
 
 
 def rank(singular_values: NDArray) -> int:
     return int((singular_values > ROUNDING * singular_values.max()).sum())
+
+
+def denoised(matrix: NDArray, noise: float) -> NDArray:
+    """Without the singular values, and the asymmetry, that are no larger than `noise`."""
+    left, values, right = np.linalg.svd(matrix, full_matrices=False)
+    kept = left * np.where(values > noise, values, 0) @ right
+    if kept.shape[0] == kept.shape[1] and abs(kept - kept.conj().T).max() <= noise:
+        return (kept + kept.conj().T) / 2
+    return kept
 
 
 def result_shape(shape: tuple[int, int], transform: str) -> tuple[int, int]:

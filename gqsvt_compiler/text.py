@@ -1,13 +1,15 @@
 """The one place where a user's text file is opened and decoded, and where JSON and TOML are parsed."""
 
 import codecs
+import contextlib
 import difflib
 import json
 import os
 import re
 import sys
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -34,11 +36,32 @@ _LONG_DOTTED_KEY = re.compile(rf"(?<![\w.-])(?:{_KEY_PART}){{{TABLE_NESTING}}}")
 _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
 
+_OUTPUTS: ContextVar[frozenset[str]] = ContextVar("outputs", default=frozenset())
+
+
+def as_path(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"a file's path is needed here, not a {type(value).__name__}")
+    return Path(value)
+
+
+@contextlib.contextmanager
+def guarding(outputs: Iterable[Path]) -> Iterator[None]:
+    """Refuse to read any of the files that the job will write, since that would replace its own input."""
+    token = _OUTPUTS.set(frozenset(map(os.path.realpath, outputs)))
+    try:
+        yield
+    finally:
+        _OUTPUTS.reset(token)
+
+
 def read_bytes(path: str | os.PathLike) -> bytes:
     """The whole of a file or pipe."""
     what = f"{path}: the size in bytes"
     try:
         with Path(path).open("rb") as file:
+            if os.path.realpath(path) in _OUTPUTS.get():
+                raise InputError(f"{path} is read by this job, so it cannot be an output too; choose another name")
             limits.require(os.fstat(file.fileno()).st_size, FILE_BYTES, what)
             chunks, size = [], 0
             while chunk := file.read(_CHUNK_BYTES):  # A pipe does not state its size.

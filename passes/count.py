@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from gqsvt_compiler.passes.ops import Native, Op
 from gqsvt_compiler.passes.program import Program
 
+_SQUARING_COST = 0.01  # Of the squarings for each cubed qubit, in the time that following one op takes.
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -51,8 +53,9 @@ def depth(program: Program, counts: Callable[[Op], bool]) -> int:
     levels = np.zeros((len(row), 1))
     for loop in program.loops:
         ops = [op for name in loop.body for op in program.steps[name].ops]
-        if loop.repeats <= 2:
-            levels = _advance(levels, ops * loop.repeats, row, counts)
+        if loop.repeats <= 2 + len(row) ** 3 * _SQUARING_COST / max(len(ops), 1):
+            for _ in range(loop.repeats):
+                levels = _advance(levels, ops, row, counts)
             continue
         # A period is a max-plus linear map of the levels, so its powers come by squaring.
         period = _advance(np.where(np.eye(len(row)), 0.0, -np.inf), ops, row, counts)

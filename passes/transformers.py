@@ -7,7 +7,7 @@ the context ignores stay as they are, and no gate moves across them.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -69,6 +69,8 @@ def decompose(
     `clean` qubits are outside the circuit and hold |0>. `dirty` ones, and the circuit's own, are borrowed in any
     state and put back.
     """
+    if method not in ("auto", "paper"):
+        raise InputError(f"{method!r} is no method for a projector-controlled NOT; use 'auto' or 'paper'")
     if shared := set(clean) & {*circuit.all_qubits(), *dirty}:
         raise InputError(f"{sorted(shared)} cannot be clean, since the circuit may change them; list them as dirty")
     borrowed = sorted({*circuit.all_qubits(), *dirty})
@@ -116,6 +118,8 @@ def route(circuit: cirq.AbstractCircuit, *, context: Context = None, target: Any
     qubits = _device_qubits(circuit, device)
     if device.edges is None or not circuit.all_qubits():
         return decompose(circuit, context=context)
+    symbolic = (operation.qubits for operation in circuit.all_operations() if cirq.is_parameterized(operation))
+    _require_coupled(symbolic, device, qubits)
     region = region_holding(device, [qubits.index(qubit) for qubit in circuit.all_qubits()])
     sites, home = [qubits[k] for k in region.qubits], np.arange(region.size)
 
@@ -156,17 +160,24 @@ def to_native_gates(circuit: cirq.AbstractCircuit, *, context: Context = None, t
     if device.is_clifford_t:
         raise InputError(f"{device.name} has no exact rotations; `compile` approximates them within an error budget")
     qubits = _device_qubits(circuit, device)
-    coupled = {frozenset(edge) for edge in device.edges or ()}
 
     def native(run: list[cirq.Operation]) -> list[cirq.Operation]:
         ops = _basic(ops_from_cirq(run, qubits))
-        for op in ops if device.edges is not None else ():
-            if len(op.qubits) == 2 and frozenset(op.qubits) not in coupled:
-                a, b = (qubits[k] for k in op.qubits)
-                raise InputError(f"{a} and {b} are not coupled on {device.name}; route the circuit first")
+        _require_coupled(([qubits[k] for k in op.qubits] for op in ops), device, qubits)
         return ops_to_cirq(rewrite_to_native(Program.of(ops, len(qubits)), device, phase_qubit=None).unrolled(), qubits)
 
+    if cirq.is_parameterized(circuit):
+        raise InputError("the circuit has unresolved symbols; use cirq.resolve_parameters first")
     return _by_stretch(circuit, context, native)
+
+
+def _require_coupled(gates: Iterable[Sequence[cirq.Qid]], device: Target, qubits: Sequence[cirq.Qid]) -> None:
+    coupled = {frozenset((qubits[a], qubits[b])) for a, b in device.edges or ()}
+    for on in gates if device.edges is not None else ():
+        if len(on) > 1 and frozenset(on) not in coupled:
+            raise InputError(
+                f"{' and '.join(map(str, on))} are not coupled on {device.name}; resolve any symbols, then route"
+            )
 
 
 def _device_qubits(circuit: cirq.AbstractCircuit, device: Target) -> list[cirq.Qid]:
@@ -199,7 +210,9 @@ def _by_stretch(
     ignored = set(context.tags_to_ignore if context else ())
 
     def is_open(operation: cirq.Operation) -> bool:
-        return ignored.isdisjoint(operation.tags) and cirq.has_unitary(operation)
+        inner = operation.untagged
+        parts = inner.circuit.all_operations() if isinstance(inner, cirq.CircuitOperation) and ignored else ()
+        return ignored.isdisjoint(operation.tags) and cirq.has_unitary(operation) and all(map(is_open, parts))
 
     runs = itertools.groupby(circuit.all_operations(), key=is_open)
     return cirq.Circuit(rewrite(list(run)) if may_change else list(run) for may_change, run in runs)

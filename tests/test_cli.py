@@ -26,6 +26,8 @@ def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("spec.json").write_text(json.dumps(SPEC))
     Path("A.csv").write_text("1,0\n1,1\n1,2\n")
+    Path("uses_a.json").write_text(json.dumps(SPEC | {"matrix": {"file": "A.csv"}}))
+    Path("quarter.txt").write_text("pi/4\n0.2\n0.3\n")
     Path("b.csv").write_text("1\n3\n4\n")
 
     def run(line):
@@ -85,8 +87,12 @@ def test_users_text_stays_text(run):
         ("compile spec.json --target ionq-aria --dialect ibm", "gpi"),
         ("compile spec.json --matrix A.csv --transform eigen", "not Hermitian"),
         ("compile spec.json --report nowhere/out.json", "does not exist"),
-        ("compile spec.json --report out.qasm", "already reads or writes"),
-        ("compile spec.json --report spec.json", "already reads or writes"),
+        ("compile spec.json --report out.qasm", "would both go"),
+        ("compile spec.json --report spec.json", "cannot be an output"),
+        ("compile uses_a.json --report A.csv", "cannot be an output"),
+        (f"compile spec.json --report {'x' * 300}", "too long"),
+        ("compile --monomial 0,1 --pauli '1e308 X + 1e308 Z'", "rescale"),
+        ("compile --monomial quarter.txt --matrix 0.5", "pi/4"),
     ],
 )
 def test_bad_input_leaves_the_old_file(run, line, message):
@@ -131,6 +137,13 @@ def test_lstsq(run):
     status, _, err = run("lstsq A.csv b.csv --shots 1e4 --report run.json")
     assert (status, json.loads(Path("run.json").read_text())["converged"]) == (1, False)
     assert "shot noise" in err
+
+
+def test_simulate_says_when_its_answer_may_surprise(run):
+    status, _, err = run("simulate --function inverse --epsilon 1e-3 --matrix 2,1;0,2")
+    assert status == 0
+    assert "singular values" in err
+    assert "normalized" in run(f"simulate --monomial {'0,' * 12}1 --matrix 0.9 --alpha 4")[2]
 
 
 def test_targets(run):

@@ -26,6 +26,7 @@ from gqsvt_compiler.pipeline import lowering
 from gqsvt_compiler.spec.model import PauliSum
 
 ISING = {"ZZI": 0.8, "IZZ": -0.5, "XII": 0.3, "IXI": 0.6, "IIX": -0.4}
+WIDE_BAND = {"banded": {"qubits": 13, "diagonals": {0: 2, 1: 1.5}}}
 GATES = ["rz", "sx", "x", "cx"]
 
 
@@ -123,6 +124,29 @@ def test_a_compiled_transform_is_the_encoding_of_another():
     assert_compiles_to(gqsvt.compile(outer, spec, transform="left"), wanted)
 
 
+def test_a_nested_spec_narrows_to_fit():
+    terms = {"ZZI": 0.5, "IZZ": 0.4, "ZIZ": 0.3, "ZII": 0.2, "IZI": 0.2, "IIZ": 0.1, "ZZZ": 0.3, "XXX": 0.1}
+    compiled = gqsvt.compile([0, 0.5], gqsvt.make_spec([0, 0, 0.1], terms), max_qubits=10)
+    assert compiled.report["qubits"] <= 10
+    assert_compiles_to(compiled, 0.05 * pauli_matrix(terms) @ pauli_matrix(terms))
+
+
+def test_rounding_left_by_parts_that_cancel_has_no_rank():
+    parts = [{"pauli": {"Z": weight}} for weight in (0.1, 0.2, -0.3)]
+    assert_compiles_to(gqsvt.compile([0.5, 0.3], {"sum": parts}, transform="diamond"), np.zeros((2, 2)))
+
+
+def test_staying_easy_to_simulate_is_not_worth_any_price():
+    terms = {"I" * q + "ZZ" + "I" * (14 - q): 1 / 16 for q in range(3)}
+    costs = [gqsvt.report([0.04] * 12, terms, strategy=s)["cost"] for s in ("auto", "parity-split")]
+    assert costs[0] <= costs[1]
+
+
+def test_too_long_a_circuit_to_unroll_is_refused():
+    with pytest.raises(gqsvt.InputError, match="least number of unrolled gates"):
+        gqsvt.simulate(np.polynomial.Chebyshev.basis(1_500_000), ISING, variable="normalized")
+
+
 def test_combinations_of_encodings():
     dense, band = np.array([[0.3, 0.1], [0.1, -0.2]]), {"size": 4, "diagonals": {"1": 0.2, "-1": 0.2}}
     parts = [{"tensor": [{"pauli": "0.5 X + 0.2 Z"}, {"dense": dense}], "weight": -2}, {"banded": band}]
@@ -195,6 +219,16 @@ def test_state_preparation_and_measurement():
     assert compiled.verify()
 
 
+def test_results_display_in_a_notebook():
+    compiled = gqsvt.compile(
+        [0, 0.5], np.eye(2), target={"name": "<b>", "qubits": 3, "gates": GATES, "edges": [[0, 1], [1, 2]]}
+    )
+    assert "<td>&lt;b&gt;</td>" in compiled._repr_html_()
+    assert "PASS" in compiled.verify()._repr_html_()
+    assert "success probability 0.25" in gqsvt.simulate([0, 0.5], np.eye(2))._repr_html_()
+    assert "converged" in gqsvt.lstsq([[2]], [1])._repr_html_()
+
+
 def test_simulate():
     a, f = random_matrix(np.random.default_rng(0), 3, 2, [0.9, 0.4]), Polynomial([0, 1, 0, 2])
     result = gqsvt.simulate(f, a, state=[3, 4j], shots=100_000)
@@ -215,6 +249,16 @@ def test_simulate():
         (ISING, {"effort": 9}, "effort"),
         (ISING, {"state": 8}, "basis states 0 to 7"),
         (ISING, {"state": [1, 0]}, "2 amplitudes"),
+        ([[1, 0.333333], [0.3333333, -1]], {}, "unclear whether .* rounding"),
+        ({"product": [{"pauli": "X0 Z12"}] * 2}, {"sigma_min": 1}, "unclear whether .* too large"),
+        (WIDE_BAND, {"eigenvalues": [1.9, 2.1], "sigma_min": 0.5}, "says nothing of the singular values"),
+        (
+            {"product": [scipy.sparse.eye_array(2, 5000), scipy.sparse.eye_array(5000, 2)]},
+            {"transform": "right"},
+            "sigma_min",
+        ),
+        (ISING, {"targte": "line:9"}, "target"),
+        (ISING, {"state": [10**400] * 8}, "vector of numbers"),
         ([[1, 2], [3, 4]], {"hermitian": True}, "hermitian is true"),
     ],
 )

@@ -103,6 +103,11 @@ def test_refusals(keys, message):
         gqsvt.lstsq(**{"a": np.ones((3, 2)), "b": np.ones(3)} | keys)
 
 
+def test_a_small_singular_value_is_not_taken_for_the_kernel():
+    result = gqsvt.lstsq(np.diag([1, 1e-7]), [0, 1])
+    assert (result.converged, result.error_bound) == (False, None)
+
+
 def test_growth_stops_the_run_with_its_best_iterate():
     rng = np.random.default_rng(0)
     a, b = random_matrix(rng, 8, 8, np.logspace(0, -4, 8)), rng.normal(size=8)

@@ -3,6 +3,7 @@
 import cirq
 import numpy as np
 import pytest
+import sympy
 from numpy.testing import assert_allclose
 
 import gqsvt_compiler as gqsvt
@@ -83,6 +84,13 @@ def test_the_projector_controlled_not_of_the_paper(method, cx):
     assert_allclose(lowered.unitary(), wanted, atol=1e-12)
 
 
+def test_an_ignored_tag_inside_a_subcircuit_is_kept():
+    circuit = cirq.Circuit(
+        cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(QUBITS[0]).with_tags("keep"), cirq.X(QUBITS[0])))
+    )
+    assert transformers.optimise(circuit, context=cirq.TransformerContext(tags_to_ignore=("keep",))) == circuit
+
+
 def test_a_clean_qubit_lowers_the_cost():
     *qubits, spare = cirq.LineQubit.range(7)
     circuit = cirq.Circuit(transformers.ProjectorControlledNot(5).on(*qubits))
@@ -94,6 +102,8 @@ def test_a_clean_qubit_lowers_the_cost():
 def test_native_gates_need_a_routed_circuit():
     with pytest.raises(gqsvt.InputError, match="not coupled"):
         transformers.to_native_gates(cirq.Circuit(cirq.CNOT(QUBITS[0], QUBITS[2])), target="line:3")
+    with pytest.raises(gqsvt.InputError, match="symbols"):
+        transformers.route(cirq.Circuit(cirq.CZ(QUBITS[0], QUBITS[2]) ** sympy.Symbol("t")), target="line:3")
 
 
 def random_ops(rng, width, length):

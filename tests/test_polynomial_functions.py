@@ -161,7 +161,8 @@ def test_what_is_taken_on_trust_is_said():
     assert "polynomial.gap" in fit("sign", gap=0.5).warnings[0]
     assert "matrix.sigma_max" in fit("inverse", kappa=3).warnings[0]
     assert not fit("inverse", SPLIT, kappa=10).warnings
-    assert "no eigenvalue" in fit("filter", ((1, 2),), points=[1, 2], center=1.5).warnings[0]
+    with pytest.raises(InputError, match=r"no eigenvalue .* the nearest is 2"):
+        fit("filter", ((1, 2),), points=[1, 2], center=1.6)
     assert 'variable = "normalized"' in fit("gibbs", beta=4).warnings[0]
 
 

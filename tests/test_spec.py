@@ -91,7 +91,8 @@ def test_described_matrices(table, expected):
     [
         ({"dense": [["1j", 2]]}, model.Dense, [[1j, 2]]),
         ({"dense": "s.mtx"}, model.Dense, [[0, 5], [0, 0]]),
-        ({"file": "s.mtx"}, model.Sparse, [[0, 5], [0, 0]]),
+        ({"file": "s.mtx"}, model.Dense, [[0, 5], [0, 0]]),
+        ({"sparse": "s.mtx"}, model.Sparse, [[0, 5], [0, 0]]),
         ({"file": "a.csv", "encoding": "sparse"}, model.Sparse, PAIR),
         ({"dense": "1 2; 3 4", "encoding": "fable", "threshold": 0.1}, model.Fable, PAIR),
         ({"sparse": {"shape": [1, 3], "entries": [[0, 2, "1j"]]}}, model.Sparse, [[0, 0, 1j]]),
@@ -230,7 +231,8 @@ def test_python_matrices():
     entries[0, 0] = 9
     assert dense.entries.tolist() == matrix_from(Path("job/a.csv")).entries.tolist() == PAIR
     assert matrix_from(dense) is dense
-    assert matrix_from(scipy.sparse.dok_matrix(PAIR)).entries.toarray().tolist() == PAIR
+    assert matrix_from(scipy.sparse.dok_matrix(PAIR)).entries.tolist() == PAIR
+    assert type(matrix_from(scipy.sparse.eye_array(65))) is model.Sparse
     assert matrix_from({"XZ": 0.5}) == matrix_from("0.5 X0 Z1") == matrix_from("job/h.txt")
 
 

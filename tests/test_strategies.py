@@ -42,6 +42,8 @@ def test_mixed_parity_on_other_encodings(strategy, kind):
     f = random_series(np.random.default_rng(1), 4)
     if kind == "twisted":
         compiled = gqsvt.compile(f, {"qasm": TWISTED}, ancillas=1, strategy=strategy)
+        lifted = {"parity-split": 4, "folded": 8, "polyphase": 12, "controlled-walk": 16}
+        assert compiled.report["queries"] == lifted[strategy]
         return assert_compiles_to(compiled, transformed(block_of_qasm(TWISTED, 1), f, "eigen"))
     cap = 6 - (strategy == "controlled-walk") if kind == "binary" else None
     compiled = gqsvt.compile(f, TERMS, variable="normalized", strategy=strategy, max_qubits=cap)
@@ -95,7 +97,7 @@ def test_scales():
     parts = abs(f(x) + f(-x)).max() / 2 + abs(f(x) - f(-x)).max() / 2
     wanted = {"polyphase": 1, "controlled-walk": 1, "folded": abs(f(x)).max() * 2**0.5, "parity-split": parts}
     for strategy, scale in wanted.items():
-        assert gqsvt.report(f, a, strategy=strategy)["scale"] == pytest.approx(scale, rel=2e-3)
+        assert gqsvt.report(f, a, strategy=strategy)["scale"] == pytest.approx(scale, rel=1e-6)
     tall = gqsvt.compile(40 * f, a, least_scale=True)
     assert tall.scale == pytest.approx(40 * abs(f(x)).max(), rel=1.1e-3)
     assert_compiles_to(tall, transformed(a, 40 * f, "eigen"))

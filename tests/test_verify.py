@@ -83,6 +83,30 @@ def test_another_spec_fails(compiled, tmp_path, length):
     assert verified(compiled.qasm(), tmp_path, other).verdict == "failed"
 
 
+def test_wrong_measurements_fail(tmp_path):
+    text = gqsvt.compile(SPEC, measure=True).qasm()
+    assert verified(text, tmp_path)
+    for wrong in (text.replace("c[0]", "c[1]", 1), text[: text.rindex("c[")]):
+        assert verified(wrong, tmp_path).verdict == "failed"
+
+
+def test_the_angles_are_checked_at_every_eigenvalue(tmp_path, monkeypatch):
+    monkeypatch.setattr(verifier, "_WHOLE_RUN_WORK", 0)
+    values = np.linspace(-1, 1, 128)
+    right, wrong = (gqsvt.make_spec("filter", np.diag(values), center=values[k], epsilon=0.1) for k in (21, 41))
+    text = gqsvt.compile(right).qasm()
+    assert verified(text, tmp_path, wrong).verdict == "failed"
+
+
+def test_an_inexact_encoding_is_no_excuse(tmp_path, monkeypatch):
+    monkeypatch.setattr(verifier, "_WHOLE_RUN_WORK", 0)
+    inner = (gqsvt.make_spec("gibbs", {"X": 0.6, "Z": z}, beta=1, shift=-1, epsilon=1e-2) for z in (0.4, 0.1))
+    right, wrong = (gqsvt.make_spec([0, 0.9], each, epsilon=0.01) for each in inner)
+    text = gqsvt.compile(right).qasm()
+    assert verified(text, tmp_path, right).verdict == "incomplete"
+    assert verified(text, tmp_path, wrong).verdict == "failed"
+
+
 def test_gates_that_cancel_do_no_harm(compiled, tmp_path):
     assert verified(compiled.qasm() + "x q[0];\nx q[0];\n", tmp_path)
 

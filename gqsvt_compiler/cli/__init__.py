@@ -1,24 +1,32 @@
 """The gqsvt command. Exit status: 0 done; 1 verification failed or tolerance not reached; 2 bad input."""
 
+import io
 import os
 import signal
 import sys
 import threading
+from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
-from gqsvt_compiler.cli.arguments import parse
+from gqsvt_compiler.cli.arguments import STANDARD_OUTPUT, outputs, parse
 from gqsvt_compiler.cli.terminal import progress, say
 from gqsvt_compiler.errors import AccuracyError, InputError
+from gqsvt_compiler.output.files import check_writable
+from gqsvt_compiler.text import guarding
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # The caller closed it.
+            setattr(sys, stream, io.StringIO())
     arguments = parse(sys.argv[1:] if argv is None else argv)
     # The matrices here are small and many, so BLAS threads only wait for each other.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that drafts are removed then too.
     try:
-        with progress():
+        with progress(), guarding(_files_to_write(arguments)):
             from gqsvt_compiler.cli import commands
 
             status: int = getattr(commands, arguments.command)(arguments)
@@ -32,9 +40,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _stopped("out of memory; use a lower degree or a smaller matrix", 2)
     except KeyboardInterrupt:
         return _stopped("interrupted", 128 + signal.SIGINT)
-    except BrokenPipeError:  # The reader left, as `head` does; Python's last flush must not complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:
+        if error.filename is None:  # Standard output failed, and Python's last flush must not try it again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):  # The reader left, as `head` does.
+            return 141
+        return _stopped(f"{error.filename or 'standard output'}: {error.strerror}", 2)
+
+
+def _files_to_write(arguments: Namespace) -> list[Path]:
+    """Refuses, before any work, one that cannot be written."""
+    named = outputs(arguments)
+    if len(set(map(os.path.realpath, named))) < len(named):
+        raise InputError(f"two outputs would both go to {named[-1]}; give each its own name")
+    files = [path for path in named if path != STANDARD_OUTPUT]
+    for path in files:
+        check_writable(path)
+    return files
 
 
 def _stopped(reason: str, status: int) -> int:

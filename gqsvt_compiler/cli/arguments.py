@@ -41,6 +41,7 @@ MATRIX_FLAGS = {
     "transform": "eigen, right, left or diamond",
 }
 SPEC_KEYS = [flag.replace("-", "_") for flag in (*POLYNOMIAL_FLAGS, *MATRIX_FLAGS)]
+STANDARD_OUTPUT = Path("-")
 
 _QUICK = "--function evolution --time 2 --epsilon 1e-6 --pauli '0.6 X0 + 0.4 Z0 Z1 + 0.3 X1'"
 _EXAMPLES = {
@@ -63,6 +64,10 @@ _EXAMPLES = {
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     return _parser().parse_args(_with_values_attached(argv))
+
+
+def outputs(arguments: argparse.Namespace) -> list[Path]:
+    return [path for name in ("output", "report", "html", "plot") if (path := getattr(arguments, name, None))]
 
 
 def _with_values_attached(argv: Sequence[str]) -> list[str]:
@@ -145,6 +150,10 @@ def _sampling(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="for the shots (default 0)")
 
 
+def _output(text: str) -> Path:
+    return STANDARD_OUTPUT if text in ("/dev/stdout", "/dev/fd/1") else Path(text)
+
+
 def _count(text: str) -> int:
     try:
         if float(text).is_integer():
@@ -155,8 +164,8 @@ def _count(text: str) -> int:
 
 
 def _compile(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.qasm", help="- for standard output")
-    parser.add_argument("--report", type=Path, metavar="OUT.json", help="write the report too")
+    parser.add_argument("-o", "--output", type=_output, required=True, metavar="OUT.qasm", help="- for standard output")
+    parser.add_argument("--report", type=_output, metavar="OUT.json", help="write the report too")
     _dialect(parser, "default, ibm, braket, qasm2, cirq-json or ionq-json")
     parser.add_argument("--flat", action="store_true", help="write every gate out, with no definitions")
     _circuit(parser)
@@ -166,8 +175,10 @@ def _compile(parser: argparse.ArgumentParser) -> None:
 def _report(parser: argparse.ArgumentParser) -> None:
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="as JSON")
-    form.add_argument("--html", nargs="?", const=Path("-"), type=Path, metavar="FILE", help="as one page with plots")
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write it there")
+    form.add_argument(
+        "--html", nargs="?", const=STANDARD_OUTPUT, type=_output, metavar="FILE", help="as one page with plots"
+    )
+    parser.add_argument("-o", "--output", type=_output, metavar="FILE", help="write it there")
     parser.add_argument("--compare", action="store_true", help="show every strategy side by side")
     _circuit(parser)
     _measure(parser)
@@ -189,7 +200,7 @@ def _phases(parser: argparse.ArgumentParser) -> None:
     _spec(parser)
     parser.add_argument("--convention", choices=("paper", "pennylane"), default="paper")
     parser.add_argument("--format", choices=("json", "csv"), help="default: by the output's ending, else json")
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write them there")
+    parser.add_argument("-o", "--output", type=_output, metavar="FILE", help="write them there")
 
 
 def _lstsq(parser: argparse.ArgumentParser) -> None:
@@ -205,7 +216,7 @@ def _lstsq(parser: argparse.ArgumentParser) -> None:
     add("--tolerance", type=float, default=1e-6, metavar="E", help="of the solution, relative (default 1e-6)")
     add("--max-iterations", type=int, metavar="N", help="of cgls")
     _sampling(parser)
-    add("--report", type=Path, metavar="OUT.json", help="write the solution and each iteration's costs")
+    add("--report", type=_output, metavar="OUT.json", help="write the solution and each iteration's costs")
     add("--plot", type=Path, metavar="OUT.png", help="write the convergence plot (.png, .svg or .pdf)")
     add("--circuits", type=Path, metavar="FOLDER", help="write every circuit as OpenQASM")
     add("--target", metavar="NAME|FILE", help="the device that the circuits are compiled for")

@@ -10,30 +10,27 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gqsvt_compiler.cli.arguments import SPEC_KEYS
+from gqsvt_compiler.cli.arguments import SPEC_KEYS, STANDARD_OUTPUT
 from gqsvt_compiler.cli.terminal import say, show
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.output.files import Content, check_writable, write_files
+from gqsvt_compiler.output.files import Content, write_files
 
 if TYPE_CHECKING:
     from gqsvt_compiler.spec import Spec
 
-_STANDARD_OUTPUT = Path("-")
-_OPTIONS = ("target", "strategy", "effort", "least_scale", "max_qubits", "state", "measure")
-
 
 def compile(arguments: Namespace) -> int:
     from gqsvt_compiler import api
-    from gqsvt_compiler.pipeline.compiled import check_dialect, text_of
+    from gqsvt_compiler.pipeline.compiled import Compiled, check_dialect, text_of
 
-    _check_outputs(arguments, arguments.output, arguments.report)
     check_dialect(arguments.dialect)
-    compiled = api.compile(_spec(arguments), **_options(arguments))
+    unrolled = arguments.flat or arguments.dialect not in ("default", "qasm2")
+    compiled = Compiled(api.built(_spec(arguments), None, _options(arguments), unrolled=unrolled))
     contents: dict[Path, Content] = {arguments.output: text_of(compiled, arguments.dialect, flat=arguments.flat)}
     if arguments.report:
         contents[arguments.report] = compiled.report.json()
     _deliver(contents)
-    if _STANDARD_OUTPUT not in contents:
+    if STANDARD_OUTPUT not in contents:
         show(f"{arguments.output}: {compiled.report.summary()}")
     _warn(compiled.report["warnings"])
     return 0
@@ -44,8 +41,9 @@ def report(arguments: Namespace) -> int:
 
     if arguments.html and arguments.html.suffix.lower() in (".toml", ".json"):
         raise InputError(f"--html would write the page over {arguments.html}; put the spec before --html")
-    place = arguments.output or arguments.html or _STANDARD_OUTPUT
-    _check_outputs(arguments, place)
+    if arguments.output and arguments.html not in (None, STANDARD_OUTPUT):
+        raise InputError("--html and -o both name a file; give one")
+    place = arguments.output or arguments.html or STANDARD_OUTPUT
     spec, options = _spec(arguments), _options(arguments)
     if arguments.html:
         from gqsvt_compiler.pipeline.page import page_of
@@ -54,6 +52,7 @@ def report(arguments: Namespace) -> int:
     else:
         found = api.report(spec, compare=arguments.compare, **options)
         text = found.json() if arguments.json else f"{found}\n"
+        _warn(found["warnings"] if arguments.json or arguments.output else ())
     _deliver({place: text})
     return 0
 
@@ -61,6 +60,8 @@ def report(arguments: Namespace) -> int:
 def verify(arguments: Namespace) -> int:
     from gqsvt_compiler import api
 
+    if arguments.spec is None and arguments.circuit.suffix.lower() in (".toml", ".json"):
+        raise InputError(f"give the circuit too, as in: gqsvt verify {arguments.circuit} out.qasm")
     result = api.verify(_spec(arguments), arguments.circuit)
     show(json.dumps({"verdict": result.verdict, **asdict(result)}, indent=2) if arguments.json else str(result))
     return 0 if result else 1
@@ -72,6 +73,7 @@ def simulate(arguments: Namespace) -> int:
     result = api.simulate(_spec(arguments), shots=arguments.shots, seed=arguments.seed, **_options(arguments))
     as_pairs = {"default": lambda vector: [[z.real, z.imag] for z in vector.tolist()]}
     show(json.dumps(asdict(result), **as_pairs) if arguments.json else str(result))  # type: ignore[arg-type]
+    _warn(result.warnings)
     return 0
 
 
@@ -79,8 +81,7 @@ def phases(arguments: Namespace) -> int:
     from gqsvt_compiler.phases import phases_document
     from gqsvt_compiler.pipeline.spec_phases import phases_of
 
-    place = arguments.output or _STANDARD_OUTPUT
-    _check_outputs(arguments, place)
+    place = arguments.output or STANDARD_OUTPUT
     solved, facts, warnings = phases_of(_spec(arguments, needs_matrix=False))
     form: Any = arguments.format or ("csv" if place.suffix.lower() == ".csv" else "json")
     _deliver({place: phases_document(solved, convention=arguments.convention, format=form, facts=facts)})
@@ -92,13 +93,12 @@ def lstsq(arguments: Namespace) -> int:
     from gqsvt_compiler import least_squares
     from gqsvt_compiler.least_squares.export import prepared_files
 
-    _check_outputs(arguments, arguments.report, arguments.plot)
     files_of = prepared_files(arguments.report, arguments.plot, arguments.circuits, arguments.dialect)
     options = ("method", "tolerance", "max_iterations", "shots", "seed", "target")
     result = least_squares.lstsq(arguments.a, arguments.b, **{key: getattr(arguments, key) for key in options})
     contents = files_of(result)
     _deliver(contents)
-    if _STANDARD_OUTPUT not in contents:
+    if STANDARD_OUTPUT not in contents:
         show(str(result))
     if not result.converged:
         say(f"gqsvt: tolerance not reached: {result.reason}")
@@ -123,25 +123,14 @@ def _spec(arguments: Namespace, *, needs_matrix: bool = True) -> Spec:
 
 
 def _options(arguments: Namespace) -> dict[str, Any]:
-    return {key: getattr(arguments, key) for key in _OPTIONS if hasattr(arguments, key)}
+    from gqsvt_compiler.api import OPTIONS
 
-
-def _check_outputs(arguments: Namespace, *outputs: Path | None) -> None:
-    """Refuse, before any work, an output that cannot be written or that would replace another file of the job."""
-    names = ("spec", "a", "b", "target", "state", "monomial", "chebyshev", "matrix", "pauli", "qasm")
-    given = [Path(str(value)[:255]) for name in names if (value := getattr(arguments, name, None))]
-    taken = {path.resolve() for path in given if path.is_file()}
-    for path in filter(None, outputs):
-        if path != _STANDARD_OUTPUT:
-            check_writable(path)
-        if path.resolve() in taken:
-            raise InputError(f"cannot write {path}: this job already reads or writes it; choose another name")
-        taken.add(path.resolve())
+    return {key: getattr(arguments, key) for key in OPTIONS if hasattr(arguments, key)}
 
 
 def _deliver(contents: Mapping[Path, Content]) -> None:
-    write_files({path: content for path, content in contents.items() if path != _STANDARD_OUTPUT})
-    content = contents.get(_STANDARD_OUTPUT, ())
+    write_files({path: content for path, content in contents.items() if path != STANDARD_OUTPUT})
+    content = contents.get(STANDARD_OUTPUT, ())
     if isinstance(content, str):
         show(content)
     elif not isinstance(content, bytes):

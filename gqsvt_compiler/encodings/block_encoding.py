@@ -26,6 +26,7 @@ class BlockEncoding:
     `hermitian` promises that `select` equals its adjoint on every such state. `controlled_select`, if given,
     is a cheaper way to run `select` only where qubit number `width`, one past the last, is 1.
     `switch`, if given, is a flag such that U does nothing when it is 1 and every other ancilla is 0.
+    `calls` is how often U runs the encoding that it was made from.
     A is padded with zeros to 2^`system` rows and columns.
     """
 
@@ -43,6 +44,7 @@ class BlockEncoding:
     error: float = 0.0
     controlled_select: tuple[Op, ...] | None = None
     switch: int | None = None
+    calls: int = 1
 
     def core(self, control: int | None = None) -> list[Op]:
         """U without `before` and `after`, applied only where `control`, if given, is 1."""

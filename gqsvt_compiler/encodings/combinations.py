@@ -150,6 +150,7 @@ def hermitian_lift(encoding: BlockEncoding) -> BlockEncoding:
         controlled_select=(*forth, CX(qubit + 1, qubit), *inverse(forth)),
         hermitian=True,
         switch=None,
+        calls=2 * encoding.calls,
     )
 
 

@@ -39,7 +39,7 @@ def encode(matrix: Matrix, *, room: int, variations: int = 0) -> list[BlockEncod
         case model.Adjoint():
             return [each.adjoint() for each in encode(matrix.part, room=room, variations=variations)]
         case facts.Compiled():
-            return [matrix.encoding()]
+            return matrix.encodings(room)
     options = [encode(child, room=room) for child in facts.children(matrix)]
     controlled = isinstance(matrix, model.Sum)
     cheapest = [min(each, key=lambda e: estimated_cx(e.core(e.width if controlled else None))) for each in options]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -25,7 +26,7 @@ class Compiled(model.Transformed):
     """A `Transformed` matrix once its own spec is understood. The callables do their work when first needed."""
 
     hermitian: bool | None
-    encoding: Callable[[], BlockEncoding]
+    encodings: Callable[[int], list[BlockEncoding]]  # For a number of qubits, as `encode` is.
     entries: Callable[[], NDArray | None]
 
 
@@ -87,8 +88,8 @@ def hermitian_by_form(matrix: Matrix) -> bool | None:
         case model.PauliSum():
             coefficients = np.array(list(matrix.terms.values()), dtype=complex)
             return bool(abs(coefficients.imag).max() <= spectra.ROUNDING / 20 * abs(coefficients).max())
-        case model.Banded() if all(np.conj(v) == matrix.diagonals.get(-k, 0) for k, v in matrix.diagonals.items()):
-            return True
+        case model.Banded():
+            return _is_hermitian_band(matrix)
         case model.Sum() if np.iscomplex(matrix.weights).any():
             return None
         case model.Sum() | model.Tensor() | model.Adjoint():
@@ -98,6 +99,17 @@ def hermitian_by_form(matrix: Matrix) -> bool | None:
         case Compiled():
             return matrix.hermitian
     return None
+
+
+def _is_hermitian_band(matrix: model.Banded) -> bool:
+    size = 1 << matrix.qubits
+    skew: dict[int, complex] = defaultdict(complex)
+    for offset, value in matrix.diagonals.items():
+        if matrix.cyclic or abs(offset) < size:
+            skew[offset % size if matrix.cyclic else offset] += value
+            skew[-offset % size if matrix.cyclic else -offset] -= value.conjugate()
+    largest = max(map(abs, matrix.diagonals.values()), default=0)
+    return all(abs(value) <= spectra.ROUNDING * largest for value in skew.values())
 
 
 def _banded_entries(matrix: model.Banded) -> NDArray:

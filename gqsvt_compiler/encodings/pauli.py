@@ -16,6 +16,8 @@ from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
 from gqsvt_compiler.passes.synthesis.state import prepare_state
 from gqsvt_compiler.spec.model import PauliSum
 
+_FEW_TERMS = 200  # Looser groupings sometimes route better, but past this they are not worth the time to try.
+
 
 def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockEncoding]:
     """Candidates, the later ones on at most `room` qubits where that can be done.
@@ -23,7 +25,9 @@ def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockE
     `variations` more one-hot layouts are offered, which cost the same until they are routed.
     """
     system = len(next(iter(matrix.terms)))
-    groupings = [grouped_terms(matrix.terms, largest=largest) for largest in (3, 2)] + [single_terms(matrix.terms)]
+    groupings = [grouped_terms(matrix.terms, largest=3)]
+    if len(matrix.terms) <= _FEW_TERMS:
+        groupings += [grouped_terms(matrix.terms, largest=2), single_terms(matrix.terms)]
     groupings = list({len(groups): groups for groups in groupings}.values())
     candidates = []
     for groups in groupings:

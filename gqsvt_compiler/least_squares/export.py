@@ -2,6 +2,7 @@
 
 import io
 import json
+import logging
 from collections.abc import Callable
 from pathlib import Path
 
@@ -33,6 +34,8 @@ def prepared_files(
             contents[plot] = picture.getvalue()
         if folder:
             contents |= {folder / f"{name}.qasm": text for name, text in result.circuits(dialect).items()}
+            if stale := set(folder.glob("*.qasm")) - set(contents):
+                logging.getLogger("gqsvt_compiler").warning("%s also holds %d files from before", folder, len(stale))
             try:
                 folder.mkdir(exist_ok=True)
             except OSError as error:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _APPROXIMATION_SHARE = 0.25  # Of the tolerance, for the inverse polynomial; the rest is for reading out.
 _FINEST_INVERSE = 1e-13  # Times kappa: the least error that double precision allows that polynomial.
 _MOST_INVERSE_KAPPA = 1e4  # Its degree passes 100,000 here, which is as much as can be simulated.
-_ROUNDING = 1e-12  # A†b this short, for A and b of size 1, is rounding.
+_ORTHOGONAL = 1e-11  # A part of b this small is within the circuits' rounding.
 
 
 def lstsq(
@@ -47,14 +47,16 @@ def lstsq(
     check_shots(shots, seed)
     if method not in ("cgls", "inverse"):
         raise InputError(f"unknown method {method!r}; the methods are cgls and inverse")
-    if not isinstance(tolerance, int | float) or not 0 < tolerance < 1:
+    if not isinstance(tolerance, int | float | np.floating) or not 0 < tolerance < 1:
         raise InputError(f"the tolerance is relative, so it must lie between 0 and 1, not {tolerance!r}")
-    if max_iterations is not None and (not isinstance(max_iterations, int) or max_iterations < 1):
+    if max_iterations is not None and (not isinstance(max_iterations, int | np.integer) or max_iterations < 1):
         raise InputError(f"the most iterations must be a positive whole number, not {max_iterations!r}")
-    if sampler is not None and shots is None:
-        raise InputError("a sampler needs a number of shots")
+    if sampler is not None and (shots is None or not hasattr(sampler, "run")):
+        raise InputError("a sampler must be a cirq.Sampler, and needs a number of shots")
     system, device = _System.of(a, b), load_target(target)
-    blank = LeastSquares(np.zeros(system.a.shape[1]), method, tolerance, system.rank, system.kappa, shots, device)
+    blank = LeastSquares(
+        np.zeros(system.a.shape[1]), method, float(tolerance), system.rank, system.kappa, shots, device
+    )
     if not system.rank or not system.b_norm:
         return replace(blank, reason=f"{'b' if system.rank else 'A'} is zero, so the solution is zero")
     runner = Runner(Workshop(system.a, system.b, device), shots=shots, seed=seed, sampler=sampler)
@@ -114,7 +116,7 @@ class _Run:
             if iterate.residual_bound <= self._threshold(iterate):
                 break
         if len(found) == 1:
-            return self._without_range(found[0].residual_bound)
+            return self._without_range(found[0].residual_bound * system.kappa)
         best = min(range(1, len(found)), key=lambda number: found[number].residual_bound)
         numbers = [best] if self.runner.shots else range(1, len(found))
         readings = {number: self._read(f"solution_{number}", found[number].x) for number in numbers}
@@ -171,8 +173,7 @@ class _Run:
         reading = self._read("solution", series.chebyshev)
         length = float(np.linalg.norm(reading.vector))
         if length <= reading.uncertainty:
-            # No singular value exceeds 1, so A†b is no longer than x.
-            return self._without_range(length if not self.runner.shots else length + reading.uncertainty)
+            return self._without_range(length + reading.uncertainty)
         # The polynomial errs only on the part of b in A's range, and that is no longer than x.
         cause = "the solution cannot be computed and read out so finely"
         result = self._judged(reading, series.error * (length + reading.uncertainty), cause)
@@ -183,12 +184,18 @@ class _Run:
         return replace(result, history=(row,))
 
     def _without_range(self, most: float) -> LeastSquares:
-        """The result where A†b, at most `most` long, cannot be told from zero."""
-        if most <= _ROUNDING * self.system.kappa and not self.runner.shots:
-            return replace(self.blank, reason="b is orthogonal to the range of A, so the solution is zero")
+        """The result where the part of b in A's range, at most `most` of b, cannot be told from zero."""
+        blank = replace(self.blank, error_bound=None)
+        if most <= _ORTHOGONAL and self.system.rank < len(self.system.b):
+            return replace(
+                blank, reason=f"b is orthogonal to the range of A, to within {most:.0e}, so the solution is 0"
+            )
         noise = f"with {self.runner.shots:,} shots" if self.runner.shots else "in double precision"
-        reason = f"b is orthogonal to the range of A, or too nearly so to take a first step {noise}"
-        return replace(self.blank, converged=False, error_bound=None, reason=reason)
+        reason = (
+            f"A†b is too small to take a first step {noise}: b is orthogonal to the range of A, or lies along its "
+            "smallest singular values"
+        )
+        return replace(blank, converged=False, reason=reason)
 
     def _read(self, name: str, polynomial: NDArray) -> Reading:
         system = self.system

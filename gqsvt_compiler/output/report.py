@@ -21,8 +21,9 @@ class Report(dict[str, Any]):
 
     def summary(self) -> str:
         return (
-            f"{self['strategy']}, degree {self['degree']:,}, scale {self['scale']:.10g}, {self['qubits']} qubits, "
-            f"{self['two_qubit_gates']:,} two-qubit gates, two-qubit depth {self['two_qubit_depth']:,}"
+            f"{self['transform']} by {self['strategy']}, degree {self['degree']:,}, scale {self['scale']:.10g}, "
+            f"{self['qubits']} qubits, {self['two_qubit_gates']:,} two-qubit gates, "
+            f"two-qubit depth {self['two_qubit_depth']:,}"
         )
 
     def facts(self) -> list[list[str]]:

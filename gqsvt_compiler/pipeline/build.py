@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import importlib.util
 import logging
 from dataclasses import dataclass
 
 import numpy as np
 
+from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.encode import encode
 from gqsvt_compiler.errors import AccuracyError, InputError
 from gqsvt_compiler.passes import clifford_t
+from gqsvt_compiler.passes.estimate import estimated_cx
 from gqsvt_compiler.passes.native import rewrite_to_native
 from gqsvt_compiler.passes.ops import bind
 from gqsvt_compiler.passes.program import Program
@@ -19,6 +23,7 @@ from gqsvt_compiler.pipeline.options import Options
 from gqsvt_compiler.pipeline.problem import Problem
 from gqsvt_compiler.pipeline.search import Choice, choose
 from gqsvt_compiler.strategies import Solution
+from gqsvt_compiler.targets import Target
 from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.steps import check_encoding, check_step
 
@@ -26,6 +31,7 @@ logger = logging.getLogger("gqsvt_compiler")
 
 _CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
 _CHECKED_DIMENSION = 512
+_QUICK_DEGREE = 10_000  # Up to here, the writer's refusal from its exact count comes soon enough.
 _QUICKLY_SYNTHESISED_ROTATIONS = 300
 
 
@@ -63,8 +69,13 @@ class Build:
         return self.system_out + self.ancillas_out if self.options.measure else ()
 
 
-def build(problem: Problem, options: Options, *, may_estimate: bool = False) -> Build:
-    """With `may_estimate`, long Clifford+T synthesis is left out and its cost estimated."""
+def build(problem: Problem, options: Options, *, may_estimate: bool = False, unrolled: bool = False) -> Build:
+    """With `may_estimate`, long Clifford+T synthesis is left out and its cost estimated.
+
+    If the circuit is going to be `unrolled`, one that is surely too long for that is refused at once.
+    """
+    if unrolled:
+        _require_unrollable(problem)
     choice, target = choose(problem, options), options.target
     plan, routed = choice.plan, choice.routed
     logger.info("solving the phases at degree %d", plan.degree)
@@ -84,7 +95,7 @@ def build(problem: Problem, options: Options, *, may_estimate: bool = False) -> 
     epsilon = 0.9 * (allowed - sum(errors.values())) / solution.scale
     if not target.is_clifford_t:
         native = program = rewrite_to_native(program, target, phase_qubit=fresh_ancilla)
-    elif may_estimate and clifford_t.rotations_to_synthesise(program, target=target) > _QUICKLY_SYNTHESISED_ROTATIONS:
+    elif may_estimate and not _quickly_synthesised(program, target):
         native, estimate, synthesis = (
             program,
             clifford_t.estimate(program, epsilon=epsilon, target=target),
@@ -99,6 +110,19 @@ def build(problem: Problem, options: Options, *, may_estimate: bool = False) -> 
     encoding_check = _checked_encoding(problem, plan.encoding)
     errors["synthesis"] = solution.scale * (synthesis + rounding_of(routed.program, checks))
     return Build(problem, options, choice, solution, native, errors, (*checks.values(), encoding_check), estimate)
+
+
+def _require_unrollable(problem: Problem) -> None:
+    degree = problem.request.degree or 0
+    if degree > _QUICK_DEGREE and problem.method != "polar":
+        least = degree * min(estimated_cx(each.core()) for each in encode(problem.matrix, room=limits.QUBITS))
+        way_out = "the compact default dialect and `gqsvt report` have no such limit"
+        limits.require(least, limits.UNROLLED_GATES, "the least number of unrolled gates", way_out)
+
+
+def _quickly_synthesised(program: Program, target: Target) -> bool:
+    most = _QUICKLY_SYNTHESISED_ROTATIONS if importlib.util.find_spec("pygridsynth") else 0
+    return clifford_t.rotations_to_synthesise(program, target=target) <= most
 
 
 def checked_steps(logical: Program, routed: RoutedProgram, lowered: Program) -> dict[str, Check]:

@@ -17,7 +17,7 @@ from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.pipeline.build import Build
 from gqsvt_compiler.pipeline.reporting import header_of, report_of
-from gqsvt_compiler.text import suggestion
+from gqsvt_compiler.text import as_path, suggestion
 
 if TYPE_CHECKING:
     import cirq
@@ -63,7 +63,7 @@ class Compiled:
 
     def save(self, path: str | os.PathLike, dialect: str = "default", *, flat: bool = False) -> None:
         """Write the circuit. If that fails, a file already at `path` stays as it was."""
-        write_files({Path(path): text_of(self, dialect, flat=flat)})
+        write_files({as_path(path): text_of(self, dialect, flat=flat)})
 
     def verify(self) -> Verification:
         """Write the default dialect, read it back and check it, as `gqsvt verify` does."""

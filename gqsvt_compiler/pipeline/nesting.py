@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +13,7 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.encodings import facts
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.dense import discard_from
+from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.pipeline.budget import error_budget
 from gqsvt_compiler.pipeline.options import Options
 from gqsvt_compiler.pipeline.problem import Problem
@@ -32,8 +35,8 @@ def _resolved(matrix: Matrix) -> Matrix:
             return model.Adjoint(_resolved(matrix.part))
         case model.Transformed():
             inner = problem_for(matrix.spec)
-            encoding = functools.cache(lambda: _as_encoding(inner))
-            return facts.Compiled(matrix.spec, _hermitian(inner), encoding, functools.cache(inner.expected))
+            encodings = functools.partial(_encodings, functools.cache(functools.partial(_as_encoding, inner)))
+            return facts.Compiled(matrix.spec, _hermitian(inner), encodings, functools.cache(inner.expected))
     return matrix
 
 
@@ -43,9 +46,18 @@ def _hermitian(inner: Problem) -> bool | None:
     return np.isrealobj(inner.series(inner.alpha).chebyshev) or None
 
 
-def _as_encoding(inner: Problem) -> BlockEncoding:
+def _encodings(within: Callable[[int | None], BlockEncoding], room: int) -> list[BlockEncoding]:
+    """The cheapest circuit, whose scale is the nominal alpha, and a narrower one if that does not fit."""
+    found = [within(None)]
+    for cap in range(room, max(room - 4, 0), -1) if found[0].width >= room else ():
+        with contextlib.suppress(InputError):
+            found.append(replace(within(cap), name=f"compiled transform on at most {cap} qubits"))
+    return found
+
+
+def _as_encoding(inner: Problem, max_qubits: int | None) -> BlockEncoding:
     """The inner circuit is taken whole, as any unitary is, so the outer reflection tests all its ancillas."""
-    plan = choose(inner, Options(load_target(None))).plan
+    plan = choose(inner, Options(load_target(None), max_qubits=max_qubits)).plan
     solution = plan.strategy.solve(plan.series.chebyshev)
     program, system = plan.program.with_angles(solution.angles), plan.encoding.system
     limits.require(program.size(), limits.STEP_GATES, "the number of gates in matrix.spec", "lower its degree")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import difflib
 from dataclasses import dataclass
+from numbers import Integral
 
 from numpy.typing import NDArray
 
@@ -11,6 +11,7 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.route import Budget
 from gqsvt_compiler.strategies import STRATEGIES
 from gqsvt_compiler.targets import Target
+from gqsvt_compiler.text import quoted, suggestion
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,9 @@ class Options:
     def __post_init__(self) -> None:
         names = ["auto", *STRATEGIES]
         if self.strategy not in names:
-            close = difflib.get_close_matches(str(self.strategy), names, 1)
-            hint = f"did you mean {close[0]!r}? " if close else ""
-            raise InputError(f"unknown strategy {self.strategy!r}; {hint}the strategies are {', '.join(names)}")
-        if not isinstance(self.effort, int) or not 0 <= self.effort < len(EFFORTS):
+            hint = suggestion(self.strategy, names) or f"; the strategies are {', '.join(names)}"
+            raise InputError(f"unknown strategy {quoted(self.strategy)}{hint}")
+        if not isinstance(self.effort, Integral) or not 0 <= self.effort < len(EFFORTS):
             raise InputError(f"effort must be a whole number from 0 to {len(EFFORTS) - 1}, not {self.effort!r}")
-        if self.max_qubits is not None and (not isinstance(self.max_qubits, int) or self.max_qubits < 1):
+        if self.max_qubits is not None and (not isinstance(self.max_qubits, Integral) or self.max_qubits < 1):
             raise InputError(f"the cap on qubits must be a positive whole number, not {self.max_qubits!r}")

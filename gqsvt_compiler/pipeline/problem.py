@@ -16,10 +16,22 @@ from gqsvt_compiler.encodings.encode import nominal_alpha
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import Approximation, Domain, approximate, matched_intervals
 from gqsvt_compiler.polynomials.request import Intervals
-from gqsvt_compiler.spec.model import Spec, Transform
+from gqsvt_compiler.spec.model import Banded, Dense, Fable, Matrix, PauliSum, Sparse, Spec, Transform
 from gqsvt_compiler.spec.shapes import shape
 
+_COMPUTED_NOISE = 2e-14  # Of alpha: the rounding of a few hundred gates.
+_NEARLY_HERMITIAN = 1e-4  # Closer than this is a Hermitian matrix that was typed or computed to a few digits.
 _SLACK = 1e-9  # Relative: a promise copied from a printed number may be off by this much.
+
+
+def _checked_alpha(matrix: Matrix) -> float:
+    try:
+        alpha = nominal_alpha(matrix)
+    except OverflowError:
+        alpha = np.inf
+    if not 1e-150 < alpha < 1e150:
+        raise InputError(f"the matrix's alpha is {alpha:g}, too far from 1 to compute with; rescale it")
+    return alpha
 
 
 class Problem:
@@ -35,6 +47,7 @@ class Problem:
         self.spec, self.request, self.matrix = spec, spec.polynomial, spec.matrix
         self.matrix_shape = shape(spec.matrix)
         limits.require(spectra.qubits_for(self.matrix_shape), limits.QUBITS, "the number of system qubits")
+        self.alpha = _checked_alpha(spec.matrix)
         self.transform = self._transform()
         self.shape = spectra.result_shape(self.matrix_shape, self.transform)
         self.needed_parity = int(self.transform == "diamond")
@@ -42,14 +55,12 @@ class Problem:
 
     @cached_property
     def entries(self) -> NDArray | None:
-        return facts.entries(self.matrix)
-
-    @cached_property
-    def alpha(self) -> float:
-        alpha = nominal_alpha(self.matrix)
-        if not 1e-150 < alpha < 1e150:
-            raise InputError(f"the matrix's alpha is {alpha:g}, too far from 1 to compute with; rescale the matrix")
-        return alpha
+        entries = facts.entries(self.matrix)
+        if entries is None or isinstance(self.matrix, Dense | Fable | Sparse | PauliSum | Banded):
+            return entries
+        # Entries that were worked out are known only relative to alpha, which shows where they nearly cancel.
+        noise = _COMPUTED_NOISE * self.alpha
+        return spectra.denoised(entries, noise) if spectra.ROUNDING * abs(entries).max() < noise else entries
 
     @cached_property
     def hermitian(self) -> bool:
@@ -66,7 +77,8 @@ class Problem:
             return f"the matrix is {rows}x{columns}, so it is not Hermitian"
         if self.entries is not None:
             gap = spectra.asymmetry(self.entries)
-            return f"the matrix is not Hermitian: it differs from its adjoint by {gap:.1e} of its largest entry"
+            fix = " (if that is rounding, give (A + A†)/2)" * (gap < _NEARLY_HERMITIAN)
+            return f"the matrix is not Hermitian: it differs from its adjoint by {gap:.1e} of its largest entry{fix}"
         if facts.hermitian_by_form(self.matrix) is False:
             return "the matrix is not Hermitian"
         return "the matrix is too large to test for being Hermitian (if it is, set matrix.hermitian = true)"
@@ -80,8 +92,20 @@ class Problem:
             )
         if asked or self.hermitian:
             return asked or "eigen"
+        if request.parity is None and self._may_be_meant_hermitian():
+            raise InputError(
+                f"it is unclear whether f is for eigenvalues or singular values, because {self._not_hermitian()}; "
+                'for singular values set transform to "right", "left" or "diamond"'
+            )
         odd = request.parity == 1 if request.degree is None else request.degree % 2
         return "diamond" if odd else "right"
+
+    def _may_be_meant_hermitian(self) -> bool:
+        if self.spec.promises.hermitian is False or self.matrix_shape[0] != self.matrix_shape[1]:
+            return False
+        if self.entries is None:
+            return facts.hermitian_by_form(self.matrix) is None
+        return spectra.asymmetry(self.entries) < _NEARLY_HERMITIAN
 
     @cached_property
     def method(self) -> Literal["eigen", "parity", "polar", "fit"]:
@@ -92,7 +116,7 @@ class Problem:
         if self.hermitian and self._is_positive():
             return "eigen"
         opaque = facts.is_opaque(self.matrix)
-        if not opaque and max(self.matrix_shape) <= limits.DENSE_ENCODING_DIMENSION:
+        if not opaque and max(self.matrix_shape) <= limits.DENSE_ENCODING_DIMENSION and self.entries is not None:
             return "polar"
         if self.spec.promises.sigma_min is None and not (self.request.is_function and self.spectrum_known):
             wanted = ("an even", "an odd")[self.needed_parity]
@@ -155,6 +179,11 @@ class Problem:
         promises = self.spec.promises
         if promises.sigma_min is None and promises.sigma_max is None and promises.eigenvalues is None:
             return None
+        if promises.eigenvalues and not self.hermitian:
+            raise InputError(
+                f"matrix.eigenvalues says nothing of the singular values, because {self._not_hermitian()}; "
+                "bound them by matrix.sigma_min and matrix.sigma_max"
+            )
         low, high = promises.eigenvalues or (-np.inf, np.inf)
         inner, outer = (
             promises.sigma_min or 0.0,
@@ -183,7 +212,7 @@ class Problem:
         if intervals is not None:
             intervals = tuple((a, b) for a, b in np.clip(intervals, -alpha, alpha).tolist())
         parity = self.needed_parity if self.method in ("parity", "fit") else None
-        return Domain(alpha, max(self.alpha, alpha), intervals, parity, self.points if fitted else None)
+        return Domain(alpha, self.alpha, intervals, parity, self.points if fitted else None)
 
     def f(self, x: NDArray) -> NDArray:
         """The true function on the values that `points` holds."""
@@ -207,15 +236,9 @@ class Problem:
             domain = replace(domain, intervals=((0.0, alpha),))
         return matched_intervals(self.request, domain)
 
-    def samples(self, alpha: float, count: int) -> tuple[NDArray, str]:
-        """Up to `count` values at which the circuit must give f, and in words what they are."""
+    def samples(self, alpha: float, count: int) -> NDArray:
+        """The distinct values at which the circuit must give f; where those are unknown, `count` possible ones."""
         if self.points is not None and self.points.size:
-            distinct = np.unique(self.points)
-            chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, count).round().astype(int))]
-            kind = "eigenvalues" if self.method == "eigen" else "singular values"
-            return chosen, f"{len(chosen)} of the {len(distinct)} distinct {kind}"
+            return np.unique(self.points)
         intervals = self.matched(alpha)
-        x = np.concatenate(
-            [np.linspace(low, high, count // len(intervals)) for low, high in intervals] or [np.zeros(1)]
-        )
-        return x, f"{len(x)} points across the possible spectrum"
+        return np.concatenate([np.linspace(a, b, count // len(intervals)) for a, b in intervals] or [np.zeros(1)])

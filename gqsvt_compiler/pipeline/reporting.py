@@ -36,7 +36,7 @@ def report_of(done: Build) -> dict[str, Any]:
         "scale": float(done.scale),
         "alpha": float(problem.alpha),
         "degree": plan.degree,
-        "queries": sum(routed.uses()[name] for name in QUERIES),
+        "queries": plan.encoding.calls * sum(routed.uses()[name] for name in QUERIES),
         "qubits": len(done.system_out + done.ancillas_out),
         **counts,
         "cost": counts["two_qubit_gates"] * float(done.scale),
@@ -97,6 +97,12 @@ def _parts(done: Build) -> list[dict[str, Any]]:
 
 def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
     warnings = list(done.choice.plan.series.warnings)
+    problem = done.problem
+    if problem.spec.transform is None and not problem.hermitian and problem.request.is_function:
+        warnings.append(
+            f'the matrix is not Hermitian, so f is applied to its singular values, as transform "{problem.transform}"'
+            + "; for the inverse of A itself, give A's adjoint or use lstsq" * (problem.transform == "diamond")
+        )
     if report["error"]["total"] > allowed_error(done.problem.request.epsilon, done.scale):
         warnings.append(
             f"at this length the rounding of the gates may add up to an error of {report['error']['total']:.1e}"
@@ -120,6 +126,8 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
     header = {"format_version": FORMAT_VERSION, "compiler": __version__}
     shown = ("polynomial", "target", "transform", "strategy", "degree", "scale", "alpha", "layout")
     header |= {key: report[key] for key in shown} | {"gates": total(native, is_gate)}
+    if done.measured:
+        header["measured"] = done.measured
     if state is not None:
         header["input_state"] = state if isinstance(state, int) else [state.real.tolist(), state.imag.tolist()]
     if done.options.target.is_clifford_t:

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.count import is_pair, total
+from gqsvt_compiler.passes.estimate import estimated_cx
 from gqsvt_compiler.passes.ops import two_qubit_count
 from gqsvt_compiler.passes.route import RoutedProgram, rough_cost, route
 from gqsvt_compiler.passes.routing.region import Region, regions, room_on
@@ -30,6 +31,8 @@ QUICKLY_SIMULATED_QUBITS = 20
 # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
 _GUESS_MARGIN = 2.0
 _ROUTING_MARGIN = 1.35
+_PRICE_OF_A_CHECK = 2.5
+_DECOMPOSED_CX = 20_000  # Plans are decomposed, best guess first, until their queries have this many CX.
 _SHORT_PROGRAM = 240  # CX in all the distinct steps. Longer ones get fewer contenders, to keep the time down.
 
 
@@ -41,7 +44,7 @@ class Choice:
 
 
 def room_for(options: Options) -> int:
-    return min(room_on(options.target) or limits.QUBITS, options.max_qubits or limits.QUBITS, limits.QUBITS)
+    return int(min(room_on(options.target) or limits.QUBITS, options.max_qubits or limits.QUBITS, limits.QUBITS))
 
 
 def planner_for(problem: Problem, options: Options) -> Planner:
@@ -65,9 +68,11 @@ class _Search:
     def run(self) -> Choice:
         logger.info("building block encodings and the polynomial")
         plans = self._allowed([wired for plan in self._plans() for wired in _with_spares(plan)])
-        guess = min(plan.estimate for plan in plans)
+        plans.sort(key=lambda plan: plan.estimate)
+        count = max(2, int(_DECOMPOSED_CX / max(estimated_cx(plans[0].encoding.core()), 1)))
         logger.info("decomposing")
-        costs = {plan: self._unrouted(plan) for plan in plans if plan.estimate <= _GUESS_MARGIN * guess}
+        likely = [plan for plan in plans[:count] if plan.estimate <= _GUESS_MARGIN * plans[0].estimate]
+        costs = {plan: self._unrouted(plan) for plan in likely}
         ranked = sorted(costs, key=lambda plan: (costs[plan], plan.scale, plan.program.width))
         if self.target.edges is None:
             return self._routed(ranked[0], self._regions_for(ranked[0])[0], seed=0)[1]
@@ -107,9 +112,12 @@ class _Search:
             least = min(plan.scale for plan in fitting)
             fitting = [plan for plan in fitting if plan.scale <= least * (1 + 1e-9)]
         if self.target.qubits is None and self.options.max_qubits is None:
-            # With no device in view, ancillas are not worth losing the simulator's check for.
-            narrow = [plan for plan in fitting if self.lower.width(plan.program) <= QUICKLY_SIMULATED_QUBITS]
-            return narrow or fitting
+            # With no device in view, the simulator's check is worth some gates.
+            bound = _PRICE_OF_A_CHECK * min(plan.estimate for plan in fitting)
+            for most in (QUICKLY_SIMULATED_QUBITS, limits.SIMULATED_QUBITS):
+                narrow = [plan for plan in fitting if self.lower.width(plan.program) <= most]
+                if any(plan.estimate <= bound for plan in narrow):
+                    return narrow
         return fitting
 
     def _too_wide(self, plan: Plan) -> str:

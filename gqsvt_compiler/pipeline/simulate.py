@@ -17,6 +17,7 @@ from gqsvt_compiler.passes.fuse import fuse
 from gqsvt_compiler.passes.ops import Op, bind
 from gqsvt_compiler.passes.program import Program
 from gqsvt_compiler.pipeline.build import Build
+from gqsvt_compiler.pipeline.reporting import report_of
 
 MOST_SHOTS = 10**15
 _ROWS_SHOWN = 64
@@ -35,6 +36,7 @@ class Simulation:
     scale: float
     shots: int | None = None
     counts: dict[str, int] | None = None
+    warnings: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         lines = [f"success probability {self.success_probability:.10g}", f"scale {self.scale:.10g}"]
@@ -68,6 +70,9 @@ def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
     way_out = "`gqsvt verify` and `gqsvt report` need no whole run"
     limits.require(build.native.size(), limits.UNROLLED_GATES, "the number of gates to simulate", way_out)
     sites = sorted(build.system_out + build.ancillas_out)
+    if len(sites) <= limits.SIMULATED_QUBITS:
+        work = build.native.size() << len(sites)
+        limits.require(work, limits.SIMULATION_WORK, "the number of gates times amplitudes", way_out)
     amplitudes = apply_block(fused(build.native), sites, build.system_in, build.system_out, np.ones((1, 1)))
     amplitudes = amplitudes[: build.problem.shape[0], 0]
     probabilities = abs(amplitudes) ** 2
@@ -79,7 +84,9 @@ def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
         outcomes = np.append(probabilities, 1 - success)
         drawn = np.random.default_rng(seed).multinomial(shots, outcomes / outcomes.sum())[:-1]
         counts = {_label(k, len(drawn)): int(drawn[k]) for k in np.flatnonzero(drawn).tolist()}
-    return Simulation(build.scale * amplitudes, state, success, build.scale, shots, counts)
+    return Simulation(
+        build.scale * amplitudes, state, success, build.scale, shots, counts, tuple(report_of(build)["warnings"])
+    )
 
 
 def fused(program: Program) -> Iterator[Op]:

@@ -3,7 +3,6 @@
 import numbers
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ def input_state(value: Any, columns: int) -> int | NDArray:
 
     Text is a file, "uniform", amplitudes with commas between, one bit for each qubit, or an index.
     """
-    if isinstance(value, str) and not Path(value[:255]).is_file():
+    if isinstance(value, str) and not os.path.exists(value):  # noqa: PTH110  Path.exists raises on a long text.
         value = _from_text(value.strip(), columns)
     elif isinstance(value, str | os.PathLike):
         value = read_vector(value)
@@ -32,14 +31,15 @@ def input_state(value: Any, columns: int) -> int | NDArray:
         return int(value)
     try:
         vector = np.array(value, dtype=complex).squeeze()
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError("the input state must be a basis state's index or a vector of numbers") from error
     if vector.size != columns or vector.ndim > 1:
         raise InputError(f"the input state has {vector.size} amplitudes, but the transform takes {columns}")
     if not np.isfinite(vector).all() or not vector.any():
         raise InputError("the input state must be finite and not all zero")
     _require_preparable(columns)
-    vector = vector.ravel() / abs(vector).max()
+    parts = vector.ravel().view(float)  # Complex division would overflow on very small numbers.
+    vector = (parts / abs(parts).max()).view(complex)
     return vector / np.linalg.norm(vector)
 
 

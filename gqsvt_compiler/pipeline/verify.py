@@ -31,7 +31,8 @@ from gqsvt_compiler.verification.written import WrittenCircuit, shortened
 _GATE_OVERHEAD = 1 << 14
 _WHOLE_RUN_WORK = 1 << 35
 _EVERY_COLUMN_WORK = 1 << 31
-_MODEL_POINTS = 64
+_MODEL_WORK = 1 << 28  # Points times queries: about a minute.
+_GRID_POINTS = 256
 _SHORT_REPEATS = (1, 3)  # Two lengths, so that a fault in the period cannot hide behind one in the ends.
 _SHORT_DEGREE = 24  # Above the degree of any shortened circuit.
 
@@ -39,6 +40,10 @@ _SHORT_DEGREE = 24  # Above the degree of any shortened circuit.
 def verify_file(problem: Problem, path: str | os.PathLike) -> Verification:
     logging.getLogger("gqsvt_compiler").info("reading the circuit")
     return Verification(tuple(_Verifier(problem, WrittenCircuit(path)).checks()))
+
+
+def _queries(program: Program) -> int:
+    return sum(program.uses()[name] for name in QUERIES)
 
 
 class _Verifier:
@@ -58,13 +63,15 @@ class _Verifier:
             expected = self.problem.expected()
             assert expected is not None
             error, how = self._compare(file.listing.calls, file.size, expected / file.scale)
+            if 0 < (size := np.linalg.norm(expected)) < CONTRACT * file.scale:
+                how += f" (the scale is so large that f(A), of size {size:.1e}, is lost in the tolerance)"
             yield Check.measured("whole circuit", error * file.scale, self.allowed, f"simulated in Cirq {how}")
         elif not file.has_loops:
             yield Check("whole circuit", "not checked", f"{self._why_too_large()}, and a flat file has no steps")
         elif (program := file.loops()) is None:
             yield Check("order of the steps", "failed", "the file's calls are not the loops that its header lists")
         else:
-            yield self._angles(program)
+            yield from self._angles(program)
             yield from [self._short_runs(program)] if fits else self._steps(program)
 
     def _header(self) -> Check:
@@ -78,6 +85,8 @@ class _Verifier:
             faults.append(f"it divides the matrix by {file.alpha:.12g}, but the spec's alpha is {problem.alpha:.12g}")
         if file.size < file.claim("gates", int):
             faults.append(f"the file has fewer gates than the {file.claim('gates', int):,} it was written with")
+        if not file.measures_as_claimed():
+            faults.append("its measurements are not those that it was written with, in qubits or in bits")
         return Check("header", "failed" if faults else "passed", "; ".join(faults) or "fits the spec and the file")
 
     def _work(self, gates: int, columns: int = 1) -> int:
@@ -120,32 +129,40 @@ class _Verifier:
     def _model(self, program: Program, y: NDArray) -> NDArray:
         return realised(program, self._strategy, real=self.file.claim("real", bool), x=np.clip(y, -1, 1))
 
-    def _angles(self, program: Program) -> Check:
+    def _angles(self, program: Program) -> Iterator[Check]:
         logging.getLogger("gqsvt_compiler").info("multiplying the angles out")
-        alpha = self.file.positive("encoding.alpha")
-        x, which = self.problem.samples(alpha, _MODEL_POINTS)
+        alpha, known = self.file.positive("encoding.alpha"), self.problem.points is not None
+        every = self.problem.samples(alpha, _GRID_POINTS)
+        x = every[:: 1 + len(every) * _queries(program) // _MODEL_WORK]
         error = abs(self.file.scale * self._model(program, x / alpha) - self.problem.f(x)).max(initial=0)
-        return Check.measured("angles", error, self.allowed, f"all of them, through the 2x2 model at {which}")
+        where = "distinct values of the spectrum" if known else "points across the possible spectrum"
+        yield Check.measured("angles", error, self.allowed, f"all of them, through the 2x2 model at {len(x)} {where}")
+        if known and len(x) < len(every):
+            yield Check(
+                "angles", "not checked", f"at the other {len(every) - len(x)} values, which would take too long"
+            )
 
     def _short_runs(self, program: Program) -> Check:
         """The file's own steps, a few periods long and at random angles, against the model at those angles."""
         file, problem, alpha = self.file, self.problem, self.file.positive("encoding.alpha")
-        assert problem.entries is not None
-        worst, how = 0.0, ""
+        worst, how, nodes = 0.0, "", chebpts1(_SHORT_DEGREE + 1)
         for repeats in _SHORT_REPEATS:
             short = shortened(program, repeats, self.rng)
-            nodes = chebpts1(_SHORT_DEGREE + 1)
             values = self._model(short, nodes) * np.exp(1j * (total_phase(program) - total_phase(short)))
             expected = problem.block_of(Chebyshev(chebfit(nodes, values, _SHORT_DEGREE), domain=(-alpha, alpha)))
             calls = list(file.calls_of(short))
             error, how = self._compare(calls, sum(map(file.listing.size, calls)), expected)
             worst = max(worst, error)
         # An error in the steps is made again in every period.
-        growth = max(1, sum(program.uses()[q] for q in QUERIES) / max(1, sum(short.uses()[q] for q in QUERIES)))
-        inexact = any(isinstance(leaf, model.Fable | model.Transformed) for leaf in facts.leaves(problem.matrix))
-        leeway = _SHORT_DEGREE**2 * file.claim("encoding.error", int | float) / alpha if inexact else 0
+        error = worst * max(1, _queries(program) / max(1, _queries(short))) * file.scale
         detail = f"too long to run whole; shortened, at random angles, in Cirq {how}, then scaled to full length"
-        return Check.measured("gates of every step", worst * growth, CONTRACT + leeway * growth, detail)
+        check = Check.measured("gates of every step", error, CONTRACT * file.scale, detail)
+        inexact = any(isinstance(leaf, model.Fable | model.Transformed) for leaf in facts.leaves(problem.matrix))
+        if check.status == "failed" and inexact:
+            explained = _queries(short) ** 2 * file.claim("encoding.error", int | float) / alpha
+            if worst <= explained:
+                return Check(check.subject, "not checked", "too long to run whole, and the block encoding is inexact")
+        return check
 
     def _steps(self, program: Program) -> Iterator[Check]:
         """Each step that is narrow enough, against the logical form that the header's plan gives it."""

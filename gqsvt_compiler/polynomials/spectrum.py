@@ -96,8 +96,12 @@ class Spectrum:
             )
         if core and gap <= core:
             raise InputError(f"polynomial.gap ({gap:g}) must be more than polynomial.width ({core:g})")
-        if core and self.points is not None and not (abs(self.points - center) <= core).any():
-            self.warnings.append(f"no eigenvalue is within {core:.3g} of polynomial.center, so f(A) is 0")
+        if core and self.points is not None and self.points.size and not (abs(self.points - center) <= core).any():
+            closest = self.points[abs(self.points - center).argmin()]
+            raise InputError(
+                f"no eigenvalue is within {core:.3g} of polynomial.center, so f(A) would be 0; the nearest is "
+                f"{closest:.15g}: use that, or raise polynomial.width"
+            )
         self.intervals = self._without(center, min(gap, nearest) if self.points is not None else gap, core)
 
     def _nearest(self, center: float, core: float | None) -> float:

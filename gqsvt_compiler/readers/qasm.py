@@ -39,6 +39,7 @@ class Listing:
     comments: tuple[str, ...]
     calls: Sequence[Call]
     measurements: tuple[int, ...]
+    measured_bits: tuple[int | None, ...]
     defined: set[str]
     _gates: Mapping[str, Gate] = field(repr=False)
     _expanded: dict[Call, tuple[Op, ...]] = field(default_factory=dict, repr=False)
@@ -88,6 +89,8 @@ def parse_circuit(text: str, where: str) -> QasmCircuit:
 def read_listing(path: str | os.PathLike) -> Listing:
     """A file in any dialect that the compiler writes, with no definition expanded."""
     text = read_text(path)
+    if text.lstrip().startswith(("{", "[")):
+        raise InputError(f"{path} is JSON, not OpenQASM; only the OpenQASM dialects can be read back")
     with in_file(str(path)):
         program = _interpret(text)
     return Listing(
@@ -97,6 +100,7 @@ def read_listing(path: str | os.PathLike) -> Listing:
         qasm_scanner.header_comments(text),
         program.calls,
         tuple(program.measurements),
+        tuple(program.measured_bits),
         program.defined,
         program.gates,
     )

@@ -129,7 +129,7 @@ def _statement(node: Any, line: int) -> Iterator[Statement]:
         case ast.Box():
             yield from _statements(node.body)
         case ast.QuantumMeasurementStatement(measure=ast.QuantumMeasurement(qubit=qubit)):
-            yield Measure(line, _operand(qubit))
+            yield Measure(line, _operand(qubit), _bit(node.target))
         case ast.ClassicalDeclaration(init_expression=ast.QuantumMeasurement(qubit=qubit)):
             yield Measure(line, _operand(qubit))
         case ast.ClassicalDeclaration(init_expression=None) | ast.QuantumBarrier() | ast.DelayInstruction():
@@ -156,6 +156,13 @@ def _modifiers(node: Any) -> tuple[tuple[str, Expression], ...]:
 
 def _joined(node: Any) -> tuple[Operand, ...]:
     return _joined(node.lhs) + _joined(node.rhs) if isinstance(node, ast.Concatenation) else (_operand(node),)
+
+
+def _bit(node: Any) -> int | None:
+    match node:
+        case ast.IndexedIdentifier(indices=[[ast.IntegerLiteral(value=index)]]):
+            return index
+    return None
 
 
 def _operand(node: Any) -> Operand:

@@ -58,6 +58,7 @@ class Interpreter:
         self.defined: set[str] = set()
         self.calls: list[Call] = []
         self.measurements: list[int] = []
+        self.measured_bits: list[int | None] = []
         self.first_measurement_line: int | None = None
         self.width, self.physical = 0, False
         self._library = qasm_library.STANDARD | qasm_library.BRAKET
@@ -90,10 +91,11 @@ class Interpreter:
                 limits.require(len(_each(joined)), limits.QUBITS, "the number of qubits in an alias")
                 frame.qubits[name] = joined
                 frame.resolved.clear()
-            case Measure(line, operand) if frame.body is None:
+            case Measure(line, operand, bit) if frame.body is None:
                 qubits = _each(self._operand(operand, frame))
                 self._count_unrolled(len(qubits))
                 self.measurements += qubits
+                self.measured_bits += [bit] * len(qubits)
                 self.first_measurement_line = self.first_measurement_line or line
             case _ if frame is not self._top:
                 raise InputError("this statement cannot stand inside a gate or loop")

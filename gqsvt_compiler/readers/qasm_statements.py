@@ -79,8 +79,11 @@ class Loop(NamedTuple):
 
 
 class Measure(NamedTuple):
+    """`bit` is the index of the one bit that takes the result, where that is a plain number."""
+
     line: int
     operand: Operand
+    bit: int | None = None
 
 
 class Include(NamedTuple):

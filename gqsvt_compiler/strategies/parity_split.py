@@ -16,8 +16,6 @@ from gqsvt_compiler.strategies.rotations import euler, rotations
 from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
 from gqsvt_compiler.strategies.two_branches import branched_angles, branched_turn
 
-_HEADROOM = 0.999  # Where the scale passes 1 anyway, this much more of it keeps the phases quick to solve.
-
 
 class ParitySplit(Strategy):
     name = "parity-split"
@@ -47,14 +45,13 @@ class ParitySplit(Strategy):
         ]
 
     def estimate_scale(self, f: NDArray) -> float:
-        total = sum(maximum(part) for part in _parts(f))
-        return 1.0 if total <= 1 else total / _HEADROOM
+        return max(1.0, sum(maximum(part) for part in _parts(f)))
 
     def solve(self, f: NDArray) -> Solution:
         parts = _parts(f)
         heights = np.array([maximum(part) for part in parts])
         total = heights.sum()
-        weights = heights / (total if total <= 1 else _HEADROOM) if total else np.array([0.0, 1.0])
+        weights = heights / min(total, 1) if total else np.array([0.0, 1.0])
         low, top = (solve_rotations(laurent(p / (w or 1))[::2]) for p, w in zip(parts, weights, strict=True))
         weights = weights * [low.scale, top.scale]
         scale = 1.0 if total <= 1 and low.scale == top.scale == 1 else float(weights.sum())

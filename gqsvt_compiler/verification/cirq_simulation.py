@@ -54,7 +54,7 @@ def apply_block(
 
     The columns ride on extra qubits, so they share one run. `ops` should be fused.
     """
-    limits.require(len(sites), limits.SIMULATED_QUBITS, "the number of qubits to simulate")
+    limits.require(len(sites), limits.SIMULATED_QUBITS, "the number of qubits to simulate", "try --max-qubits")
     extra = (inputs.shape[1] - 1).bit_length()
     order = cirq.LineQubit.range(len(sites) + extra)
     qubits, position = dict(zip(sites, order, strict=False)), {site: k for k, site in enumerate(sites)}

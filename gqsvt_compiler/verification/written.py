@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -39,7 +40,7 @@ class WrittenCircuit:
         if (version := self.claim("format_version", int)) > NEWEST_FORMAT:
             raise InputError(f"{path} has format version {version}, newer than this release reads; upgrade")
         self.scale, self.alpha = self.positive("scale"), self.positive("alpha")
-        self.system_in, self.system_out = self._system("system_in"), self._system("system_out")
+        self.system_in, self.system_out = self._sites("layout.system_in"), self._sites("layout.system_out")
         self._fused: dict[Call, list[Op]] = {}
 
     def claim(self, key: str, kind: Any) -> Any:
@@ -59,14 +60,22 @@ class WrittenCircuit:
             raise self.malformed(key)
         return float(value)
 
-    def _system(self, key: str) -> list[int]:
-        sites = self.claim(f"layout.{key}", list)
+    def _sites(self, key: str) -> list[int]:
+        sites = self.claim(key, list)
         if not all(isinstance(site, int) and site >= 0 for site in sites):
-            raise self.malformed(f"layout.{key}")
+            raise self.malformed(key)
         offset = self.header.get("first_qubit", 0)
         if not isinstance(offset, int):
             raise self.malformed("first_qubit")
         return [site + offset for site in sites]
+
+    def measures_as_claimed(self) -> bool:
+        """Measurements that were added to a file without any are the user's own business."""
+        if "measured" not in self.header:
+            return True
+        wanted = self._sites("measured")
+        found = zip(self.listing.measured_bits, self.listing.measurements, strict=True)
+        return Counter(found) == Counter(enumerate(wanted)) and wanted[: len(self.system_out)] == self.system_out
 
     @cached_property
     def sites(self) -> list[int]:
