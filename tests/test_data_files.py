@@ -355,3 +355,9 @@ def test_text_keeps_every_digit(saved):
         mark = "." if delimiter == "," else rng.choice([".", ","])
         text = "\n".join(delimiter.join(str(x).replace(".", mark) for x in row) for row in a.tolist())
         np.testing.assert_array_equal(read_matrix(saved(rng.choice(["", "My data\n"]) + text)), a)
+
+
+@pytest.mark.parametrize(("text", "warns"), [("0\n0.1\n0.5\n", True), ("0\n0.5\n0\n0.25\n", False)])
+def test_a_zero_that_may_be_a_heading_is_pointed_out(saved, caplog, text, warns):
+    assert read_matrix(saved(text))[0, 0] == 0
+    assert ("pandas" in caplog.text) == warns

@@ -25,6 +25,7 @@ _SPACED_COMPLEX = re.compile(rf"(?<=[0-9.])\s+([-+])\s+(?={numbers.REAL}\*?[ijIJ
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _PLAIN_CELLS = re.compile(r"[-+0-9.eE]*")
 _PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]+")
+_COLUMN_UNDER_ZERO = re.compile(r"0(?:\n-?[0-9]++\.[-+0-9e]++){2,}+\s*")
 _LEADING_ZERO = re.compile(r"0[0-9]++(?:[eE.].*)?")
 # Text that stands for a value, however badly, and so must never be skipped as a heading.
 _FAILED_VALUE = re.compile(
@@ -60,6 +61,10 @@ def require_few_numbers(text: str) -> None:
 def parse_rows(text: str) -> NDArray:
     """The two-axis array in a text file, without its titles, column names and row labels."""
     require_few_numbers(text)
+    if _COLUMN_UNDER_ZERO.fullmatch(text):
+        logging.getLogger("gqsvt_compiler").warning(
+            "a column starts with a bare 0, which is read as a value; if it is pandas' heading remove it, else write 0.0"
+        )
     if _PLAIN_COLUMN.fullmatch(text):  # A million coefficients should not wait for the detective work.
         with contextlib.suppress(ValueError):
             return numbers.array(np.array(text.split(), dtype=float)[:, None])
