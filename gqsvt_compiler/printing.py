@@ -18,6 +18,10 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
     )
 
 
+def html_pre(text: str) -> str:
+    return f"<pre>{html.escape(text)}</pre>"
+
+
 def html_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     def line(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"

@@ -45,6 +45,10 @@ def as_path(value: object) -> Path:
     return Path(value)
 
 
+def exists(path: str | os.PathLike) -> bool:
+    return os.path.exists(path)  # noqa: PTH110  Path.exists raises on an overlong name.
+
+
 @contextlib.contextmanager
 def guarding(outputs: Iterable[Path]) -> Iterator[None]:
     """Refuse to read any of the files that the job will write, since that would replace its own input."""

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from gqsvt_compiler.passes.merge import commutes_with_x, is_diagonal
+from gqsvt_compiler.passes.merge import commutes_with_x, commutes_with_z
 from gqsvt_compiler.passes.ops import CX, Op, Rotation, Unitary
 
 
@@ -37,5 +37,5 @@ def _axis_on(op: Op, qubit: int) -> str | None:
         case Rotation():
             return op.axis
         case Unitary() if len(op.qubits) == 1:
-            return "z" if is_diagonal(op.matrix) else "x" if commutes_with_x(op.matrix) else None
+            return "z" if commutes_with_z(op.matrix) else "x" if commutes_with_x(op.matrix) else None
     return None

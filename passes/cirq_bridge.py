@@ -2,7 +2,6 @@
 
 import cmath
 from collections.abc import Iterable, Mapping, Sequence
-from typing import cast
 
 import cirq
 import numpy as np
@@ -28,6 +27,7 @@ from gqsvt_compiler.passes.ops import (
 from gqsvt_compiler.passes.synthesis.multiplexor import multiplexed_rotation
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE, global_phase
 from gqsvt_compiler.passes.synthesis.structure import nearest_unitary
+from gqsvt_compiler.targets.cirq_gates import cirq_gate
 
 # A gate on more qubits than this is read only through its decomposition.
 MATRIX_QUBITS = 10
@@ -176,8 +176,6 @@ def _write(op: Op, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
             return ops_to_cirq(multiplexed_rotation(op.axis, op.angles, op.controls, op.target), qubits)
         case Phase(angle=angle) if not isinstance(angle, Angle):
             return [cirq.global_phase_operation(cmath.exp(1j * angle))]
-        case Native() if not any(isinstance(angle, Angle) for angle in op.parameters):
-            from gqsvt_compiler.targets.cirq_gates import cirq_gate
-
-            return [cirq_gate(op.name, cast("tuple[float, ...]", op.parameters)).on(*on)]
+        case Native():
+            return [cirq_gate(op.name, op.known_parameters()).on(*on)]
     raise TypeError(f"{op} has an angle that is not filled in")

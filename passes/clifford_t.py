@@ -1,7 +1,6 @@
 """Rewrite a routed basic circuit in Clifford and T gates, or estimate what that would cost."""
 
 import functools
-import logging
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes import clifford_t_words as words
 from gqsvt_compiler.passes import count
 from gqsvt_compiler.passes.euler import EIGHTH_TURN, SNAP
@@ -247,7 +247,7 @@ class _Writer:
             return power
         if abs(angle) not in self.approximations:
             if (done := len(self.approximations)) % _REPORT_EVERY == 0:
-                logging.getLogger("gqsvt_compiler").info("synthesising rotations: %d of %d", done, self.distinct)
+                logger.info("synthesising rotations: %d of %d", done, self.distinct)
             self.approximations[abs(angle)] = words.approximate(abs(angle), self.tolerance)
         word = self.approximations[abs(angle)]
         return word if angle > 0 else words.reversed_turn(word)

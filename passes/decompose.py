@@ -6,11 +6,12 @@ import numpy as np
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.passes.matrices import SWAP, X
-from gqsvt_compiler.passes.ops import Angle, Multiplexor, Native, Op, Unitary, gate
+from gqsvt_compiler.passes.ops import Multiplexor, Native, Op, Unitary, gate
 from gqsvt_compiler.passes.synthesis.controlled import controlled_unitary
 from gqsvt_compiler.passes.synthesis.multiplexor import multiplexed_rotation, walsh_terms
 from gqsvt_compiler.passes.synthesis.one_qubit import diagonalised, is_small, is_zero
 from gqsvt_compiler.passes.synthesis.structure import is_diagonal, peel_controls
+from gqsvt_compiler.targets.gates import gate_matrix
 
 _WHAT = "the number of gates in one step"
 _WAY_OUT = "use a smaller matrix, or an encoding that fits its structure"
@@ -48,12 +49,7 @@ def clean_wanted(ops: Iterable[Op]) -> int:
 def _with_explicit_controls(op: Op) -> Op:
     """The op with a device's gate as its matrix, and with any controls inside a matrix taken out of it."""
     if isinstance(op, Native):
-        from gqsvt_compiler.targets.gates import gate_matrix
-
-        known = [angle for angle in op.parameters if not isinstance(angle, Angle)]
-        if len(known) < len(op.parameters):
-            raise TypeError(f"{op} has an angle that is not filled in")
-        op = gate(gate_matrix(op.name, known), *op.qubits)
+        op = gate(gate_matrix(op.name, op.known_parameters()), *op.qubits)
     if not isinstance(op, Unitary) or len(op.targets) == 1:
         return op
     matrix, targets, when = peel_controls(op.matrix, op.targets)

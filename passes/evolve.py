@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.passes import matrices
 from gqsvt_compiler.passes.ops import CX, Angle, Multiplexor, Native, Op, Phase, Unitary
+from gqsvt_compiler.targets.gates import gate_matrix
 
 
 def evolve(ops: Iterable[Op], states: NDArray) -> NDArray:
@@ -37,19 +38,10 @@ def _apply(op: Op, tensor: NDArray) -> None:
         case Phase(angle=angle) if not isinstance(angle, Angle):
             tensor *= np.exp(1j * angle)
         case Native():
-            from gqsvt_compiler.targets.gates import gate_matrix
-
             view = np.moveaxis(tensor, op.qubits, range(len(op.qubits)))
-            _multiply(gate_matrix(op.name, _known(op)), view)
+            _multiply(gate_matrix(op.name, op.known_parameters()), view)
         case _:
             raise TypeError(f"{op} has an angle that is not filled in")
-
-
-def _known(op: Native) -> list[float]:
-    known = [p for p in op.parameters if not isinstance(p, Angle)]
-    if len(known) < len(op.parameters):
-        raise TypeError(f"{op} has an angle that is not filled in")
-    return known
 
 
 def _multiply(matrix: NDArray, view: NDArray) -> None:

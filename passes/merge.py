@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.passes.ops import ROUNDING, Angle, Op, Phase, Unitary
 
 
-def is_diagonal(matrix: NDArray) -> bool:
+def commutes_with_z(matrix: NDArray) -> bool:
     return abs(matrix[0, 1]) < ROUNDING and abs(matrix[1, 0]) < ROUNDING
 
 
@@ -25,7 +25,7 @@ def merge_one_qubit_gates(ops: Iterable[Op]) -> list[Op]:
 
     def flush(qubit: int) -> None:
         matrix = waiting.pop(qubit)
-        if is_diagonal(matrix) and commutes_with_x(matrix):
+        if commutes_with_z(matrix) and commutes_with_x(matrix):
             phases.append(cmath.phase(matrix[0, 0] + matrix[1, 1]))
         else:
             merged.append(Unitary(matrix, (qubit,)))

@@ -110,6 +110,12 @@ class Native:
     qubits: tuple[int, ...]
     parameters: tuple[float | Angle, ...] = ()
 
+    def known_parameters(self) -> list[float]:
+        known = [parameter for parameter in self.parameters if not isinstance(parameter, Angle)]
+        if len(known) < len(self.parameters):
+            raise TypeError(f"{self} has an angle that is not filled in")
+        return known
+
 
 Op = Unitary | CX | Rotation | Multiplexor | Phase | Native
 

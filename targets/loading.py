@@ -12,7 +12,7 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets import graphs, vendor_objects
 from gqsvt_compiler.targets.device_file import target_from_table
 from gqsvt_compiler.targets.model import Target
-from gqsvt_compiler.text import quoted, read_table, suggestion
+from gqsvt_compiler.text import exists, quoted, read_table, suggestion
 
 _DATA = Path(__file__).parent / "data"
 _CX_GATES = ("rz", "sx", "x", "cx")
@@ -79,7 +79,7 @@ def _squeezed(name: str) -> str:
 
 def _named(text: str) -> Target | None:
     shape, colon, size = text.partition(":")
-    if _squeezed(shape) in _SHAPES and (colon or not os.path.isfile(text)):  # noqa: PTH113  It never raises.
+    if _squeezed(shape) in _SHAPES and (colon or not os.path.isfile(text)):  # noqa: PTH113  As in `exists`.
         return _shaped(_squeezed(shape), size.strip().lower() if colon else None, text)
     names = {word: name for name in _machines() for word in name.split("-")}
     names |= _NICKNAMES | {_squeezed(name): name for name in (*_IDEAL, *_machines())}
@@ -110,7 +110,7 @@ def _shaped(shape: str, size: str | None, text: str) -> Target:
 
 
 def _from_file_named(text: str) -> Target:
-    if os.path.exists(text) or re.search(r"[/\\]|\.(json|toml)$", text.lower()):  # noqa: PTH110
+    if exists(text) or re.search(r"[/\\]|\.(json|toml)$", text.lower()):
         return _from_file(Path(text))
     names = _builtin_names()
     fix = suggestion(text, names) or f"; the built-in targets are {', '.join(names)}"

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Iterator
 
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.printing import printable
 
 _QUIET_SECONDS = 0.7  # Work that ends sooner needs no progress line.
@@ -48,8 +49,7 @@ class _Progress(logging.Handler):
 @contextlib.contextmanager
 def progress() -> Iterator[None]:
     """Show the compiler's log as one changing line on a terminal; in a pipe, only its warnings."""
-    logger, handler = logging.getLogger("gqsvt_compiler"), _Progress()
-    level = logger.level
+    handler, level = _Progress(), logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

@@ -6,7 +6,6 @@ product comes from a circuit. A has norm 1 and b length 1 here.
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from numpy.polynomial.chebyshev import chebadd, chebmul, chebsub
 from numpy.typing import NDArray
 
 from gqsvt_compiler.least_squares.running import InnerProduct, Runner
+from gqsvt_compiler.log import logger
 
 _SQUARE = np.array([0.5, 0, 0.5])
 
@@ -45,7 +45,7 @@ def iterates(runner: Runner) -> Iterator[Iterate]:
     while True:
         yield Iterate(x, residual, curvature, math.sqrt(energy))
         number += 1
-        logging.getLogger("gqsvt_compiler").info("iteration %d", number)
+        logger.info("iteration %d", number)
         if residual.value <= residual.uncertainty:
             return
         bent = chebmul(_SQUARE, p)

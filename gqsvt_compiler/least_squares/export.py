@@ -2,12 +2,12 @@
 
 import io
 import json
-import logging
 from collections.abc import Callable
 from pathlib import Path
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.least_squares.result import LeastSquares
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.dialects import DIALECTS
 from gqsvt_compiler.output.files import Content
 
@@ -35,7 +35,7 @@ def prepared_files(
         if folder:
             contents |= {folder / f"{name}.qasm": text for name, text in result.circuits(dialect).items()}
             if stale := set(folder.glob("*.qasm")) - set(contents):
-                logging.getLogger("gqsvt_compiler").warning("%s also holds %d files from before", folder, len(stale))
+                logger.warning("%s also holds %d files from before", folder, len(stale))
             try:
                 folder.mkdir(exist_ok=True)
             except OSError as error:

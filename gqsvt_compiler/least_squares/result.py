@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import json
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.least_squares.circuits import Circuit
 from gqsvt_compiler.output.qasm import qasm_chunks
-from gqsvt_compiler.printing import text_table
+from gqsvt_compiler.printing import html_pre, text_table
 from gqsvt_compiler.targets import Target
 
 if TYPE_CHECKING:
@@ -122,7 +121,7 @@ class LeastSquares:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(str(self))}</pre>"
+        return html_pre(str(self))
 
 
 def _plain(value: NDArray | np.generic) -> Any:

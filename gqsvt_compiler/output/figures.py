@@ -1,6 +1,5 @@
 """The pictures of the HTML report, as inline markup. No text of the user's is drawn in them."""
 
-import html
 import io
 from collections.abc import Collection, Mapping, Sequence
 
@@ -13,6 +12,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ops import Angle, Native, Op
+from gqsvt_compiler.printing import html_pre
 from gqsvt_compiler.targets import Target
 
 MOST_DRAWN_GATES = 400
@@ -107,7 +107,7 @@ def circuit_figure(ops: Collection[Op]) -> str:
     """The first `MOST_DRAWN_GATES` gates as a text diagram."""
     gates = [op for op in ops if op.qubits][:MOST_DRAWN_GATES]
     circuit = cirq.Circuit(_Label(_wires(op)).on(*map(cirq.LineQubit, op.qubits)) for op in gates)
-    return f"<pre>{html.escape(circuit.to_text_diagram())}</pre>"
+    return html_pre(circuit.to_text_diagram())
 
 
 def _wires(op: Op) -> list[str]:

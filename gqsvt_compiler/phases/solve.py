@@ -1,6 +1,5 @@
 """From the coefficients of P(z) to checked rotations."""
 
-import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import AccuracyError, InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.phases.completion import complete
 from gqsvt_compiler.phases.peeling import peel
 from gqsvt_compiler.phases.product import error_of
@@ -123,7 +123,7 @@ def _scale(peak: float) -> float:
 def _attempts(p: NDArray) -> Iterator[tuple[NDArray, NDArray, float]]:
     """Sines and cosines of Y[0] ... Y[n], with their scale; the least scale first."""
     if len(p) > _LONG:
-        logging.getLogger("gqsvt_compiler").info("solving for %s rotations", f"{len(p):,}")
+        logger.info("solving for %s rotations", f"{len(p):,}")
     peak = _maximum(p)
     terms = sampling.support(p)  # P(z) = z^k R(z^m) has the rotations of R, with identities between them.
     first_grid = min(_LAST_GRID, max(_FIRST_GRID[0] * len(p[terms]), _FIRST_GRID[1]))

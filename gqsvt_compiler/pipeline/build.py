@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib.util
-import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.encode import encode
 from gqsvt_compiler.errors import AccuracyError, InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes import clifford_t
 from gqsvt_compiler.passes.estimate import estimated_cx
 from gqsvt_compiler.passes.native import rewrite_to_native
@@ -26,8 +26,6 @@ from gqsvt_compiler.strategies import Solution
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.steps import check_encoding, check_step
-
-logger = logging.getLogger("gqsvt_compiler")
 
 _CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
 _CHECKED_DIMENSION = 512

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.count import is_pair, total
 from gqsvt_compiler.passes.estimate import estimated_cx
 from gqsvt_compiler.passes.ops import two_qubit_count
@@ -24,8 +24,6 @@ from gqsvt_compiler.pipeline.options import EFFORTS, Options
 from gqsvt_compiler.pipeline.plans import Plan, Planner, parity_of
 from gqsvt_compiler.pipeline.problem import Problem
 from gqsvt_compiler.strategies import STRATEGIES, Wiring
-
-logger = logging.getLogger("gqsvt_compiler")
 
 QUICKLY_SIMULATED_QUBITS = 20
 # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.

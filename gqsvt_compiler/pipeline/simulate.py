@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import html
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -18,6 +17,7 @@ from gqsvt_compiler.passes.ops import Op, bind
 from gqsvt_compiler.passes.program import Program
 from gqsvt_compiler.pipeline.build import Build
 from gqsvt_compiler.pipeline.reporting import report_of
+from gqsvt_compiler.printing import html_pre
 
 MOST_SHOTS = 10**15
 _ROWS_SHOWN = 64
@@ -53,7 +53,7 @@ class Simulation:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(str(self))}</pre>"
+        return html_pre(str(self))
 
 
 def check_shots(shots: int | None, seed: int) -> None:

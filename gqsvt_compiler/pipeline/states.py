@@ -12,6 +12,7 @@ from gqsvt_compiler import limits, spectra
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.readers import read_vector
 from gqsvt_compiler.readers.numbers import number
+from gqsvt_compiler.text import exists
 
 _LARGEST_PREPARED = 1 << 14
 
@@ -21,7 +22,7 @@ def input_state(value: Any, columns: int) -> int | NDArray:
 
     Text is a file, "uniform", amplitudes with commas between, one bit for each qubit, or an index.
     """
-    if isinstance(value, str) and not os.path.exists(value):  # noqa: PTH110  Path.exists raises on a long text.
+    if isinstance(value, str) and not exists(value):
         value = _from_text(value.strip(), columns)
     elif isinstance(value, str | os.PathLike):
         value = read_vector(value)

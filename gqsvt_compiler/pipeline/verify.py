@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Iterable, Iterator
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler import __version__, limits, spectra
 from gqsvt_compiler.encodings import facts
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.global_phase import total_phase
 from gqsvt_compiler.passes.ops import bind
 from gqsvt_compiler.passes.program import Program
@@ -38,7 +38,7 @@ _SHORT_DEGREE = 24  # Above the degree of any shortened circuit.
 
 
 def verify_file(problem: Problem, path: str | os.PathLike) -> Verification:
-    logging.getLogger("gqsvt_compiler").info("reading the circuit")
+    logger.info("reading the circuit")
     return Verification(tuple(_Verifier(problem, WrittenCircuit(path)).checks()))
 
 
@@ -130,7 +130,7 @@ class _Verifier:
         return realised(program, self._strategy, real=self.file.claim("real", bool), x=np.clip(y, -1, 1))
 
     def _angles(self, program: Program) -> Iterator[Check]:
-        logging.getLogger("gqsvt_compiler").info("multiplying the angles out")
+        logger.info("multiplying the angles out")
         alpha, known = self.file.positive("encoding.alpha"), self.problem.points is not None
         every = self.problem.samples(alpha, _GRID_POINTS)
         x = every[:: 1 + len(every) * _queries(program) // _MODEL_WORK]

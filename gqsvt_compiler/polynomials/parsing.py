@@ -1,7 +1,6 @@
 """From a spec's `polynomial` table, or a Python value, to a checked Request."""
 
-from collections.abc import Callable, Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -16,6 +15,7 @@ from gqsvt_compiler.polynomials.expression import parse_expression
 from gqsvt_compiler.polynomials.functions import FUNCTIONS, Function, Parameter, Shape
 from gqsvt_compiler.polynomials.request import Request
 from gqsvt_compiler.polynomials.series import Series
+from gqsvt_compiler.text import suggestion
 
 _SOURCES = ("monomial", "chebyshev", "function", "expression")
 _VARIABLE = Parameter("variable", "what f is applied to", False, choices=("matrix", "normalized"))
@@ -70,7 +70,7 @@ def request_from(value: object, **options: object) -> Request:
 def _named(name: str, table: Mapping[str, object]) -> Request:
     if name not in FUNCTIONS:
         raise InputError(
-            f"polynomial.function {name!r} is unknown;{_suggestion(name, FUNCTIONS)} the functions are "
+            f"polynomial.function {name!r} is unknown{suggestion(name, FUNCTIONS) or ';'} the functions are "
             f"{', '.join(FUNCTIONS)}, and polynomial.expression takes a formula"
         )
     parameters = FUNCTIONS[name].parameters
@@ -134,14 +134,9 @@ def _refuse_unknown(table: Mapping[str, object], own: list[str], context: str) -
     for key in table:
         if key not in known:
             raise InputError(
-                f"polynomial.{key} is not a key{context};{_suggestion(str(key), known)} "
+                f"polynomial.{key} is not a key{context}{suggestion(key, known) or ';'} "
                 f"the keys are {', '.join(known if context else [*_SOURCES, _VARIABLE.name, _EPSILON.name])}"
             )
-
-
-def _suggestion(word: str, known: Iterable[str]) -> str:
-    close = get_close_matches(word.lower(), list(known), n=1)
-    return f" did you mean {close[0]!r}?" if close else ""
 
 
 def _call(function: Callable[..., Any], u: NDArray) -> NDArray:

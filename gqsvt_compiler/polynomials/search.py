@@ -1,6 +1,5 @@
 """Search degrees, parities and methods for the series of least degree x scale that passes the dense check."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,6 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.polynomials import chebyshev, sampling
 from gqsvt_compiler.polynomials.extension import extension_fit
 from gqsvt_compiler.polynomials.remez import LARGEST_SYSTEM, remez_fit
@@ -67,7 +67,7 @@ class Search:
         below, degree = -1, max(start, _FIRST_DEGREE)
         while pending and not self._hopeless(below):
             if degree >= _SLOW_DEGREE:
-                logging.getLogger("gqsvt_compiler").info("fitting f at degree up to %s", f"{degree:,}")
+                logger.info("fitting f at degree up to %s", f"{degree:,}")
             pending = [(target, method) for target, method in pending if self._try(target, method, below, degree)]
             self._errors.append(self.closest)
             below, degree = degree, 2 * degree

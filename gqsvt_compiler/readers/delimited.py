@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import itertools
-import logging
 import re
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.readers import numbers
 from gqsvt_compiler.readers.places import LineError
 from gqsvt_compiler.text import quoted
@@ -62,8 +62,9 @@ def parse_rows(text: str) -> NDArray:
     """The two-axis array in a text file, without its titles, column names and row labels."""
     require_few_numbers(text)
     if _COLUMN_UNDER_ZERO.fullmatch(text):
-        logging.getLogger("gqsvt_compiler").warning(
-            "a column starts with a bare 0, which is read as a value; if it is pandas' heading remove it, else write 0.0"
+        logger.warning(
+            "a column starts with a bare 0, which is read as a value; "
+            "if it is pandas' heading remove it, else write 0.0"
         )
     if _PLAIN_COLUMN.fullmatch(text):  # A million coefficients should not wait for the detective work.
         with contextlib.suppress(ValueError):
@@ -194,7 +195,7 @@ def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
         start += len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # Numbered as pandas does.
     names, body = rows[start - 1].cells if start else [], rows[start:]
     if start:
-        logging.getLogger("gqsvt_compiler").info("taking the text above line %d as headings", body[0].line)
+        logger.info("taking the text above line %d as headings", body[0].line)
     body = _without_margins(body)
     first_column, width = [row.cells[0] for row in body], len(body[0].cells)
     numbered = len(names) == width and _INDEX_NAME.fullmatch(names[0]) and (not names[0] or _counts(first_column))

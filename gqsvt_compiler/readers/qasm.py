@@ -1,12 +1,12 @@
 """Read OpenQASM 2 and 3: a user's U as ops, or a compiled file as it is written."""
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ops import Op
 from gqsvt_compiler.readers import qasm_scanner
 from gqsvt_compiler.readers.places import LineError, in_file
@@ -78,7 +78,7 @@ def parse_circuit(text: str, where: str) -> QasmCircuit:
         limits.require(work, limits.STEP_GATES, "the number of gate calls, with definitions expanded,")
         ops = tuple(op for name, values, on in program.calls for op in program.gates[name].ops(values, on))
     if {"U", "gphase"} <= program.gates.keys() - program.defined:
-        logging.getLogger("gqsvt_compiler").warning(
+        logger.warning(
             "%s: U(θ, φ, λ) is read as Qiskit reads it, with cos(θ/2) top left; later revisions of "
             "OpenQASM 3 multiply it by exp(iθ/2). rz, ry and p mean the same everywhere.",
             where,

@@ -8,7 +8,7 @@ from typing import Any
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.readers import numbers
-from gqsvt_compiler.text import quoted, suggestion
+from gqsvt_compiler.text import exists, quoted, suggestion
 
 
 class _KeyedError(InputError):
@@ -80,7 +80,3 @@ def path_in(folder: Path, value: object) -> Path:
     if isinstance(value, str):  # A spec written on Windows should work anywhere.
         value = value.strip() if exists(folder / value.strip()) else value.strip().replace("\\", "/")
     return folder / os.path.expanduser(value)  # noqa: PTH111  Path.expanduser raises on an unknown user.
-
-
-def exists(path: Path) -> bool:
-    return os.path.exists(path)  # noqa: PTH110  Path.exists raises on an overlong name.

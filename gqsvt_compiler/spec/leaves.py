@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gqsvt_compiler import spectra
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ops import Op
 from gqsvt_compiler.readers import files, numbers
@@ -26,8 +27,6 @@ _APPLIES_TO = {
     "qubits": "a Pauli sum or a Cirq circuit",
     "threshold": 'encoding = "fable"',
 }
-# An alpha copied from a printed norm may fall short of it by rounding.
-_NORM_ROUNDING = 1e-12
 
 
 def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> model.Matrix:
@@ -109,7 +108,7 @@ def _dense(entries: Any, table: Mapping[str, Any]) -> model.Dense:
         return model.Dense(entries)
     with under("alpha"):
         alpha, norm = positive(table["alpha"]), float(np.linalg.norm(entries, 2))
-        if alpha < norm * (1 - _NORM_ROUNDING):
+        if alpha < norm * (1 - spectra.ROUNDING):  # It may have been copied from a printed norm.
             raise InputError(f"{alpha} is below the matrix's norm, {norm}; raise it or leave it out")
     return model.Dense(entries, max(alpha, norm))
 

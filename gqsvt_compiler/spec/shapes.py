@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from gqsvt_compiler import limits
+from gqsvt_compiler import limits, spectra
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.spec import model
 
@@ -41,7 +41,7 @@ def _transformed(spec: model.Spec) -> tuple[int, int]:
     m, n = shape(spec.matrix)
     if m != n and spec.transform is None:
         raise InputError(f"the shape of a {_shown((m, n))} matrix's transform depends on which it is; set transform")
-    return {"right": (n, n), "left": (m, m)}.get(spec.transform or "", (m, n))
+    return spectra.result_shape((m, n), spec.transform or "eigen")
 
 
 def _sum(shapes: list[tuple[int, int]]) -> tuple[int, int]:

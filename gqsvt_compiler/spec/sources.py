@@ -12,8 +12,8 @@ from gqsvt_compiler import readers
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.readers import delimited, numbers, pauli
 from gqsvt_compiler.spec import cirq_values
-from gqsvt_compiler.spec.keys import exists, path_in
-from gqsvt_compiler.text import parse_json, quoted
+from gqsvt_compiler.spec.keys import path_in
+from gqsvt_compiler.text import exists, parse_json, quoted
 
 _FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{1,4}(?::\w+)?|(?:~|\.\.?)?/[^\n]*")
 _STARTS_AS_NUMBER = re.compile(r"\s*(?:[-+\[(0-9]|\.[0-9]|(?:[ij]|nan|inf)\s*(?:[,; ]|$))", re.IGNORECASE)

@@ -13,10 +13,8 @@ from gqsvt_compiler.passes.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
 from gqsvt_compiler.strategies.projector import Projector
-from gqsvt_compiler.strategies.rotations import chain, chain_axes, rotations
+from gqsvt_compiler.strategies.rotations import HALF_TURN, chain, chain_axes, rotations
 from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
-
-_FLIP = np.array([[0, -1], [1, 0]])
 
 
 class ControlledWalk(Strategy):
@@ -29,7 +27,7 @@ class ControlledWalk(Strategy):
 
     def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
         signal = core.width
-        link, last = chain_axes(real)
+        link, last = chain_axes(real=real)
         reflect, rotate = projector.reflection(signal, 1), rotations(link, signal)
         after_m, before_n = Step((*reflect, *rotate), len(link)), Step((*rotate, *reflect), len(link))
         closing = Step(tuple(rotations(last, signal)), len(last))
@@ -53,7 +51,7 @@ class ControlledWalk(Strategy):
     def solve(self, f: NDArray) -> Solution:
         solved, degree = solve_rotations(laurent(f)), len(f) - 1
         sequence = solved.matrices.copy() if degree else np.array([solved.matrices[0], matrices.I2])
-        sequence[:degree] = _FLIP @ sequence[:degree]
-        sequence[1 : degree + 1] = sequence[1 : degree + 1] @ _FLIP.T
-        links, last = chain(sequence, np.isrealobj(f))
+        sequence[:degree] = HALF_TURN @ sequence[:degree]
+        sequence[1 : degree + 1] = sequence[1 : degree + 1] @ HALF_TURN.T
+        links, last = chain(sequence, real=np.isrealobj(f))
         return Solution(np.concatenate([links.ravel(), last]), solved.scale, solved.error * solved.scale)

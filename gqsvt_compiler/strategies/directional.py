@@ -14,11 +14,10 @@ from gqsvt_compiler.passes.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
 from gqsvt_compiler.strategies.projector import Projector
-from gqsvt_compiler.strategies.rotations import euler, rotations
+from gqsvt_compiler.strategies.rotations import HALF_TURN, euler, rotations
 from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
 
 FRAME = np.array([[1 - 1j, -1 - 1j], [1 - 1j, 1 + 1j]]) / 2  # Takes Y to Z and Z to X.
-_HALF_TURN = np.array([[0, -1], [1, 0]])
 
 
 class Directional(Strategy):
@@ -55,6 +54,6 @@ def in_frame(sequence: NDArray, *, real: bool) -> tuple[NDArray, NDArray, NDArra
     opening, tilt, closing = euler(sequence[1:-1], real=real).T
     carried = np.concatenate([[0], closing])
     twist = (opening + carried[:-1]) * (-1.0) ** np.arange(len(tilt))
-    end = sequence[-1] @ matrices.rotation("z", carried[-1]) @ np.linalg.matrix_power(_HALF_TURN, len(tilt) % 4)
+    end = sequence[-1] @ matrices.rotation("z", carried[-1]) @ np.linalg.matrix_power(HALF_TURN, len(tilt) % 4)
     turns = np.column_stack([tilt - np.pi] if real else [twist, tilt - np.pi])
     return FRAME @ sequence[0], turns, end @ FRAME.conj().T

@@ -29,7 +29,7 @@ class Folded(Strategy):
 
     def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
         first, second = core.width, core.width + 1
-        link, last = chain_axes(real)
+        link, last = chain_axes(real=real)
 
         def both(axes: str) -> list[Op]:
             return [*rotations(axes, first), *rotations(axes, second, len(axes))]
@@ -55,9 +55,10 @@ class Folded(Strategy):
         solved, degree = solve_rotations(_aimed_at(f)), len(f) - 1
         upper = solved.matrices[degree:]
         lower = np.concatenate([[matrices.I2], solved.matrices[:degree][::-1].transpose(0, 2, 1)])
-        # Without a query the prologue and the epilogue still each need a rotation.
-        padding = np.array([matrices.I2] * (degree == 0)).reshape(-1, 2, 2)
-        links, lasts = zip(*(chain(np.concatenate([s, padding]), np.isrealobj(f)) for s in (upper, lower)), strict=True)
+        halves = [upper, lower]
+        if degree == 0:  # Without a query the prologue and the epilogue still each need a rotation.
+            halves = [np.concatenate([half, [matrices.I2]]) for half in halves]
+        links, lasts = zip(*(chain(half, real=np.isrealobj(f)) for half in halves), strict=True)
         angles = np.concatenate([np.hstack(links).ravel(), *lasts])
         return Solution(angles, solved.scale, solved.error * solved.scale)
 

@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ops import Angle, Axis, Op, Rotation
 
+HALF_TURN = np.array([[0, -1], [1, 0]])  # Ry(π), with exact zeros.
+
 
 def rotations(axes: str, qubit: int, first_slot: int = 0) -> list[Op]:
     """One rotation for each letter of `axes`, in circuit order, reading consecutive slots."""
@@ -22,12 +24,12 @@ def euler(matrices: NDArray, *, real: bool = False) -> NDArray:
     return np.stack([-first - second, 2 * np.arctan2(abs(bottom), abs(top)), second - first], axis=-1)
 
 
-def chain_axes(real: bool) -> tuple[str, str]:
+def chain_axes(*, real: bool) -> tuple[str, str]:
     """The axes of each link of a `chain`, and of its last link."""
     return ("y", "y") if real else ("zy", "zyz")
 
 
-def chain(matrices: NDArray, real: bool) -> tuple[NDArray, NDArray]:
+def chain(matrices: NDArray, *, real: bool) -> tuple[NDArray, NDArray]:
     """Angles for rotations that only diagonal gates separate: a row for each but the last, then the last.
 
     Each closing Rz passes through to join the next opening one.

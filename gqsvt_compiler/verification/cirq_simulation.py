@@ -1,6 +1,5 @@
 """Run gates in Cirq's simulator, in complex128. Importing this module imports Cirq."""
 
-import logging
 from collections.abc import Iterable, Sequence
 
 import cirq
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.evolve import unitary
 from gqsvt_compiler.passes.ops import Op, Unitary, relabel
 
@@ -71,7 +71,7 @@ def apply_block(
     factor = complex(norm)
     for done, op in enumerate(ops):
         if done % _GATES_A_BATCH == 0:
-            logging.getLogger("gqsvt_compiler").info("simulating %d qubits: %d fused gates done", len(sites), done)
+            logger.info("simulating %d qubits: %d fused gates done", len(sites), done)
         if op.qubits:
             cirq.act_on(as_operation(op, qubits), running)
         else:

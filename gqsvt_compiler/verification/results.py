@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import html
 from dataclasses import dataclass
 from typing import Literal
+
+from gqsvt_compiler.printing import html_pre
 
 Status = Literal["passed", "failed", "not checked"]
 
@@ -51,4 +52,4 @@ class Verification:
         return "\n".join([*(f"{marks[c.status]:12}{c}" for c in self.checks), closing[self.verdict]])
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(str(self))}</pre>"
+        return html_pre(str(self))
