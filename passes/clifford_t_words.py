@@ -21,6 +21,7 @@ from gqsvt_compiler.targets.gates import gate_matrix
 Letters = tuple[str | int, ...]
 
 _POWERS_OF_T = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
+_FROM_GRIDSYNTH: dict[str, str | int] = {"T": 1, "S": 2, "H": "h", "X": "x"}
 _TABLE_T_COUNT = 8  # Earlier passes multiply neighbouring gates out; runs of this many T are recognised again.
 _COARSEST = 0.1  # Below this error a word has determinant 1, so its first column tells its whole error.
 _DIGITS = 40
@@ -57,7 +58,7 @@ def approximate(angle: float, tolerance: float) -> Word:
     # The library bounds the diamond norm, which is twice the operator norm.
     for asked in (2 * min(tolerance, _COARSEST), min(tolerance, _COARSEST)):
         text = gridsynth_gates(mpmath.mpf(angle), mpmath.mpf(asked), seed=0)
-        letters = _joined({"T": 1, "S": 2, "H": "h", "X": "x"}[c] for c in reversed(text) if c != "W")  # type: ignore[misc]
+        letters = _joined(_FROM_GRIDSYNTH[c] for c in reversed(text) if c != "W")
         if (error := _distance(letters, text.count("W"), angle)) <= tolerance:
             return Word(letters, text.count("W") * EIGHTH_TURN, error)
     raise AccuracyError(f"pygridsynth missed the angle {angle} by {error:.1e}, where {tolerance:.1e} was asked")

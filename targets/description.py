@@ -28,6 +28,11 @@ def describe(target: Target) -> str:
     lines = [printable(target.name)]
     for label, fact in facts.items():
         start = f"  {label:<10}"
-        indents = {"initial_indent": start, "subsequent_indent": " " * len(start)}
-        lines += textwrap.wrap(printable(fact), _LINE_WIDTH, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+        lines += textwrap.wrap(
+            printable(fact),
+            _LINE_WIDTH,
+            initial_indent=start,
+            subsequent_indent=" " * len(start),
+            break_on_hyphens=False,
+        )
     return "\n".join(lines)

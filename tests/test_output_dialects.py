@@ -25,8 +25,9 @@ from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.cirq_circuit import cirq_qubits, to_cirq, to_cirq_json
+from gqsvt_compiler.output.dialects import DIALECTS
 from gqsvt_compiler.output.ionq import to_ionq_json
-from gqsvt_compiler.output.qasm import DIALECTS, parse_header, qasm_chunks
+from gqsvt_compiler.output.qasm import parse_header, qasm_chunks
 from gqsvt_compiler.passes.count import count
 from gqsvt_compiler.passes.native import rewrite_to_native
 from gqsvt_compiler.passes.ops import CX, Angle, Native, Phase, Rotation

@@ -18,7 +18,6 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.evolve import unitary
 from gqsvt_compiler.spec import (
     load_spec,
-    matrix_from,
     model,
     spec_from_flags,
     spec_from_table,
@@ -29,6 +28,10 @@ LINE = {"monomial": [0, 1]}
 PAIR = [[1, 2], [3, 4]]
 ORACLE = 'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; h q[0]; cx q[0], q[1];\n'
 X = np.array([-0.5, 0.25, 0.75])
+
+
+def matrix_from(value, **keys):
+    return spec_from_values([0, 1], value, **keys).matrix
 
 
 @pytest.fixture(autouse=True)

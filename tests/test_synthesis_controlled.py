@@ -12,11 +12,8 @@ from gqsvt_compiler.passes.evolve import evolve, unitary
 from gqsvt_compiler.passes.matrices import CNOT, I2, SWAP, H, S, X, Y, Z, phase_shift, rotation
 from gqsvt_compiler.passes.ops import CX, Angle, Multiplexor, Phase, Rotation, gate
 from gqsvt_compiler.passes.program import Program
-from gqsvt_compiler.passes.synthesis.controlled import (
-    controlled_unitary,
-    multi_controlled_x,
-    relative_phase_toffoli,
-)
+from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
+from gqsvt_compiler.passes.synthesis.controlled import controlled_unitary, multi_controlled_x
 from gqsvt_compiler.passes.synthesis.projector import projector_controlled_not
 
 RNG = np.random.default_rng(0)

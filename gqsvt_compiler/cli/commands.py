@@ -71,8 +71,7 @@ def simulate(arguments: Namespace) -> int:
     from gqsvt_compiler import api
 
     result = api.simulate(_spec(arguments), shots=arguments.shots, seed=arguments.seed, **_options(arguments))
-    as_pairs = {"default": lambda vector: [[z.real, z.imag] for z in vector.tolist()]}
-    show(json.dumps(asdict(result), **as_pairs) if arguments.json else str(result))  # type: ignore[arg-type]
+    show(json.dumps(asdict(result), default=_as_pairs) if arguments.json else str(result))
     _warn(result.warnings)
     return 0
 
@@ -126,6 +125,10 @@ def _options(arguments: Namespace) -> dict[str, Any]:
     from gqsvt_compiler.api import OPTIONS
 
     return {key: getattr(arguments, key) for key in OPTIONS if hasattr(arguments, key)}
+
+
+def _as_pairs(vector: Iterable[complex]) -> list[list[float]]:
+    return [[z.real, z.imag] for z in vector]
 
 
 def _deliver(contents: Mapping[Path, Content]) -> None:

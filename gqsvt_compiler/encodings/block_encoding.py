@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gqsvt_compiler.passes.matrices import X
@@ -77,7 +77,3 @@ class BlockEncoding:
             after=tuple(inverse(self.before)),
             controlled_select=undone,
         )
-
-    def moved(self, new: Mapping[int, int] | Sequence[int]) -> list[Op]:
-        """The whole of U with qubit q renamed `new[q]`."""
-        return relabel(self.circuit(), new)

@@ -13,8 +13,9 @@ DIALECTS = ("default", "ibm", "braket", "qasm2")
 _STDGATES = "x y z h s sdg t tdg sx rx ry rz p u1 u3 cx cy cz cp"
 _QELIB1 = "x y z h s sdg t tdg rx ry rz u1 u3 cx cy cz"
 _IBM = "rz sx x rx cx cz ecr rzz"
+_SAME_IN_BRAKET = "x y z h s t rx ry rz prx gpi gpi2 cy cz ecr iswap ms zz"
 _BRAKET = {
-    **{name: name for name in "x y z h s t rx ry rz prx gpi gpi2 cy cz ecr iswap ms zz".split()},  # noqa: SIM905
+    **{name: name for name in _SAME_IN_BRAKET.split()},
     "sx": "v",
     "sxdg": "vi",
     "sdg": "si",

@@ -11,14 +11,12 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.checks import require_unrollable, require_writable
-from gqsvt_compiler.output.dialects import DIALECTS, Dialect, dialect_for
+from gqsvt_compiler.output.dialects import Dialect, dialect_for
 from gqsvt_compiler.passes.count import gates_by_name
 from gqsvt_compiler.passes.ops import Angle, Native, touched
 from gqsvt_compiler.passes.program import Loop, Program, Step
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.text import parse_json
-
-__all__ = ["DIALECTS", "parse_header", "qasm_chunks"]
 
 _CHUNK_CHARACTERS = 1 << 20
 _HEADER_KEY = r"[A-Za-z_][A-Za-z0-9_.-]*"
@@ -125,7 +123,8 @@ def _definition_and_call(name: str, step: Step, qubits: list[int], style: Dialec
     unread = [parameter for slot, parameter in enumerate(parameters) if slot not in read]
 
     def expression(angle: Angle) -> str:
-        text = {1: "", -1: "-"}.get(angle.factor, f"{_number(angle.factor)}*") + parameters[angle.slot]  # type: ignore[call-overload]
+        signs = {1.0: "", -1.0: "-"}
+        text = signs.get(angle.factor, f"{_number(angle.factor)}*") + parameters[angle.slot]
         if angle.offset:
             text += f"{'-' if angle.offset < 0 else '+'}{_number(abs(angle.offset))}"
         text += "".join(f"+0*{parameter}" for parameter in unread)

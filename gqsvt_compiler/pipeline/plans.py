@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,7 +44,7 @@ class Plan:
     opening: tuple[Op, ...]
     closing: tuple[Op, ...]
     preparation: tuple[Op, ...]
-    wiring: Wiring = Wiring()  # noqa: RUF009
+    wiring: Wiring = field(default_factory=Wiring)
 
     @property
     def degree(self) -> int:

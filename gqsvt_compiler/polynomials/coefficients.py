@@ -23,11 +23,11 @@ def is_series(value: object) -> TypeGuard[Any]:
     return isinstance(value, _SERIES)
 
 
-def as_coefficients(value: object, name: str) -> NDArray:
+def as_coefficients(value: Any, name: str) -> NDArray:
     """A fresh, finite, non-empty vector: float64 if every entry is real, else complex128."""
     if isinstance(value, np.poly1d):
         raise InputError(f"{name} is a numpy.poly1d, which lists the highest power first; use numpy.polynomial")
-    if not isinstance(value, list | tuple | range) and np.ndim(value) != 1:  # type: ignore[arg-type]
+    if not isinstance(value, list | tuple | range) and np.ndim(value) != 1:
         raise InputError(f"{name} must be a flat list of coefficients, lowest first")
     entries: Any = value
     if not (isinstance(value, np.ndarray) and value.dtype.kind in "iufc"):

@@ -15,9 +15,9 @@ def _is_instance(value: object, *names: str) -> bool:
     return cirq is not None and isinstance(value, tuple(getattr(cirq, name) for name in names))
 
 
-def is_pauli(value: object) -> bool:
+def is_pauli(value: Any) -> bool:
     if _is_instance(value, "GateOperation"):  # cirq.I(q) is no PauliString, unlike cirq.X(q).
-        return _is_instance(value.gate, "Pauli", "IdentityGate")  # type: ignore[attr-defined]
+        return _is_instance(value.gate, "Pauli", "IdentityGate")
     return _is_instance(value, "PauliSum", "PauliString")
 
 

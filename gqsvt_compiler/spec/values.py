@@ -20,21 +20,12 @@ _MATRIX_SOURCES = ("matrix", "pauli", "qasm")
 _MATRIX_OPTIONS = (*leaves.OPTIONS, *tables.PROMISE_KEYS)
 
 
-def matrix_from(value: Any, **keys: Any) -> model.Matrix:
-    """A matrix from an array, rows, a sparse matrix, a Pauli sum, a circuit, a path or a `matrix` table.
-
-    `keys` are those of the `matrix` table. For a Cirq object, `qubits` may list the qubits in order.
-    """
-    with under("matrix"):
-        table = tables.matrix_table(value, Path()) | as_table(keys)
-        return tables.build_matrix(table, tables.Context(Path()))
-
-
 def spec_from_values(polynomial: Any, matrix: Any, *, transform: str | None = None, **keys: Any) -> model.Spec:
     """Each of `keys` goes to the table it belongs to.
 
     `polynomial` is a `numpy.polynomial` object, a function's name, an expression in x, a callable, a
-    `polynomial` table, or monomial coefficients, lowest first. `matrix` is as in `matrix_from`.
+    `polynomial` table, or monomial coefficients, lowest first. `matrix` is an array, rows, a sparse matrix, a Pauli
+    sum, a circuit, a path or a `matrix` table. For a Cirq object, `qubits` may list the qubits in order.
     """
     with under("matrix"):
         described = tables.matrix_table(matrix, Path())

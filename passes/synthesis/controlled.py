@@ -15,7 +15,6 @@ from gqsvt_compiler.passes.synthesis.conjunction import (
     FEW_CONTROLS,
     conjunction,
     flip,
-    relative_phase_toffoli,
     rz_under_both,
     toggle,
 )
@@ -30,14 +29,6 @@ from gqsvt_compiler.passes.synthesis.one_qubit import (
 )
 from gqsvt_compiler.passes.synthesis.structure import eigenbasis, tensor_factors
 from gqsvt_compiler.passes.synthesis.unitary import unitary
-
-__all__ = [
-    "controlled_gate",
-    "controlled_unitary",
-    "multi_controlled_x",
-    "phase_on_ones",
-    "relative_phase_toffoli",
-]
 
 Qubits = Sequence[int]
 
