@@ -64,7 +64,7 @@ class Workshop:
     def __init__(self, a: NDArray, b: NDArray, target: Target) -> None:
         self.encoding, self.target = encode_singular_values(a.conj().T, 1.0), target
         self.preparation = prepared(b, self.encoding.system)
-        self.lower = Lowering(0)
+        self.lower = Lowering(room=0)  # No clean qubits are added.
         self._steps: dict[Hashable, _Steps] = {}
         self.made: list[Circuit] = []
 
@@ -105,8 +105,9 @@ class Workshop:
         read, unread = (routed.end[-1:], on_system) if isinstance(template, HadamardTest) else (on_system, ())
         ancillas = tuple(sorted(set(routed.end) - {*read, *unread}))
         scale = float(height * solution.scale)
-        self.made.append(Circuit(name, program, read, unread, ancillas, degree, scale, error, count(program)))
-        return self.made[-1]
+        circuit = Circuit(name, program, read, unread, ancillas, degree, scale, error, count(program))
+        self.made.append(circuit)
+        return circuit
 
     def _compiled_steps(self, template: Template, closing: Sequence[Op]) -> _Steps:
         core = template.program(self.encoding, _TYPICAL_DEGREE, real=True, wiring=Wiring())

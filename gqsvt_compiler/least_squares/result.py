@@ -75,8 +75,8 @@ class LeastSquares:
         """Every circuit that was run, in order and by name, as OpenQASM with its measurements."""
         texts = {}
         for number, each in enumerate(self._circuits):
-            options: dict[str, Any] = {"header": each.header(), "measure": each.read + each.ancillas}
-            chunks = qasm_chunks(each.program, self._target, dialect=dialect, **options)
+            measure = each.read + each.ancillas
+            chunks = qasm_chunks(each.program, self._target, dialect=dialect, header=each.header(), measure=measure)
             texts[f"{number:03}_{each.name}"] = "".join(chunks)
         return texts
 

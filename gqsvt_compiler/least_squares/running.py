@@ -82,10 +82,11 @@ class Runner:
         size, system = 1 << (length - 1).bit_length(), self.workshop.encoding.system
         density = np.diag(self._frequencies(plain)[:size]).astype(complex)
         states = np.arange(size)
+        parts = {"re": 1} if real else {"re": 1, "im": 1j}
         for mask in range(1, size):
             top = 1 << mask.bit_length() - 1
             low = states[states & top == 0]
-            for part, factor in [("re", 1), ("im", 1j)][: 1 if real else 2]:
+            for part, factor in parts.items():
                 measuring = _interfering(mask, system, factor)
                 found = self._frequencies(self.workshop.vector(f"{plain.name}_{part}_{mask}", f, measuring))
                 density[low ^ mask, low] += factor * (found[low] - found[low ^ top]) / 2
@@ -94,7 +95,7 @@ class Runner:
         success = float(density.trace().real)
         direction = np.linalg.eigh(density.real if real else density)[1][:, -1]
         # The standard error of the leading eigenvector, at its worst over all vectors.
-        noise = SIGMAS * math.sqrt((1 if real else 2) * (length + 2) / (4 * self.shots)) + plain.error
+        noise = SIGMAS * math.sqrt(len(parts) * (length + 2) / (4 * self.shots)) + plain.error
         return Reading(plain.scale * math.sqrt(success) * direction, plain.scale * noise, success, plain)
 
     def _amplitudes(self, circuit: Circuit) -> NDArray:
