@@ -1,10 +1,11 @@
 """Keep only the top left corner of an encoded matrix."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.matrices import SWAP, X
+from gqsvt_compiler.passes.matrices import SWAP, X, rotation
 from gqsvt_compiler.passes.ops import Op, gate, inverse
 from gqsvt_compiler.passes.synthesis.arithmetic import at_least
 
@@ -46,3 +47,20 @@ def crop(encoding: BlockEncoding, rows: int, columns: int) -> BlockEncoding:
         hermitian=hermitian,
         switch=None,
     )
+
+
+def discard_from(first: int, system: int, ancilla: int) -> list[Op]:
+    """Raise `ancilla` where the system holds `first` or more, which takes those states out of the block.
+
+    Unlike the comparison in `crop` this needs no scratch qubits, and is dearer, so it suits gates that run seldom.
+    """
+    if first == 0:
+        return [gate(X, ancilla)]
+    ops: list[Op] = []
+    above: dict[int, int] = {}
+    for qubit in range(system):
+        bit = (first - 1) >> (system - 1 - qubit) & 1
+        if not bit:
+            ops.append(gate(rotation("y", math.pi), ancilla, when={**above, qubit: 1}))
+        above[qubit] = bit
+    return ops

@@ -45,20 +45,6 @@ def encode_singular_values(entries: NDArray, alpha: float | None = None) -> Bloc
     return replace(encode_diagonal(values, system, alpha), before=_basis(right, system), after=_basis(left, system))
 
 
-def discard_from(first: int, system: int, ancilla: int) -> list[Op]:
-    """Raise `ancilla` where the system holds `first` or more, which takes those states out of the block."""
-    if first == 0:
-        return [gate(matrices.X, ancilla)]
-    ops: list[Op] = []
-    above: dict[int, int] = {}
-    for qubit in range(system):
-        bit = (first - 1) >> (system - 1 - qubit) & 1
-        if not bit:
-            ops.append(gate(matrices.rotation("y", np.pi), ancilla, when={**above, qubit: 1}))
-        above[qubit] = bit
-    return ops
-
-
 def _require_size(entries: NDArray) -> None:
     limits.require(
         max(entries.shape),

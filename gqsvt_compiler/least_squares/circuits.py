@@ -19,9 +19,9 @@ from gqsvt_compiler.passes.route import RoutedProgram, route
 from gqsvt_compiler.passes.routing.region import regions
 from gqsvt_compiler.pipeline.budget import CONTRACT
 from gqsvt_compiler.pipeline.build import checked_steps, rounding_of
+from gqsvt_compiler.pipeline.framing import framed, prepared
 from gqsvt_compiler.pipeline.lowering import Lowering, content
 from gqsvt_compiler.pipeline.options import EFFORTS
-from gqsvt_compiler.pipeline.plans import framed, prepared
 from gqsvt_compiler.polynomials.chebyshev import maximum
 from gqsvt_compiler.strategies import STRATEGIES, Solution, Wiring
 from gqsvt_compiler.strategies.hadamard_test import HadamardTest

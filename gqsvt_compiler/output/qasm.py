@@ -18,6 +18,8 @@ from gqsvt_compiler.passes.program import Loop, Program, Step
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.text import parse_json
 
+HEADER_VERSION = 1
+
 _CHUNK_CHARACTERS = 1 << 20
 _HEADER_KEY = r"[A-Za-z_][A-Za-z0-9_.-]*"
 

@@ -16,7 +16,8 @@ from gqsvt_compiler.output.ionq import to_ionq_json
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.pipeline.build import Build
-from gqsvt_compiler.pipeline.reporting import header_of, report_of
+from gqsvt_compiler.pipeline.header import header_of
+from gqsvt_compiler.pipeline.reporting import report_of
 from gqsvt_compiler.text import as_path, suggestion
 
 if TYPE_CHECKING:

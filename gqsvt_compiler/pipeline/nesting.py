@@ -12,7 +12,7 @@ import numpy as np
 from gqsvt_compiler import limits
 from gqsvt_compiler.encodings import facts
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.encodings.dense import discard_from
+from gqsvt_compiler.encodings.cropping import discard_from
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.pipeline.budget import error_budget
 from gqsvt_compiler.pipeline.options import Options

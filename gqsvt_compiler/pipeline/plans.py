@@ -12,21 +12,18 @@ from numpy.typing import NDArray
 from gqsvt_compiler import spectra
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.combinations import hermitian_lift
-from gqsvt_compiler.encodings.dense import discard_from, encode_singular_values
+from gqsvt_compiler.encodings.cropping import discard_from
+from gqsvt_compiler.encodings.dense import encode_singular_values
 from gqsvt_compiler.encodings.encode import encode
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes import matrices
 from gqsvt_compiler.passes.estimate import estimated_cx
-from gqsvt_compiler.passes.ops import Op, gate, inverse, relabel, touched, undo_each_other
-from gqsvt_compiler.passes.program import Program, Step, once
-from gqsvt_compiler.passes.synthesis.state import prepare_state
+from gqsvt_compiler.passes.ops import Op, inverse, undo_each_other
+from gqsvt_compiler.passes.program import Program
+from gqsvt_compiler.pipeline.framing import framed, prepared
 from gqsvt_compiler.pipeline.problem import Problem
 from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.spec.model import Dense
 from gqsvt_compiler.strategies import Strategy, Wiring
-
-# Past this many CX, compiling a change of basis twice costs more time than the SWAPs to line up its mirror image.
-_LONG_BASIS_CHANGE = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,27 +156,6 @@ class Planner:
         # The circuit gives f(0) on the kernel, where `diamond` wants nothing.
         discard = discard_from(rank, encoding.system, -1) if rank < min(problem.matrix_shape) else []
         return encoding.before, (*discard, *encoding.after)
-
-
-def framed(
-    core: Program, system: int, preparation: Sequence[Op], opening: Sequence[Op], closing: Sequence[Op]
-) -> Program:
-    """The whole logical circuit: the system on the first qubits, and no qubit that it leaves alone."""
-    is_mirror = estimated_cx(opening) > _LONG_BASIS_CHANGE and undo_each_other(opening, closing)
-    first = {"input_state": Step(tuple(preparation)), "basis_in": Step(tuple(opening))}
-    last = {"basis_out": Step(tuple(closing), mirror_of="basis_in" if is_mirror else None)}
-    first, last = ({name: step for name, step in ends.items() if step.ops} for ends in (first, last))
-    steps = first | dict(core.steps) | last
-    others = sorted(set().union(*(touched(step.ops) for step in steps.values())) - set(range(system)))
-    new = {qubit: index for index, qubit in enumerate([*range(system), *others])}
-    steps = {name: replace(step, ops=tuple(relabel(step.ops, new))) for name, step in steps.items()}
-    return Program(len(new), steps, (*map(once, first), *core.loops, *map(once, last)))
-
-
-def prepared(state: int | NDArray, system: int) -> list[Op]:
-    if isinstance(state, int):
-        return [gate(matrices.X, qubit) for qubit in range(system) if state >> (system - 1 - qubit) & 1]
-    return prepare_state(np.pad(state, (0, (1 << system) - len(state))), range(system))
 
 
 def parity_of(chebyshev: NDArray) -> int | None:

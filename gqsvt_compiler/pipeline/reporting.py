@@ -1,19 +1,16 @@
-"""The report and the QASM header of a finished build. docs/report.md describes both."""
+"""The report of a finished build, as docs/report.md describes it."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, replace
 from typing import Any
 
-from gqsvt_compiler import __version__, limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes import clifford_t
-from gqsvt_compiler.passes.count import count, gates_by_name, is_gate, is_pair, total
+from gqsvt_compiler.passes.count import count, gates_by_name, is_gate, is_pair
 from gqsvt_compiler.passes.fidelity import estimate_fidelity
-from gqsvt_compiler.passes.ops import Angle, Phase
 from gqsvt_compiler.pipeline.budget import allowed_error
 from gqsvt_compiler.pipeline.build import Build, build
-from gqsvt_compiler.pipeline.search import room_for
 from gqsvt_compiler.strategies import QUERIES, STRATEGIES
 
 FORMAT_VERSION = 1
@@ -118,35 +115,3 @@ def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
             "`gqsvt compile` gives exact ones"
         )
     return warnings
-
-
-def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
-    """What `verify` needs beside the spec and the gates."""
-    plan, native, state = done.choice.plan, done.native, done.options.state
-    header = {"format_version": FORMAT_VERSION, "compiler": __version__}
-    shown = ("polynomial", "target", "transform", "strategy", "degree", "scale", "alpha", "layout")
-    header |= {key: report[key] for key in shown} | {"gates": total(native, is_gate)}
-    if done.measured:
-        header["measured"] = done.measured
-    if state is not None:
-        header["input_state"] = state if isinstance(state, int) else [state.real.tolist(), state.imag.tolist()]
-    if done.options.target.is_clifford_t:
-        return header
-    header["encoding"] = report["encoding"] | {"error": float(plan.encoding.error)}
-    header["real"] = plan.real
-    header["loops"] = [[list(loop.body), loop.repeats] for loop in native.loops]
-    header["phases"] = {
-        name: [_phase_term(op.angle) for op in step.ops if isinstance(op, Phase) and op.angle]
-        for name, step in native.steps.items()
-    }
-    if report["qubits"] > limits.SIMULATED_QUBITS:
-        width = done.choice.lowered.logical.width
-        header["plan"] = {"room": room_for(done.options), "variation": plan.variation, **asdict(plan.wiring)}
-        header["placements"] = {
-            name: [start[:width], end[:width]] for name, (start, end) in done.choice.routed.placements.items()
-        }
-    return header
-
-
-def _phase_term(angle: float | Angle) -> float | list[float]:
-    return [angle.slot, angle.factor, angle.offset] if isinstance(angle, Angle) else float(angle)

@@ -16,13 +16,11 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.output.qasm import parse_header
+from gqsvt_compiler.output.qasm import HEADER_VERSION, parse_header
 from gqsvt_compiler.passes.fuse import fuse
 from gqsvt_compiler.passes.ops import Angle, Op, Phase
 from gqsvt_compiler.passes.program import Loop, Program, Step
 from gqsvt_compiler.readers.qasm import Call, read_listing
-
-NEWEST_FORMAT = 1
 
 
 class WrittenCircuit:
@@ -37,7 +35,7 @@ class WrittenCircuit:
                 f"{path} has no '// gqsvt' header, so its layout and scale are unknown; "
                 "give the file as `gqsvt compile` wrote it"
             )
-        if (version := self.claim("format_version", int)) > NEWEST_FORMAT:
+        if (version := self.claim("format_version", int)) > HEADER_VERSION:
             raise InputError(f"{path} has format version {version}, newer than this release reads; upgrade")
         self.scale, self.alpha = self.positive("scale"), self.positive("alpha")
         self.system_in, self.system_out = self._sites("layout.system_in"), self._sites("layout.system_out")
