@@ -67,6 +67,13 @@ class BlockEncoding:
     def circuit(self) -> list[Op]:
         return [*self.before, *self.core(), *self.after]
 
+    def undivided(self) -> BlockEncoding:
+        """The same U, with all of it in `select`."""
+        whole = tuple(self.circuit())
+        return replace(
+            self, select=whole, prepare=(), before=(), after=(), hermitian=False, controlled_select=None, switch=None
+        )
+
     def adjoint(self) -> BlockEncoding:
         """The encoding of A's adjoint."""
         undone = None if self.controlled_select is None else tuple(inverse(self.controlled_select))

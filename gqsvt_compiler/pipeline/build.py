@@ -31,6 +31,8 @@ _CHECKED_QUBITS = 18  # A step on more would take longer to check than to compil
 _CHECKED_DIMENSION = 512
 _QUICK_DEGREE = 10_000  # Up to here, the writer's refusal from its exact count comes soon enough.
 _QUICKLY_SYNTHESISED_ROTATIONS = 300
+_SYNTHESIS_SHARE = 0.9  # Of the error still unspent, for Clifford+T rotations; the rest is for rounding.
+_EPSILON_PER_ENCODING_ERROR = 2.1  # The encoding gets half of epsilon, and the advice is rounded to two digits.
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,11 @@ class Build:
     @property
     def scale(self) -> float:
         return self.solution.scale
+
+    @property
+    def in_steps(self) -> Program:
+        """The latest form that still has the strategy's steps, which Clifford+T synthesis cuts up."""
+        return self.choice.routed.program if self.options.target.is_clifford_t else self.native
 
     @property
     def system_in(self) -> tuple[int, ...]:
@@ -81,24 +88,22 @@ def build(problem: Problem, options: Options, *, may_estimate: bool = False, unr
     errors = error_budget(plan, solution)
     allowed = allowed_error(problem.request.epsilon, solution.scale)
     if errors["encoding"] and sum(errors.values()) > allowed:
+        enough = _EPSILON_PER_ENCODING_ERROR * errors["encoding"]
         raise InputError(
             f"the block encoding is inexact, which can move the result by {errors['encoding']:.2g}; allow for that "
-            f"with polynomial.epsilon = {2.1 * errors['encoding']:.2g} or more, or tighten the matrix's own "
+            f"with polynomial.epsilon = {enough:.2g} or more, or tighten the matrix's own "
             "threshold or epsilon"
         )
 
     logger.info("rewriting in native gates")
     program, fresh_ancilla = routed.program.with_angles(solution.angles), routed.start[plan.encoding.system]
     estimate, synthesis = None, 0.0
-    epsilon = 0.9 * (allowed - sum(errors.values())) / solution.scale
+    epsilon = _SYNTHESIS_SHARE * (allowed - sum(errors.values())) / solution.scale
     if not target.is_clifford_t:
         native = program = rewrite_to_native(program, target, phase_qubit=fresh_ancilla)
     elif may_estimate and not _quickly_synthesised(program, target):
-        native, estimate, synthesis = (
-            program,
-            clifford_t.estimate(program, epsilon=epsilon, target=target),
-            epsilon,
-        )
+        estimate = clifford_t.estimate(program, epsilon=epsilon, target=target)
+        native, synthesis = program, epsilon
     else:
         done = clifford_t.synthesise(program, epsilon=epsilon, phase_qubit=fresh_ancilla, target=target)
         native, synthesis = done.program, done.error
@@ -139,8 +144,7 @@ def checked_steps(logical: Program, routed: RoutedProgram, lowered: Program) -> 
 def _checked_encoding(problem: Problem, encoding: BlockEncoding) -> Check:
     if encoding.width > _CHECKED_QUBITS or max(problem.matrix_shape) > _CHECKED_DIMENSION or problem.entries is None:
         return Check("block encoding", "not checked", "it is too large to simulate while compiling")
-    flipped = problem.transform == "left" and problem.method != "eigen"
-    return _passed(check_encoding(encoding, problem.entries.conj().T if flipped else problem.entries))
+    return _passed(check_encoding(encoding, problem.entries.conj().T if problem.encodes_adjoint else problem.entries))
 
 
 def _passed(check: Check) -> Check:

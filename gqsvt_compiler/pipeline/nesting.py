@@ -22,6 +22,8 @@ from gqsvt_compiler.spec import model
 from gqsvt_compiler.spec.model import Matrix, Spec
 from gqsvt_compiler.targets import load_target
 
+_CAPS_TRIED = 4  # The outer circuit adds a few qubits of its own; how many depends on its strategy.
+
 
 def problem_for(spec: Spec) -> Problem:
     return Problem(replace(spec, matrix=_resolved(spec.matrix)))
@@ -43,13 +45,15 @@ def _resolved(matrix: Matrix) -> Matrix:
 def _hermitian(inner: Problem) -> bool | None:
     if inner.transform == "diamond" and inner.method != "eigen":
         return None
-    return np.isrealobj(inner.series(inner.alpha).chebyshev) or None
+    return True if np.isrealobj(inner.series(inner.alpha).chebyshev) else None
 
 
 def _encodings(within: Callable[[int | None], BlockEncoding], room: int) -> list[BlockEncoding]:
-    """The cheapest circuit, whose scale is the nominal alpha, and a narrower one if that does not fit."""
+    """The cheapest circuit, whose scale is the nominal alpha, and narrower ones if that does not fit."""
     found = [within(None)]
-    for cap in range(room, max(room - 4, 0), -1) if found[0].width >= room else ():
+    if found[0].width < room:
+        return found
+    for cap in range(room, max(room - _CAPS_TRIED, 0), -1):
         with contextlib.suppress(InputError):
             found.append(replace(within(cap), name=f"compiled transform on at most {cap} qubits"))
     return found

@@ -27,11 +27,18 @@ class Effort:
     full: Budget
 
 
+# Each budget is (beam, sweeps, trials).
 EFFORTS = (
-    Effort(0, 1, 2, Budget(8, 1, 1), 1, 1, Budget(16, 2, 1)),
-    Effort(11, 2, 14, Budget(32, 2, 1), 2, 1, Budget(192, 3, 4)),
-    Effort(47, 4, 64, Budget(64, 3, 1), 6, 2, Budget(384, 4, 6)),
-    Effort(191, 8, 256, Budget(96, 3, 2), 12, 4, Budget(768, 5, 8)),
+    Effort(variations=0, regions=1, contenders=2, rough=Budget(8, 1, 1), finalists=1, runs=1, full=Budget(16, 2, 1)),
+    Effort(
+        variations=11, regions=2, contenders=14, rough=Budget(32, 2, 1), finalists=2, runs=1, full=Budget(192, 3, 4)
+    ),
+    Effort(
+        variations=47, regions=4, contenders=64, rough=Budget(64, 3, 1), finalists=6, runs=2, full=Budget(384, 4, 6)
+    ),
+    Effort(
+        variations=191, regions=8, contenders=256, rough=Budget(96, 3, 2), finalists=12, runs=4, full=Budget(768, 5, 8)
+    ),
 )
 
 

@@ -29,7 +29,9 @@ def _function(done: Build) -> tuple[str, str]:
     count = int(np.clip(_MODEL_WORK // (plan.degree + 1), *_POINTS))
     x = np.linspace(-alpha if problem.method == "eigen" else 0, alpha, count)
     x = np.unique(np.clip([*x, *np.ravel(intervals)], -alpha, alpha))
-    promised = np.any([(low <= x) & (x <= high) for low, high in intervals] + [x != x], axis=0)
+    promised = np.zeros(len(x), dtype=bool)
+    for low, high in intervals:
+        promised |= (low <= x) & (x <= high)
     wanted = np.full(len(x), np.nan, dtype=complex)
     wanted[promised] = problem.f(x[promised])
     program = plan.program.with_angles(done.solution.angles)
@@ -55,7 +57,7 @@ def _placement(done: Build) -> tuple[str, str]:
 
 
 def _step(done: Build) -> tuple[str, str]:
-    program = done.choice.routed.program if done.options.target.is_clifford_t else done.native
+    program = done.in_steps
     name = next(name for name in ("query", "first_query", "epilogue") if name in program.steps)
     gates = list(filter(is_gate, program.steps[name].ops))
     cut = f"; the first {figures.MOST_DRAWN_GATES} are shown" if len(gates) > figures.MOST_DRAWN_GATES else ""

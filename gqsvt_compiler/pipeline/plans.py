@@ -25,10 +25,12 @@ from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.spec.model import Dense
 from gqsvt_compiler.strategies import Strategy, Wiring
 
+_FRAME_ANCILLA = -1  # A number that no strategy uses; `framed` gives the qubit its place.
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`opening` and `closing` go round the strategy's circuit; qubit -1 in them is an ancilla of their own.
+    """`opening` and `closing` go round the strategy's circuit; they may use `_FRAME_ANCILLA`.
 
     `preparation` makes the input state, if one was asked for.
     """
@@ -75,9 +77,10 @@ class Planner:
         self.problem, self.share = problem, share
         self._scales: dict[tuple[float, str], float] = {}
         self.families: dict[str, list[BlockEncoding]] = {}
-        for encoding in self._encodings(room - 1, variations):
+        encodings = self._encodings(room - 1, variations)  # Every strategy adds at least one signal qubit.
+        for encoding in encodings:
             self.families.setdefault(encoding.name, []).append(encoding)
-        self.preparation = () if state is None else tuple(prepared(state, encoding.system))
+        self.preparation = () if state is None else tuple(prepared(state, encodings[0].system))
 
     def _encodings(self, room: int, variations: int) -> Sequence[BlockEncoding]:
         problem = self.problem
@@ -87,8 +90,7 @@ class Planner:
             found = [encode_singular_values(problem.entries, alpha)]
         else:
             found = encode(problem.matrix, room=room, variations=variations)
-        flip = problem.transform == "left" and problem.method != "eigen"
-        return [encoding.adjoint() for encoding in found] if flip else found
+        return [encoding.adjoint() for encoding in found] if problem.encodes_adjoint else found
 
     def series(self, encoding: BlockEncoding) -> Approximation:
         return self.problem.series(encoding.alpha, share=self.share / (2 if encoding.error else 1))
@@ -139,9 +141,7 @@ class Planner:
                 'use "auto", "directional" or "controlled-walk"'
             )
         if not undo_each_other(encoding.before, encoding.after):
-            whole = tuple(encoding.circuit())
-            encoding = replace(encoding, select=whole, prepare=(), before=(), after=(), hermitian=False)
-            encoding = replace(encoding, controlled_select=None, switch=None)
+            encoding = encoding.undivided()
         return hermitian_lift(encoding) if strategy.hermitian_unitary and not encoding.hermitian else encoding
 
     def _frames(self, encoding: BlockEncoding, parity: int | None, f: NDArray) -> tuple[tuple[Op, ...], ...]:
@@ -154,7 +154,7 @@ class Planner:
         assert problem.entries is not None
         rank = spectra.rank(np.linalg.svd(problem.entries, compute_uv=False))
         # The circuit gives f(0) on the kernel, where `diamond` wants nothing.
-        discard = discard_from(rank, encoding.system, -1) if rank < min(problem.matrix_shape) else []
+        discard = discard_from(rank, encoding.system, _FRAME_ANCILLA) if rank < min(problem.matrix_shape) else []
         return encoding.before, (*discard, *encoding.after)
 
 

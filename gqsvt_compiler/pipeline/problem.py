@@ -29,7 +29,7 @@ def _checked_alpha(matrix: Matrix) -> float:
         alpha = nominal_alpha(matrix)
     except OverflowError:
         alpha = np.inf
-    if not 1e-150 < alpha < 1e150:
+    if not 1e-150 < alpha < 1e150:  # Its square must stay in range too.
         raise InputError(f"the matrix's alpha is {alpha:g}, too far from 1 to compute with; rescale it")
     return alpha
 
@@ -77,7 +77,7 @@ class Problem:
             return f"the matrix is {rows}x{columns}, so it is not Hermitian"
         if self.entries is not None:
             gap = spectra.asymmetry(self.entries)
-            fix = " (if that is rounding, give (A + A†)/2)" * (gap < _NEARLY_HERMITIAN)
+            fix = " (if that is rounding, give (A + A†)/2)" if gap < _NEARLY_HERMITIAN else ""
             return f"the matrix is not Hermitian: it differs from its adjoint by {gap:.1e} of its largest entry{fix}"
         if facts.hermitian_by_form(self.matrix) is False:
             return "the matrix is not Hermitian"
@@ -97,7 +97,7 @@ class Problem:
                 f"it is unclear whether f is for eigenvalues or singular values, because {self._not_hermitian()}; "
                 'for singular values set transform to "right", "left" or "diamond"'
             )
-        odd = request.parity == 1 if request.degree is None else request.degree % 2
+        odd = request.parity == 1 if request.degree is None else request.degree % 2 == 1
         return "diamond" if odd else "right"
 
     def _may_be_meant_hermitian(self) -> bool:
@@ -118,7 +118,7 @@ class Problem:
         opaque = facts.is_opaque(self.matrix)
         if not opaque and max(self.matrix_shape) <= limits.DENSE_ENCODING_DIMENSION and self.entries is not None:
             return "polar"
-        if self.spec.promises.sigma_min is None and not (self.request.is_function and self.spectrum_known):
+        if self.spec.promises.sigma_min is None and not (self.request.is_function and self._spectrum_known):
             wanted = ("an even", "an odd")[self.needed_parity]
             reason = "is given only as a circuit" if opaque else "is too large to take apart"
             raise InputError(
@@ -128,9 +128,14 @@ class Problem:
             )
         return "fit"
 
+    @property
+    def encodes_adjoint(self) -> bool:
+        """`left` of A is reached as `right` of its adjoint."""
+        return self.transform == "left" and self.method != "eigen"
+
     def _is_positive(self) -> bool:
         """Whether the eigenvalues are the singular values, and for `diamond` none of them is zero."""
-        if self.spectrum_known:
+        if self._spectrum_known:
             lowest = self._eigenvalues.min()
         elif self.spec.promises.eigenvalues:
             lowest = self.spec.promises.eigenvalues[0]
@@ -139,7 +144,7 @@ class Problem:
         return lowest > 0 if self.transform == "diamond" else lowest >= 0
 
     @property
-    def spectrum_known(self) -> bool:
+    def _spectrum_known(self) -> bool:
         return self.entries is not None
 
     @cached_property
@@ -165,15 +170,19 @@ class Problem:
         promised = self._promised()
         if self.points is None:
             return promised
-        slack = _SLACK * abs(self.points).max(initial=0)
-        for point in self.points[self.points != 0] if promised is not None else ():
-            if not any(low - slack <= point <= high + slack for low, high in promised or ()):
+        if promised is not None:
+            self._require_within(self.points, promised)
+        sides = [self.points[np.sign(self.points) == sign] for sign in (-1, 0, 1)]
+        return tuple((float(side.min()), float(side.max())) for side in sides if side.size) or ((0.0, 0.0),)
+
+    def _require_within(self, points: NDArray, promised: Intervals) -> None:
+        slack = _SLACK * abs(points).max(initial=0)
+        for point in points[points != 0]:
+            if not any(low - slack <= point <= high + slack for low, high in promised):
                 raise InputError(
                     f"the matrix has the {'eigen' if self.method == 'eigen' else 'singular '}value {point:.10g}, "
                     "outside the bounds that matrix.sigma_min, sigma_max or eigenvalues promise; correct or remove them"
                 )
-        sides = [self.points[np.sign(self.points) == sign] for sign in (-1, 0, 1)]
-        return tuple((float(side.min()), float(side.max())) for side in sides if side.size) or ((0.0, 0.0),)
 
     def _promised(self) -> Intervals | None:
         promises = self.spec.promises
@@ -185,10 +194,8 @@ class Problem:
                 "bound them by matrix.sigma_min and matrix.sigma_max"
             )
         low, high = promises.eigenvalues or (-np.inf, np.inf)
-        inner, outer = (
-            promises.sigma_min or 0.0,
-            min(promises.sigma_max or np.inf, self.alpha, max(-low, high)),
-        )
+        inner = promises.sigma_min or 0.0
+        outer = min(promises.sigma_max or np.inf, self.alpha, max(-low, high))
         if inner > outer * (1 + _SLACK):
             raise InputError(f"matrix.sigma_min is {inner:g}, above the bound {outer:g} on the matrix's norm")
         inner = min(max(inner, low, -high), outer)

@@ -11,7 +11,7 @@ from gqsvt_compiler.passes.count import count, gates_by_name, is_gate, is_pair
 from gqsvt_compiler.passes.fidelity import estimate_fidelity
 from gqsvt_compiler.pipeline.budget import allowed_error
 from gqsvt_compiler.pipeline.build import Build, build
-from gqsvt_compiler.strategies import QUERIES, STRATEGIES
+from gqsvt_compiler.strategies import STRATEGIES, queries_in
 
 FORMAT_VERSION = 1
 _HOPELESS_FIDELITY = 0.01
@@ -33,7 +33,7 @@ def report_of(done: Build) -> dict[str, Any]:
         "scale": float(done.scale),
         "alpha": float(problem.alpha),
         "degree": plan.degree,
-        "queries": plan.encoding.calls * sum(routed.uses()[name] for name in QUERIES),
+        "queries": plan.encoding.calls * queries_in(routed),
         "qubits": len(done.system_out + done.ancillas_out),
         **counts,
         "cost": counts["two_qubit_gates"] * float(done.scale),
@@ -79,7 +79,7 @@ def compared(done: Build) -> list[dict[str, Any]]:
 
 
 def _parts(done: Build) -> list[dict[str, Any]]:
-    program = done.choice.routed.program if done.options.target.is_clifford_t else done.native
+    program = done.in_steps
     return [
         {
             "name": name,
@@ -96,9 +96,10 @@ def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
     warnings = list(done.choice.plan.series.warnings)
     problem = done.problem
     if problem.spec.transform is None and not problem.hermitian and problem.request.is_function:
+        hint = "; for the inverse of A itself, give A's adjoint or use lstsq" if problem.transform == "diamond" else ""
         warnings.append(
             f'the matrix is not Hermitian, so f is applied to its singular values, as transform "{problem.transform}"'
-            + "; for the inverse of A itself, give A's adjoint or use lstsq" * (problem.transform == "diamond")
+            + hint
         )
     if report["error"]["total"] > allowed_error(done.problem.request.epsilon, done.scale):
         warnings.append(

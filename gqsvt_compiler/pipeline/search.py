@@ -25,11 +25,12 @@ from gqsvt_compiler.pipeline.plans import Plan, Planner, parity_of
 from gqsvt_compiler.pipeline.problem import Problem
 from gqsvt_compiler.strategies import STRATEGIES, Wiring
 
-QUICKLY_SIMULATED_QUBITS = 20
+_QUICKLY_SIMULATED_QUBITS = 20
 # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
 _GUESS_MARGIN = 2.0
 _ROUTING_MARGIN = 1.35
-_PRICE_OF_A_CHECK = 2.5
+_PRICE_OF_A_CHECK = 2.5  # How many times as costly a plan may be, if it can be simulated.
+_MOST_SHIFTS = 4  # Orders of the flags that are tried for routing.
 _DECOMPOSED_CX = 20_000  # Plans are decomposed, best guess first, until their queries have this many CX.
 _SHORT_PROGRAM = 240  # CX in all the distinct steps. Longer ones get fewer contenders, to keep the time down.
 
@@ -66,28 +67,28 @@ class _Search:
     def run(self) -> Choice:
         logger.info("building block encodings and the polynomial")
         plans = self._allowed([wired for plan in self._plans() for wired in _with_spares(plan)])
-        plans.sort(key=lambda plan: plan.estimate)
-        count = max(2, int(_DECOMPOSED_CX / max(estimated_cx(plans[0].encoding.core()), 1)))
         logger.info("decomposing")
-        likely = [plan for plan in plans[:count] if plan.estimate <= _GUESS_MARGIN * plans[0].estimate]
-        costs = {plan: self._unrouted(plan) for plan in likely}
+        costs = {plan: self._unrouted(plan) for plan in _worth_decomposing(plans)}
         ranked = sorted(costs, key=lambda plan: (costs[plan], plan.scale, plan.program.width))
         if self.target.edges is None:
-            return self._routed(ranked[0], self._regions_for(ranked[0])[0], seed=0)[1]
+            return self._routed(ranked[0], self._regions_for(ranked[0])[0], seed=0)
         close = [plan for plan in ranked if costs[plan] <= _ROUTING_MARGIN * costs[ranked[0]]]
-        lengths = [two_qubit_count(step.ops) for step in self.lower(ranked[0].program).optimised.steps.values()]
-        shortness = min(1.0, _SHORT_PROGRAM / max(sum(lengths), 1))
-        contenders = list(
-            itertools.islice(self._contenders(close), max(1, round(self.effort.contenders * shortness**0.5)))
-        )
-        if len(contenders) > 1:
-            contenders = self._roughly_ranked(contenders)[: max(1, round(self.effort.finalists * shortness))]
-        runs = list(itertools.product(contenders, range(self.effort.runs)))
-        results = []
+        runs = list(itertools.product(self._finalists(close), range(self.effort.runs)))
+        choices = []
         for number, ((plan, region), seed) in enumerate(runs, 1):
             logger.info("routing, run %d of %d", number, len(runs))
-            results.append(self._routed(plan, region, seed=seed))
-        return min(results, key=lambda result: result[0])[1]
+            choices.append(self._routed(plan, region, seed=seed))
+        return min(choices, key=lambda choice: choice.plan.scale * choice.routed.cost)
+
+    def _finalists(self, plans: Sequence[Plan]) -> list[tuple[Plan, Region]]:
+        """What gets a full routing. `plans` come cheapest first."""
+        length = sum(two_qubit_count(step.ops) for step in self.lower(plans[0].program).optimised.steps.values())
+        shortness = min(1.0, _SHORT_PROGRAM / max(length, 1))
+        most = max(1, round(self.effort.contenders * shortness**0.5))
+        contenders = list(itertools.islice(self._contenders(plans), most))
+        if len(contenders) == 1:
+            return contenders
+        return self._roughly_ranked(contenders)[: max(1, round(self.effort.finalists * shortness))]
 
     def _plans(self) -> list[Plan]:
         if self.options.strategy != "auto":
@@ -112,7 +113,7 @@ class _Search:
         if self.target.qubits is None and self.options.max_qubits is None:
             # With no device in view, the simulator's check is worth some gates.
             bound = _PRICE_OF_A_CHECK * min(plan.estimate for plan in fitting)
-            for most in (QUICKLY_SIMULATED_QUBITS, limits.SIMULATED_QUBITS):
+            for most in (_QUICKLY_SIMULATED_QUBITS, limits.SIMULATED_QUBITS):
                 narrow = [plan for plan in fitting if self.lower.width(plan.program) <= most]
                 if any(plan.estimate <= bound for plan in narrow):
                     return narrow
@@ -134,8 +135,8 @@ class _Search:
     def _regions_for(self, plan: Plan) -> list[Region]:
         width = self.lower.width(plan.program)
         if width not in self._regions:
-            size = min(self.room, width + max(3, width // 4))
-            size = min(size, QUICKLY_SIMULATED_QUBITS) if width <= QUICKLY_SIMULATED_QUBITS else size
+            size = min(self.room, width + max(3, width // 4))  # Spare sites give the router room.
+            size = min(size, _QUICKLY_SIMULATED_QUBITS) if width <= _QUICKLY_SIMULATED_QUBITS else size
             self._regions[width] = regions(self.target, width, size, self.effort.regions)
         return self._regions[width]
 
@@ -147,10 +148,10 @@ class _Search:
 
     def _variations(self, plan: Plan) -> Iterator[tuple[Plan, Region]]:
         flags = len(plan.encoding.flags)
-        wirings = [replace(plan.wiring, shift=shift) for shift in range(max(1, min(flags, 4)))]
+        wirings = [replace(plan.wiring, shift=shift) for shift in range(max(1, min(flags, _MOST_SHIFTS)))]
         if flags > 1 and plan.strategy.witnesses > 1:
             spare = plan.wiring.spare or not plan.encoding.scratch
-            wirings += [Wiring(spare, True, wiring.shift) for wiring in wirings]
+            wirings += [Wiring(spare=spare, narrower=True, shift=wiring.shift) for wiring in wirings]
         varied = itertools.chain([plan], self.planner.variations(plan))
         fitting = [wired for each in varied for w in wirings if (wired := each.wired(w)).program.width <= self.room]
         for turn in range(self.effort.regions):
@@ -165,10 +166,16 @@ class _Search:
             costs.append(plan.scale * rough_cost(self.lower(plan.program).optimised, region, budget=self.effort.rough))
         return [contenders[index] for index in sorted(range(len(costs)), key=costs.__getitem__)]
 
-    def _routed(self, plan: Plan, region: Region, *, seed: int) -> tuple[float, Choice]:
+    def _routed(self, plan: Plan, region: Region, *, seed: int) -> Choice:
         lowered = self.lower(plan.program)
         routed = route(lowered.optimised, region, budget=replace(self.effort.full, seed=seed))
-        return plan.scale * routed.cost, Choice(plan, lowered, routed)
+        return Choice(plan, lowered, routed)
+
+
+def _worth_decomposing(plans: Sequence[Plan]) -> list[Plan]:
+    plans = sorted(plans, key=lambda plan: plan.estimate)
+    most = max(2, int(_DECOMPOSED_CX / max(estimated_cx(plans[0].encoding.core()), 1)))
+    return [plan for plan in plans[:most] if plan.estimate <= _GUESS_MARGIN * plans[0].estimate]
 
 
 def _with_spares(plan: Plan) -> list[Plan]:

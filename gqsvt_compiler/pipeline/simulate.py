@@ -19,7 +19,8 @@ from gqsvt_compiler.pipeline.build import Build
 from gqsvt_compiler.pipeline.reporting import report_of
 from gqsvt_compiler.printing import html_pre
 
-MOST_SHOTS = 10**15
+_MOST_SHOTS = 10**15
+_LEAST_SUCCESS = 1e-24  # The direction of an output shorter than 1e-12 is only rounding.
 _ROWS_SHOWN = 64
 
 
@@ -57,7 +58,7 @@ class Simulation:
 
 
 def check_shots(shots: int | None, seed: int) -> None:
-    if shots is not None and (not isinstance(shots, int | np.integer) or not 0 < shots <= MOST_SHOTS):
+    if shots is not None and (not isinstance(shots, int | np.integer) or not 0 < shots <= _MOST_SHOTS):
         raise InputError(f"shots must be a whole number from 1 to 10^15, not {shots!r}")
     if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
         raise InputError(f"the seed must be a whole number from 0 to 2^32 - 1, not {seed!r}")
@@ -77,15 +78,20 @@ def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
     amplitudes = amplitudes[: build.problem.shape[0], 0]
     probabilities = abs(amplitudes) ** 2
     success = min(1.0, float(probabilities.sum()))
-    # Below the contract's error the direction of the output is rounding.
-    state = amplitudes / np.sqrt(success) if success > 1e-24 else 0 * amplitudes
+    state = amplitudes / np.sqrt(success) if success > _LEAST_SUCCESS else 0 * amplitudes
     counts = None
     if shots is not None:
         outcomes = np.append(probabilities, 1 - success)
         drawn = np.random.default_rng(seed).multinomial(shots, outcomes / outcomes.sum())[:-1]
         counts = {_label(k, len(drawn)): int(drawn[k]) for k in np.flatnonzero(drawn).tolist()}
     return Simulation(
-        build.scale * amplitudes, state, success, build.scale, shots, counts, tuple(report_of(build)["warnings"])
+        result=build.scale * amplitudes,
+        state=state,
+        success_probability=success,
+        scale=build.scale,
+        shots=shots,
+        counts=counts,
+        warnings=tuple(report_of(build)["warnings"]),
     )
 
 

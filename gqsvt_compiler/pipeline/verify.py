@@ -21,7 +21,7 @@ from gqsvt_compiler.pipeline.plans import Planner
 from gqsvt_compiler.pipeline.problem import Problem
 from gqsvt_compiler.readers.qasm import Call
 from gqsvt_compiler.spec import model
-from gqsvt_compiler.strategies import QUERIES, STRATEGIES, Strategy, Wiring
+from gqsvt_compiler.strategies import STRATEGIES, Strategy, Wiring, queries_in
 from gqsvt_compiler.verification.results import Check, Verification
 from gqsvt_compiler.verification.scalar_model import realised
 from gqsvt_compiler.verification.steps import check_step
@@ -31,6 +31,7 @@ from gqsvt_compiler.verification.written import WrittenCircuit, shortened
 _GATE_OVERHEAD = 1 << 14
 _WHOLE_RUN_WORK = 1 << 35
 _EVERY_COLUMN_WORK = 1 << 31
+_EVERY_COLUMN_AMPLITUDES = 1 << 20
 _MODEL_WORK = 1 << 28  # Points times queries: about a minute.
 _GRID_POINTS = 256
 _SHORT_REPEATS = (1, 3)  # Two lengths, so that a fault in the period cannot hide behind one in the ends.
@@ -42,10 +43,6 @@ def verify_file(problem: Problem, path: str | os.PathLike) -> Verification:
     return Verification(tuple(_Verifier(problem, WrittenCircuit(path)).checks()))
 
 
-def _queries(program: Program) -> int:
-    return sum(program.uses()[name] for name in QUERIES)
-
-
 class _Verifier:
     def __init__(self, problem: Problem, file: WrittenCircuit) -> None:
         self.problem, self.file = problem, file
@@ -54,7 +51,8 @@ class _Verifier:
 
     def checks(self) -> Iterator[Check]:
         file = self.file
-        yield (header := self._header())
+        header = self._header()
+        yield header
         if header.status == "failed":
             return
         fits = len(file.sites) <= limits.SIMULATED_QUBITS and self.problem.entries is not None
@@ -72,7 +70,10 @@ class _Verifier:
             yield Check("order of the steps", "failed", "the file's calls are not the loops that its header lists")
         else:
             yield from self._angles(program)
-            yield from [self._short_runs(program)] if fits else self._steps(program)
+            if fits:
+                yield self._short_runs(program)
+            else:
+                yield from self._steps(program)
 
     def _header(self) -> Check:
         file, problem = self.file, self.problem
@@ -109,14 +110,13 @@ class _Verifier:
                 np.eye(1, columns, state)[0] if isinstance(state, int) else np.pad(state, (0, columns - len(state)))
             )
             inputs, expected, how = np.ones((1, 1)), expected @ vector[:, None], "the input state it prepares"
-        elif self._work(gates, columns) <= _EVERY_COLUMN_WORK and columns << len(file.sites) <= 1 << 20:
+        elif (
+            self._work(gates, columns) <= _EVERY_COLUMN_WORK and columns << len(file.sites) <= _EVERY_COLUMN_AMPLITUDES
+        ):
             inputs, how = np.eye(columns), "every input"
         else:
-            inputs, how = (
-                np.exp(2j * np.pi * self.rng.random((columns, 1))) / np.sqrt(columns),
-                "one random input",
-            )
-            expected = expected @ inputs
+            inputs = np.exp(2j * np.pi * self.rng.random((columns, 1))) / np.sqrt(columns)
+            expected, how = expected @ inputs, "one random input"
         found = apply_block(file.fused(calls), file.sites, file.system_in, file.system_out, inputs)[:rows]
         return float(np.linalg.norm(found - expected, 2)), f"on {len(file.sites)} qubits and {how}"
 
@@ -133,7 +133,7 @@ class _Verifier:
         logger.info("multiplying the angles out")
         alpha, known = self.file.positive("encoding.alpha"), self.problem.points is not None
         every = self.problem.samples(alpha, _GRID_POINTS)
-        x = every[:: 1 + len(every) * _queries(program) // _MODEL_WORK]
+        x = every[:: 1 + len(every) * queries_in(program) // _MODEL_WORK]
         error = abs(self.file.scale * self._model(program, x / alpha) - self.problem.f(x)).max(initial=0)
         where = "distinct values of the spectrum" if known else "points across the possible spectrum"
         yield Check.measured("angles", error, self.allowed, f"all of them, through the 2x2 model at {len(x)} {where}")
@@ -154,12 +154,12 @@ class _Verifier:
             error, how = self._compare(calls, sum(map(file.listing.size, calls)), expected)
             worst = max(worst, error)
         # An error in the steps is made again in every period.
-        error = worst * max(1, _queries(program) / max(1, _queries(short))) * file.scale
+        error = worst * max(1, queries_in(program) / max(1, queries_in(short))) * file.scale
         detail = f"too long to run whole; shortened, at random angles, in Cirq {how}, then scaled to full length"
         check = Check.measured("gates of every step", error, CONTRACT * file.scale, detail)
         inexact = any(isinstance(leaf, model.Fable | model.Transformed) for leaf in facts.leaves(problem.matrix))
         if check.status == "failed" and inexact:
-            explained = _queries(short) ** 2 * file.claim("encoding.error", int | float) / alpha
+            explained = queries_in(short) ** 2 * file.claim("encoding.error", int | float) / alpha
             if worst <= explained:
                 return Check(check.subject, "not checked", "too long to run whole, and the block encoding is inexact")
         return check

@@ -5,10 +5,10 @@ from gqsvt_compiler.strategies.directional import Directional
 from gqsvt_compiler.strategies.folded import Folded
 from gqsvt_compiler.strategies.parity_split import ParitySplit
 from gqsvt_compiler.strategies.polyphase import Polyphase
-from gqsvt_compiler.strategies.strategy import QUERIES, Solution, Strategy, Wiring
+from gqsvt_compiler.strategies.strategy import Solution, Strategy, Wiring, queries_in
 
 STRATEGIES: dict[str, Strategy] = {
     strategy.name: strategy for strategy in (Directional(), Polyphase(), Folded(), ParitySplit(), ControlledWalk())
 }
 
-__all__ = ["QUERIES", "STRATEGIES", "Solution", "Strategy", "Wiring"]
+__all__ = ["STRATEGIES", "Solution", "Strategy", "Wiring", "queries_in"]

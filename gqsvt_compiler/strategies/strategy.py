@@ -15,7 +15,7 @@ from gqsvt_compiler.passes.program import Loop, Program, Step
 from gqsvt_compiler.strategies.projector import Projector
 
 Schedule = list[tuple[tuple[str, ...], int]]
-QUERIES = ("query", "query_undone", "first_query", "last_query")
+_QUERIES = ("query", "query_undone", "first_query", "last_query")
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,12 @@ class Template(ABC):
     def program(self, core: BlockEncoding, degree: int, *, real: bool, wiring: Wiring) -> Program:
         """The circuit on `core` without its `before` and `after`, with every angle zero for now."""
         width = core.width + self.signals
+        spares, narrowing = int(wiring.spare), int(wiring.narrower)
         shift = wiring.shift % max(len(core.flags), 1)
         projector = Projector.of(
             core.flags[shift:] + core.flags[:shift],
-            [*core.scratch, *range(width, width + wiring.spare)],
-            witnesses=max(1, self.witnesses - wiring.narrower),
+            [*core.scratch, *range(width, width + spares)],
+            witnesses=max(1, self.witnesses - narrowing),
         )
         steps = self.steps(core, projector, real=real)
         schedule = [(("prologue",), 1), *self.schedule(degree), (("epilogue",), 1)]
@@ -64,7 +65,7 @@ class Template(ABC):
             if repeats
         )
         used = {name for loop in loops for name in loop.body}
-        return Program(width + wiring.spare, {name: steps[name] for name in steps if name in used}, loops)
+        return Program(width + spares, {name: steps[name] for name in steps if name in used}, loops)
 
     @abstractmethod
     def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
@@ -89,6 +90,11 @@ class Strategy(Template):
     @abstractmethod
     def solve(self, f: NDArray) -> Solution:
         """The angles for `f`; for the real steps if its dtype is real."""
+
+
+def queries_in(program: Program) -> int:
+    uses = program.uses()
+    return sum(uses[name] for name in _QUERIES)
 
 
 def query_steps(projector: Projector, ops: Sequence[Op]) -> dict[str, Step]:
