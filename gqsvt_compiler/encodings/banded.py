@@ -100,12 +100,23 @@ class _Layout:
             bits = len(varying)
             labels = [sum(held[k] << bit for bit, held in enumerate(reversed(varying))) for k in labels]
 
-        ends = np.cumsum([0, matrix.qubits, not matrix.cyclic and lengths[-1] > 0, signed, bits]).tolist()
+        overflows = not matrix.cyclic and lengths[-1] > 0
+        ends = np.cumsum([0, matrix.qubits, int(overflows), int(signed), bits]).tolist()
         system, overflow, sign, index = map(range, ends, ends[1:])
         weights = paired if paired and signed else weights
         hermitian = paired is not None
         return _Layout(
-            system, overflow, sign, index, hermitian, lengths, labels, summands, is_direct, weights, backwards
+            system=system,
+            overflow=overflow,
+            sign=sign,
+            index=index,
+            hermitian=hermitian,
+            lengths=lengths,
+            labels=labels,
+            summands=summands,
+            is_direct=is_direct,
+            weights=weights,
+            backwards=backwards,
         )
 
     @property

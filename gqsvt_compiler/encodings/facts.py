@@ -125,7 +125,7 @@ def _pauli_entries(matrix: model.PauliSum) -> NDArray:
     size = shape(matrix)[0]
     result, columns = np.zeros((size, size), dtype=complex), np.arange(size)
     for word, coefficient in matrix.terms.items():
-        flips, signs = (int("".join("01"[letter in kind] for letter in word), 2) for kind in ("XY", "YZ"))
+        flips, signs = (int("".join("1" if letter in kind else "0" for letter in word), 2) for kind in ("XY", "YZ"))
         parity = np.bitwise_count(columns & signs) & 1
         result[columns ^ flips, columns] += coefficient * 1j ** (word.count("Y") % 4) * (1.0 - 2.0 * parity)
     return result

@@ -17,10 +17,13 @@ from gqsvt_compiler.passes.synthesis.state import prepare_state
 from gqsvt_compiler.spec.model import PauliSum
 
 _FEW_TERMS = 200  # Looser groupings sometimes route better, but past this they are not worth the time to try.
+_TREES = ("balanced", "chain", "random")
+_ORDERS = ("layers", "along", "random")
+_MOST_BLUR = 0.8  # In qubits: the spread of the noise on a group's position.
 
 
 def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockEncoding]:
-    """Candidates, the later ones on at most `room` qubits where that can be done.
+    """Candidates, on at most `room` qubits where that can be done.
 
     `variations` more one-hot layouts are offered, which cost the same until they are routed.
     """
@@ -28,6 +31,7 @@ def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockE
     groupings = [grouped_terms(matrix.terms, largest=3)]
     if len(matrix.terms) <= _FEW_TERMS:
         groupings += [grouped_terms(matrix.terms, largest=2), single_terms(matrix.terms)]
+    # Groupings with equally many branches would share a name, so the last of them stands.
     groupings = list({len(groups): groups for groups in groupings}.values())
     candidates = []
     for groups in groupings:
@@ -35,6 +39,7 @@ def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockE
             tries = 1 + variations if len(groups) > 2 else 1
             candidates += [one_hot(groups, system, seed=seed) for seed in range(tries)]
         bits = (len(groups) - 1).bit_length()
+        # As much scratch as fits, and as much as leaves room for a second signal qubit.
         spare = {min(bits, max(0, room - system - bits - left)) for left in (0, 1)}
         candidates += [binary(groups, system, scratch=scratch) for scratch in sorted(spare, reverse=True)]
     return candidates
@@ -45,9 +50,12 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
 
     PREPARE raises the root and spreads it by a tree of Givens rotations. Seed 0 gives the balanced
     tree, which is the shallowest, and seed 1 a chain, which keeps every rotation between neighbours.
+    Later seeds also choose the root at random, and blur the order of the ancillas.
     """
-    rng = np.random.default_rng(seed)
-    blur = 0.8 * (seed > 1) * rng.random()
+    rng, is_random = np.random.default_rng(seed), seed > 1
+    tree = _TREES[seed % 3]
+    order = _ORDERS[seed % 2 if seed < 4 else seed // 3 % 3]  # From seed 4 on, each order meets each tree.
+    blur = _MOST_BLUR * rng.random() if is_random else 0.0
     groups = sorted(groups, key=lambda group: np.mean(group.support or [0]) + blur * rng.normal())
     weights = [group.weight for group in groups]
 
@@ -55,17 +63,19 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
         if high - low == 1:
             return []
         beside_head = head + 1 if head < high - 1 else head
-        cut = ((low + high) // 2, beside_head, int(rng.integers(low + 1, high)))[seed % 3]
+        cut = {"balanced": (low + high) // 2, "chain": beside_head, "random": int(rng.integers(low + 1, high))}[tree]
         kept, given = ((low, cut), (cut, high)) if head < cut else ((cut, high), (low, cut))
         other = cut if head < cut else cut - 1
         angle = math.atan2(*(math.sqrt(math.fsum(weights[a:b])) for a, b in (given, kept)))
         return [*_givens(angle, system + head, system + other), *spread(head, *kept), *spread(other, *given)]
 
-    root = int(rng.integers(len(groups))) if seed > 1 else len(groups) // 2
+    root = int(rng.integers(len(groups))) if is_random else len(groups) // 2
     # Branches exclude each other, so they run in any order; groups that share no qubit run side by side.
-    order = (_in_layers(groups), range(len(groups)), rng.permutation(len(groups)))[
-        seed % 2 if seed < 4 else seed // 3 % 3
-    ]
+    orders = {
+        "layers": _in_layers(groups),
+        "along": list(range(len(groups))),
+        "random": rng.permutation(len(groups)).tolist(),
+    }
     return BlockEncoding(
         name=f"pauli one-hot, {len(groups)} branches",
         system=system,
@@ -73,7 +83,7 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
         flags=(system + root,),
         alpha=math.fsum(weights),
         prepare=(gate(matrices.X, system + root), *spread(root, 0, len(groups))),
-        select=tuple(op for k in order for op in groups[k].applied({system + int(k): 1})),
+        select=tuple(op for k in orders[order] for op in groups[k].applied({system + k: 1})),
         hermitian=_is_hermitian(groups),
         switch=system + root,
     )
@@ -121,7 +131,10 @@ def binary(groups: Sequence[Group], system: int, *, scratch: int) -> BlockEncodi
 
 
 def _iterate(groups: Sequence[Group], index: range, pool: range, when: Mapping[int, int]) -> list[Op]:
-    """Apply groups[k] where `index` holds k. An index past the end has no amplitude and may apply any."""
+    """Apply groups[k] where `index` holds k. An index past the end has no amplitude and may apply any.
+
+    Unlike `for_each_value`, this applies shared letters once, and gets by with too few clean qubits.
+    """
     if len(groups) == 1:
         return groups[0].applied(when)
     index = index[len(index) - (len(groups) - 1).bit_length() :]

@@ -20,6 +20,7 @@ _LETTERS = "IXYZ"
 _PAULIS = (matrices.I2, matrices.X, matrices.Y, matrices.Z)
 _BRANCH_COST = 4  # CX that one more branch adds to PREPARE and its undoing.
 _ORDERS_TIMES_TERMS = 400  # Small sums can afford to try several orders.
+_MOST_RANDOM_ORDERS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,8 @@ class Group:
         if len(when) > 1 and len(factors) > 1:  # Many controls are dear: fold the factors into one.
             keep = next(iter(factors))
             across = _anticommuting_with(factors[keep])
-            frame += [op for q in list(factors)[1:] for op in _link(keep, across, q, factors.pop(q))]
+            for qubit in list(factors)[1:]:
+                frame += _link(keep, across, qubit, factors.pop(qubit))
         body = [gate(matrix, qubit, when=when) for qubit, matrix in factors.items()]
         return [*frame, *body, *inverse(frame), *phase_when(self.phase, when)]
 
@@ -64,7 +66,7 @@ def grouped_terms(terms: Mapping[str, complex], *, largest: int) -> list[Group]:
     words, coefficients = _table(terms)
     rng = np.random.default_rng(0)
     orders = [np.arange(len(words)), np.argsort(-abs(coefficients), kind="stable")]
-    orders += [rng.permutation(len(words)) for _ in range(min(24, _ORDERS_TIMES_TERMS // len(words)))]
+    orders += [rng.permutation(len(words)) for _ in range(min(_MOST_RANDOM_ORDERS, _ORDERS_TIMES_TERMS // len(words)))]
     tries = [_greedy(words[order], coefficients[order], largest) for order in orders]
     return min(tries, key=lambda groups: (sum(g.cost for g in groups), round(sum(g.weight for g in groups), 12)))
 
@@ -87,7 +89,8 @@ def _greedy(words: NDArray, coefficients: NDArray, largest: int) -> list[Group]:
         members, free[leader] = [leader], False
         while len(members) < largest and (others := np.flatnonzero(free)).size:
             ratio = coefficients[others] / coefficients[leader]
-            saving = np.where(abs(ratio.imag) <= 1e-15 * abs(ratio), _savings(words[members], words[others]), 0)
+            in_phase = abs(ratio.imag) <= 1e-15 * abs(ratio)  # Only real ratios, to rounding, sum to a unitary.
+            saving = np.where(in_phase, _savings(words[members], words[others]), 0)
             if saving.max() <= 0:
                 break
             members.append(int(others[saving.argmax()]))

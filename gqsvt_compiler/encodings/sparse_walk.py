@@ -133,7 +133,7 @@ def _spread(
         "the number of gates in one query of the sparse matrix",
         "give it as a sum of structured parts",
     )
-    clean = range(free, free + system - (control is None))
+    clean = range(free, free + (system - 1 if control is None else system))
 
     def body(line: int, active: int) -> list[Op]:
         spent = _length(lines[line])

@@ -56,14 +56,14 @@ class Projector:
         """
         if len(self.witnesses) > _MOST_GRAY_CONTROLS:
             flip = gate(matrices.X, signal, when=self.witnesses)
-            second: list[Op] = (
-                [] if selector is None else [CX(selector, signal), Rotation("z", Angle(slot + 1, -1), signal)]
-            )
-            return [flip, Rotation("z", Angle(slot, -1), signal), *second, flip]
+            turns: list[Op] = [Rotation("z", Angle(slot, -1), signal)]
+            if selector is not None:
+                turns += [CX(selector, signal), Rotation("z", Angle(slot + 1, -1), signal)]
+            return [flip, *turns, flip]
         walk = self._gray_walk(signal, slot)
         if selector is not None:
             return [*walk, CX(selector, signal), *self._gray_walk(signal, slot + 1)[::-1]]
-        return [*walk, *(CX(qubit, signal) for qubit in list(self.witnesses)[-1:])]
+        return [*walk, CX(list(self.witnesses)[-1], signal)] if self.witnesses else walk
 
     def _gray_walk(self, signal: int, slot: int) -> list[Op]:
         """One Rz for each term of 2Π - I as a sum of products of Z; ends with the last witness added in."""

@@ -114,4 +114,5 @@ def alternate(queries: int, outward: str = "turn_a", back: str = "turn_b") -> Sc
     if not queries:
         return []
     period = ("query", outward, "query_undone", back)
-    return [(period, (queries - 1) // 2), (period[: 1 if queries % 2 else 3], 1)]
+    last = ("query",) if queries % 2 else ("query", outward, "query_undone")
+    return [(period, (queries - 1) // 2), (last, 1)]
