@@ -138,7 +138,10 @@ class ExactWhereItCan(Basis):
         out.phases.append(-own.phase)
         _add_z(out, first - own.first)
         for name, angle in gates:
-            _add_z(out, angle) if name == "rz" else out.add(name)
+            if name == "rz":
+                _add_z(out, angle)
+            else:
+                out.add(name)
         if last is None:
             out.left_over = -own.last
         else:

@@ -75,7 +75,8 @@ def _clean_wanted(op: Unitary) -> int:
     if is_zero(if_zero) and is_zero(if_one):
         return 0
     # Special unitaries and plain phases get by with one control more.
-    return int(controls > 2 + (is_zero(if_zero + if_one) or is_zero(if_zero - if_one)))
+    most_without = 3 if is_zero(if_zero + if_one) or is_zero(if_zero - if_one) else 2
+    return 1 if controls > most_without else 0
 
 
 def _expected_size(op: Op, has_clean: bool, borrowable: int) -> int:

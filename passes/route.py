@@ -21,6 +21,9 @@ from gqsvt_compiler.passes.routing.place import static_placements
 from gqsvt_compiler.passes.routing.region import Region
 
 _MOST_SWEPT_BLOCKS = 3000  # A long step forgets its starting placement, so sweeps and trials stop paying.
+_FULL_BEAM_WORK = 2000  # Blocks times sites. Past it the beam narrows in proportion, to keep the time level.
+_LEAST_BEAM = 4
+_PLACEMENT_WORK = 8000  # Starting placements times the square of the sites.
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,8 @@ class Budget:
     seed: int = 0
 
     def beam_for(self, demand: Demand, region: Region) -> int:
-        return int(np.clip(self.beam * 2000 // max(len(demand.pairs) * region.size, 1), 4, self.beam))
+        work = max(len(demand.pairs) * region.size, 1)
+        return int(np.clip(self.beam * _FULL_BEAM_WORK // work, _LEAST_BEAM, self.beam))
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ def _is_uniform(region: Region) -> bool:
 class _Router:
     def __init__(self, program: Program, region: Region, budget: Budget) -> None:
         self.program, self.region, self.budget = program, region, budget
-        self.uses = +program.uses()
+        self.uses = +program.uses()  # Unary plus drops the steps that never run.
         self.loops = [loop for loop in program.loops if loop.repeats]
         self._routables: dict[tuple[str, bool], Routable] = {}
 
@@ -138,7 +142,7 @@ class _Router:
         chain = Demand.joined([*lead, routable.demand, *tail])
         offset = sum(len(demand.pairs) for demand in lead)
         beam = budget.beam_for(chain, region)
-        count = max(2, min(beam // 4, 8000 // region.size**2))
+        count = max(2, min(beam // 4, _PLACEMENT_WORK // region.size**2))
         starts = static_placements(self._traffic(), region, count, np.random.default_rng(budget.seed))
         found: dict[bytes, Route] = {}
         for sweep in range(max(1, min(budget.sweeps, _MOST_SWEPT_BLOCKS // max(len(chain.pairs), 1)))):
@@ -192,10 +196,8 @@ class _Router:
             if np.array_equal(start[:width], end[:width]):
                 return []
             name = moves.setdefault(start.tobytes() + end.tobytes(), f"move_{len(moves)}")
-            routed[name], steps[name] = (
-                Routable((), width).route(self.region, start, beam=1, home=end),
-                Step(()),
-            )
+            routed[name] = Routable((), width).route(self.region, start, beam=1, home=end)
+            steps[name] = Step(())
             return [name]
 
         loops: list[Loop] = []

@@ -46,7 +46,8 @@ class ProjectorControlledNot(cirq.Gate):
 
     def _decompose_(self, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         yield cirq.X(qubits[-1]).controlled_by(*qubits[:-1], control_values=[0] * self.ancillas)
-        yield from [cirq.X(qubits[-1])] * self.complement
+        if self.complement:
+            yield cirq.X(qubits[-1])
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> list[str]:
         return ["I-Π" if self.complement else "Π"] * self.ancillas + ["X"]
@@ -82,8 +83,9 @@ def decompose(
             return decomposition.decompose(ops_from_cirq(operation, qubits), clean=spare, borrowable=borrowable)
         *ancillas, target = on = [qubits.index(qubit) for qubit in operation.qubits]
         idle = [qubit for qubit in borrowable if qubit not in on]
-        options: dict[str, Any] = {"method": method, "complement": gate.complement, "clean": spare, "dirty": idle}
-        return projector_controlled_not(ancillas, target, **options)
+        return projector_controlled_not(
+            ancillas, target, method=method, complement=gate.complement, clean=spare, dirty=idle
+        )
 
     return _by_stretch(circuit, context, lambda run: ops_to_cirq((op for o in run for op in lowered(o)), qubits))
 
@@ -172,8 +174,10 @@ def to_native_gates(circuit: cirq.AbstractCircuit, *, context: Context = None, t
 
 
 def _require_coupled(gates: Iterable[Sequence[cirq.Qid]], device: Target, qubits: Sequence[cirq.Qid]) -> None:
-    coupled = {frozenset((qubits[a], qubits[b])) for a, b in device.edges or ()}
-    for on in gates if device.edges is not None else ():
+    if device.edges is None:
+        return
+    coupled = {frozenset((qubits[a], qubits[b])) for a, b in device.edges}
+    for on in gates:
         if len(on) > 1 and frozenset(on) not in coupled:
             raise InputError(
                 f"{' and '.join(map(str, on))} are not coupled on {device.name}; resolve any symbols, then route"

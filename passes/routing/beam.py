@@ -93,7 +93,7 @@ class _States(NamedTuple):
     site: NDArray  # Where each qubit is.
     cursor: NDArray  # Each qubit's place in the queue of its blocks.
     cost: NDArray
-    trail: NDArray  # The last move, as a row of the search's log.
+    trail: NDArray  # The last move, as a row of the search's log; before any move, -1 - k for start number k.
     focus: NDArray  # The block being worked on.
 
     def take(self, rows: NDArray) -> _States:
@@ -201,7 +201,7 @@ class _Search:
         options, price = self.region.neighbours[a], self.region.price
         rows = np.arange(len(a))
         spare = (states.site[:, None, self.demand.width :] == options[:, :, None]).any(axis=2)
-        cost = 2 * price[a[:, None], options] + (2 - spare) * price[options, b[:, None]]
+        cost = 2 * price[a[:, None], options] + np.where(spare, 1, 2) * price[options, b[:, None]]
         cost[self.region.distance[options, b[:, None]] != 1] = np.inf
         choice = cost.argmin(axis=1)
         advanced = self._advanced(states, cost[rows, choice])
@@ -218,7 +218,7 @@ class _Search:
         moving = (states.site == source[:, None]).argmax(axis=1)
         displaced = (states.site == onto[:, None]).argmax(axis=1)
         states.site[rows, moving], states.site[rows, displaced] = onto, source
-        cost = states.cost + (2 + (displaced < self.demand.width)) * self.region.price[source, onto]
+        cost = states.cost + np.where(displaced < self.demand.width, 3, 2) * self.region.price[source, onto]
         return self._logged(states._replace(cost=cost), Kind.SWAP, source, onto)
 
     def _advanced(self, states: _States, cost: NDArray) -> _States:
@@ -245,6 +245,7 @@ class _Search:
         if self.home is not None:
             width = self.demand.width
             astray = self.region.distance[states.site[:, :width], self.home[:width]].sum(axis=1)
+            # A hop from home matters little while many blocks remain, and costs half a SWAP at the end.
             score += astray * (0.3 + 1.2 * 0.8 ** (self.blocks - done))
         order = np.argsort(score.round(3), kind="stable")
         key = states.site[:, : self.demand.width] @ self.site_salt + states.cursor @ self.cursor_salt

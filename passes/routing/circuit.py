@@ -77,7 +77,9 @@ class Routable:
             if holder[a] >= self.width:
                 a, b = b, a
             if holder[a] < self.width:
-                ops.extend([CX(a, b), CX(b, a), CX(a, b)][: 2 if holder[b] >= self.width else 3])
+                ops.extend([CX(a, b), CX(b, a)])
+            if holder[b] < self.width:  # A move onto a spare site, which holds |0>, needs no third CX.
+                ops.append(CX(a, b))
             holder[a], holder[b] = holder[b], holder[a]
             site[holder[a]], site[holder[b]] = a, b
 
@@ -108,5 +110,5 @@ def _swap_extra(block: Block) -> int:
 
 
 def _bridge(control: int, middle: int, target: int, *, spare: bool) -> list[Op]:
-    through = [CX(control, middle), CX(middle, target)] * 2
-    return list(through[:3] if spare else through)
+    into, onward = CX(control, middle), CX(middle, target)
+    return [into, onward, into] if spare else [into, onward, into, onward]

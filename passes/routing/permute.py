@@ -33,11 +33,12 @@ def _settle_from_the_rim(goal: NDArray, region: Region) -> list[tuple[int, int]]
     adjacent, swaps = region.price > 0, []
     for site in np.argsort(-region.distance[0], kind="stable").tolist():
         here = int(np.flatnonzero(goal == site)[0])
-        hops = distances(adjacent)[site] if here != site else None
-        while hops is not None and here != site:
-            onto = int(np.where(adjacent[here], hops, region.size).argmin())
-            swaps.append((here, onto))
-            goal[[here, onto]] = goal[[onto, here]]
-            here = onto
+        if here != site:
+            hops = distances(adjacent)[site]
+            while here != site:
+                onto = int(np.where(adjacent[here], hops, region.size).argmin())
+                swaps.append((here, onto))
+                goal[[here, onto]] = goal[[onto, here]]
+                here = onto
         adjacent[site] = adjacent[:, site] = False
     return swaps

@@ -13,6 +13,8 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets import Target
 
 _MOST_SEEDS = 160  # Growing from more places than this finds only the same shapes again.
+_SMALL_REGION = 30  # Larger ones take longer to grow, so they get fewer seeds.
+_LINK_BONUS = 0.6  # In hops: how much nearer each edge into the region brings a qubit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,7 @@ def _grown_regions(target: Target, width: int, size: int) -> list[Region]:
         if len(component) < width:
             continue
         seeds = component[:1] if len(component) <= size else component
-        for seed in seeds[:: max(1, len(seeds) * max(size, 30) // (30 * _MOST_SEEDS))]:
+        for seed in seeds[:: max(1, len(seeds) * max(size, _SMALL_REGION) // (_SMALL_REGION * _MOST_SEEDS))]:
             region = _region_of(sorted(_grow(prices, seed, min(size, len(component)))), prices)
             shapes.setdefault((_spread(region), *sorted(region.distance.sum(axis=0))), region)
     return [shapes[key] for key in sorted(shapes)]
@@ -128,7 +130,7 @@ def _grow(prices: dict[int, dict[int, float]], seed: int, size: int) -> list[int
     """Add the qubit nearest the seed, where bad edges are long and each further link brings it closer."""
     reach, inside = {seed: 0.0}, dict[int, float]()
     while len(inside) < size:
-        nearest = min(reach, key=lambda q: (reach[q] - 0.6 * sum(n in inside for n in prices[q]), q))
+        nearest = min(reach, key=lambda q: (reach[q] - _LINK_BONUS * sum(n in inside for n in prices[q]), q))
         inside[nearest] = reach.pop(nearest)
         for other, price in prices[nearest].items():
             if other not in inside:
