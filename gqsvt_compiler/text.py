@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import difflib
 import json
+import math
 import os
 import re
 import sys
@@ -229,7 +230,7 @@ def _check_values(value: Any, text: str, where: str, keys: tuple[str | int, ...]
             _check_values(item, text, where, (*keys, key))
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            if type(item) is not float or item - item:  # Finite floats, the bulk of a file, need no call.
+            if type(item) is not float or not math.isfinite(item):  # Finite floats, the bulk of a file, need no call.
                 _check_values(item, text, where, (*keys, index))
     elif isinstance(value, int | float) and not abs(value) <= sys.float_info.max:
         place = _place(where, text, r"(?im)^[^#\n]*?[\s\[,:=+-](nan|inf|infinity|[\d.]+e\+?\d{3,})\s*[,\]}\n]")

@@ -105,7 +105,8 @@ def _parser() -> argparse.ArgumentParser:
         ("lstsq", "solve least squares on simulated circuits", _lstsq),
         ("targets", "list the built-in devices, or describe one", _targets),
     ):
-        usage = None if name in ("lstsq", "targets") else f"gqsvt {name} [SPEC] {'QASM ' * (name == 'verify')}[options]"
+        operands = "[SPEC] QASM" if name == "verify" else "[SPEC]"
+        usage = None if name in ("lstsq", "targets") else f"gqsvt {name} {operands} [options]"
         define(commands.add_parser(name, help=summary, description=summary, usage=usage, **_examples(_EXAMPLES[name])))
     return parser
 

@@ -25,8 +25,8 @@ def function_figure(x: NDArray, wanted: NDArray, found: NDArray, *, allowed: flo
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     values, errors = figure.subplots(1, 2)
     is_complex = np.nanmax(abs(wanted.imag), initial=0) > 0
-    for part, name, colour in [(np.real, "Re", "#2f6fc1"), (np.imag, "Im", "#e08a1e")][: 1 + is_complex]:
-        prefix = f"{name} " * bool(is_complex)
+    curves = [(np.real, "Re ", "#2f6fc1"), (np.imag, "Im ", "#e08a1e")] if is_complex else [(np.real, "", "#2f6fc1")]
+    for part, prefix, colour in curves:
         shown = np.where(np.isnan(wanted), np.nan, part(wanted))
         values.plot(x, shown, color=colour, lw=5, alpha=0.3, solid_capstyle="round", label=f"{prefix}target")
         values.plot(x, part(found), color=colour, lw=1, label=f"{prefix}from the phases")
@@ -61,14 +61,14 @@ def placement_figure(target: Target, roles: Mapping[int, str], traffic: Mapping[
         (list(traffic), {"color": "#566273", "linewidths": [1 + 4 * n / busiest for n in traffic.values()]}),
     ):
         axes.add_collection(LineCollection([(where[a], where[b]) for a, b in edges], zorder=1, **style))
-    large = len(graph) <= 40
+    roomy = len(graph) <= 40
     for role, colour in _COLOURS.items():
         if members := [qubit for qubit in graph if roles.get(qubit, "unused") == role]:
             x, y = np.array([where[qubit] for qubit in members]).T
-            axes.scatter(x, y, s=330 if large else 150, color=colour, label=role)
+            axes.scatter(x, y, s=330 if roomy else 150, color=colour, label=role)
     for qubit in graph:
         ink = "white" if qubit in roles else "#566273"
-        axes.annotate(str(qubit), tuple(where[qubit]), ha="center", va="center", color=ink, fontsize=9 if large else 6)
+        axes.annotate(str(qubit), tuple(where[qubit]), ha="center", va="center", color=ink, fontsize=9 if roomy else 6)
     axes.margins(0.06, 0.12)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()

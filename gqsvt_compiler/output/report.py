@@ -36,7 +36,7 @@ class Report(dict[str, Any]):
             ["strategy", self["strategy"]],
             ["degree", f"{self['degree']:,}"],
             ["queries", f"{self['queries']:,}"],
-            ["scale", f"{self['scale']:.10g}" + " (the block is f divided by this)" * (self["scale"] > 1)],
+            ["scale", f"{self['scale']:.10g}" + (" (the block is f divided by this)" if self["scale"] > 1 else "")],
             ["alpha", f"{self['alpha']:.10g}"],
             ["qubits", str(self["qubits"])],
             ["system in", " ".join(map(str, layout["system_in"]))],

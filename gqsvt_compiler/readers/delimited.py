@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import itertools
+import math
 import re
 from typing import NamedTuple
 
@@ -192,7 +193,8 @@ def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
         raise InputError("there are no rows of numbers; write them like 0.5,-1,2e-3")
     top = rows[start].cells
     if len(top) > 1 and not top[0] and _counts(top[1:]) and _counts([row.cells[0] for row in rows[start + 1 :]]):
-        start += len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # Numbered as pandas does.
+        numbered_alike = len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # As pandas does.
+        start = start + 1 if numbered_alike else start
     names, body = rows[start - 1].cells if start else [], rows[start:]
     if start:
         logger.info("taking the text above line %d as headings", body[0].line)
@@ -242,7 +244,7 @@ def _value(cell: str) -> complex:
         raise InputError("the cell is empty; write 0 for zero")
     if _PLAIN_CELLS.fullmatch(cell):
         try:
-            if not (value := float(cell)) - value:  # Zero only if it is finite.
+            if math.isfinite(value := float(cell)):
                 return value
         except ValueError:
             pass

@@ -31,7 +31,7 @@ def parse_market(text: str) -> Any:
         shape, count = _sizes(lines[0][1], listed, symmetry)
         if count != len(lines) - 1:
             raise InputError(f"these sizes call for {count} entries but {len(lines) - 1} lines follow")
-    table = _table(lines[1:], columns + 2 * listed)
+    table = _table(lines[1:], columns + 2 if listed else columns)
     values = table[:, -2] + 1j * table[:, -1] if columns == 2 else table[:, -1] if columns else np.ones(count)
     if listed:
         positions = table[:, :2]
@@ -54,8 +54,8 @@ def parse_market(text: str) -> Any:
 
 def _sizes(line: str, listed: bool, symmetry: str) -> tuple[tuple[int, int], int]:
     sizes = [numbers.whole_number(cell) for cell in line.split()]
-    if len(sizes) != 2 + listed:
-        raise InputError("this line must give rows and columns" + " and the number of entries" * listed)
+    if len(sizes) != (3 if listed else 2):
+        raise InputError("this line must give rows and columns" + (" and the number of entries" if listed else ""))
     m, n = sizes[:2]
     if symmetry != "general" and m != n:
         raise InputError(f"a {symmetry} matrix must be square, not {m} x {n}")

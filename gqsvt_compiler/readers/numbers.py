@@ -1,6 +1,7 @@
 """Numbers as people write them, and arrays of them."""
 
 import cmath
+import math
 import numbers
 import re
 from typing import Any
@@ -88,10 +89,7 @@ def whole_number(value: object, least: int = 0) -> int:
 
 
 def require_dense(shape: tuple[int, ...]) -> None:
-    entries = 1
-    for length in shape:
-        entries *= length
-    limits.require(entries, DENSE_ENTRIES, "the number of entries", "give a sparse or structured matrix")
+    limits.require(math.prod(shape), DENSE_ENTRIES, "the number of entries", "give a sparse or structured matrix")
 
 
 def require_sparse(shape: tuple[int, ...], entries: int) -> None:

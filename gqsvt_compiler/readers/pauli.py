@@ -110,7 +110,8 @@ def _terms(lines: list[tuple[int, str]]) -> Iterator[tuple[int, _Term]]:
             line = carried + line
             body = line.rstrip("+- \t\\")
             carried, position = line[len(body) :].replace("\\", "").strip(), 0
-            carried += " " * bool(carried)
+            if carried:
+                carried += " "
             while position < len(body):
                 found = _TERM.match(body, position)
                 if not found or not (found["value"] or found["operator"]):

@@ -1,5 +1,6 @@
 """Give statements their meaning: resolve names, unroll loops and broadcasts, and list the gate calls."""
 
+import math
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -181,8 +182,7 @@ class Interpreter:
         if self.first_measurement_line:
             cause = f"a measurement comes before the gate on line {line}, so the circuit is not unitary"
             raise LineError(self.first_measurement_line, f"{cause}; remove it")
-        # A float minus itself is zero only if it is finite.
-        values = [a if type(a) is float and not a - a else float(evaluate(a, frame.values)) for a in arguments]
+        values = [a if type(a) is float and math.isfinite(a) else float(evaluate(a, frame.values)) for a in arguments]
         for qubits in placements:
             self.calls.append(Call(name, tuple(values), qubits))
 
@@ -198,10 +198,7 @@ class Interpreter:
             amount = fold(argument, scope)
             if keyword in ("ctrl", "negctrl"):
                 count = whole(evaluate(argument, scope))
-                label, gate = (
-                    f"{keyword}({count})",
-                    qasm_gates.with_controls(gate, count, int(keyword == "ctrl")),
-                )
+                label, gate = f"{keyword}({count})", qasm_gates.with_controls(gate, count, int(keyword == "ctrl"))
             elif keyword == "inv":
                 label, gate = "inv", qasm_gates.repeated(gate, -1)
             elif isinstance(amount, int | float) and amount == int(amount) and gate.size > 1:

@@ -45,7 +45,8 @@ def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> model.Matrix:
         allow_options(table, "qubits")
         return model.PauliSum(content)
     if isinstance(content, tuple):
-        allow_options(table, "ancillas", "alpha", *["qubits"] * cirq_values.is_circuit(value))
+        for_cirq = ["qubits"] if cirq_values.is_circuit(value) else []
+        allow_options(table, "ancillas", "alpha", *for_cirq)
         return _oracle(*content, table=table)
     default = default_encoding(content) if kind == "file" else kind
     with under("encoding"):

@@ -62,7 +62,9 @@ def circulant(value: object, folder: Path) -> Banded | Sparse:
             raise InputError(f"first_row has {size} entries, not the size given; leave the size out")
     nearest: dict[int, complex] = {}
     for offset, entry in diagonals.items():
-        wrapped = offset % size - size * (offset % size > size // 2)
+        wrapped = offset % size
+        if wrapped > size // 2:
+            wrapped -= size
         nearest[wrapped] = nearest.get(wrapped, 0) + entry
     return _with_diagonals(size, nearest, cyclic=True)
 
