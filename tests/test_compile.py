@@ -196,6 +196,14 @@ def test_placement_prefers_good_qubits_and_avoids_dead_ones():
     assert 0.999 ** report["two_qubit_gates"] == pytest.approx(report["fidelity"])
 
 
+def test_the_fidelity_names_readout_errors_when_it_counts_them():
+    device = {"qubits": 3, "gates": GATES, "edges": "all-to-all", "readout_errors": 0.1}
+    plain, measured = (gqsvt.report([0, 0.5], np.diag([1, 0.5]), target=device, measure=m) for m in (False, True))
+    assert (plain["fidelity"], measured["fidelity"]) == pytest.approx((1, 0.9 ** measured["qubits"]))
+    assert "from gate errors alone" in str(plain)
+    assert "from gate and readout errors alone" in str(measured)
+
+
 def test_a_hopeless_circuit_gets_a_warning():
     report = gqsvt.report("evolution", ISING, time=20, epsilon=1e-3, target="ibm-heron", effort=0)
     assert any("far beyond" in warning for warning in report["warnings"])

@@ -48,7 +48,8 @@ class Report(dict[str, Any]):
             label = " (estimate)" if self["estimated"] else ""
             rows += [["T count", f"{self['t_count']:,}{label}"], ["T depth", f"{self['t_depth']:,}{label}"]]
         if self["fidelity"] is not None:
-            rows.append(["fidelity", f"{self['fidelity']:.3g} (estimate, from gate errors alone)"])
+            sources = "gate and readout" if "post_selection" in self else "gate"
+            rows.append(["fidelity", f"{self['fidelity']:.3g} (estimate, from {sources} errors alone)"])
         if "post_selection" in self:
             rows.append(["post-select", self["post_selection"]["rule"]])
         return rows
