@@ -52,7 +52,7 @@ def crop(encoding: BlockEncoding, rows: int, columns: int) -> BlockEncoding:
 def discard_from(first: int, system: int, ancilla: int) -> list[Op]:
     """Raise `ancilla` where the system holds `first` or more, which takes those states out of the block.
 
-    Unlike the comparison in `crop` this needs no scratch qubits, and is dearer, so it suits gates that run seldom.
+    Unlike the comparison in `crop` this needs no scratch qubits, at the price of multi-controlled gates.
     """
     if first == 0:
         return [gate(X, ancilla)]
