@@ -52,7 +52,7 @@ def test_flags_give_the_same_file_as_a_spec(run):
 def test_values_may_start_with_a_minus(run):
     status, out, _ = run("simulate --monomial -0.5,-0.25 --pauli '-1 Z' --state -1,0 --json")
     assert status == 0
-    np.testing.assert_allclose(json.loads(out)["result"], [[0.25, 0], [0, 0]], atol=1e-12)
+    np.testing.assert_allclose(json.loads(out)["result"], [[0.25, 0], [0, 0]], rtol=0, atol=1e-12)
 
 
 def test_the_report_table_has_the_cost_after_each_pass(run):

@@ -73,7 +73,7 @@ def test_multiplied_out_clifford_t_gates_are_recognised(seed):
     assert result.rotations == 0
     assert clifford_t.t_count(result.program) <= len(factors) + 1  # The phase may take one.
     got = matrix_of(gates_of(result.program), PATH)
-    assert_allclose(from_zero(got), from_zero(matrix_of(ops, PATH)), atol=1e-13)
+    assert_allclose(from_zero(got), from_zero(matrix_of(ops, PATH)), rtol=0, atol=1e-13)
 
 
 def test_a_phase_that_no_t_gate_gives_is_approximated():

@@ -77,7 +77,7 @@ def test_cirq_has_the_same_block(source):
         circuit = circuit_from_qasm(compiled.qasm()).transform_qubits(lambda q: cirq.LineQubit(int(q.name[2:])))
     matrix = circuit.unitary(cirq.LineQubit.range(4))
     block = matrix[np.ix_([0, 8 >> leaves.x], [0, 8 >> enters.x])]
-    np.testing.assert_allclose(compiled.scale * block, transformed(a, f, "eigen"), atol=1e-10)
+    np.testing.assert_allclose(compiled.scale * block, transformed(a, f, "eigen"), rtol=0, atol=1e-10)
 
 
 def test_cirq_and_scipy_inputs():
@@ -223,7 +223,7 @@ def test_state_preparation_and_measurement():
     bits = cirq.Simulator(seed=0).run(compiled.circuit, repetitions=20000).measurements["c"]
     kept = bits[~bits[:, rule["zero_bits"]].any(axis=1), rule["result_bits"][0]]
     wanted = abs((0.2 * np.eye(2) + 0.9 * a) @ state / compiled.scale) ** 2
-    np.testing.assert_allclose(np.bincount(kept) / 20000, wanted, atol=0.015)
+    np.testing.assert_allclose(np.bincount(kept) / 20000, wanted, rtol=0, atol=0.015)
     assert compiled.verify()
 
 
@@ -241,7 +241,7 @@ def test_simulate():
     a, f = random_matrix(np.random.default_rng(0), 3, 2, [0.9, 0.4]), Polynomial([0, 1, 0, 2])
     result = gqsvt.simulate(f, a, state=[3, 4j], shots=100_000)
     wanted = transformed(a, f, "diamond") @ [0.6, 0.8j]
-    np.testing.assert_allclose(result.result, wanted, atol=1e-9)
+    np.testing.assert_allclose(result.result, wanted, rtol=0, atol=1e-9)
     assert result.success_probability == pytest.approx(np.linalg.norm(wanted / result.scale) ** 2)
     assert result.counts["10"] / 100_000 == pytest.approx(abs(wanted[2] / result.scale) ** 2, abs=0.01)
 
@@ -297,5 +297,5 @@ def test_every_pauli_encoding_has_the_matrix_as_its_block(seed):
         controlled = unitary(encoding.core(encoding.width), encoding.width + 1)
         assert encoding.alpha <= sum(map(abs, terms.values())) * (1 + 1e-15)
         for block in (unitary(encoding.core(), encoding.width), controlled[1::2, 1::2]):
-            np.testing.assert_allclose(encoding.alpha * block[::stride, ::stride], a, atol=1e-12)
-        np.testing.assert_allclose(controlled[:: 2 * stride, :: 2 * stride], np.eye(8), atol=1e-12)
+            np.testing.assert_allclose(encoding.alpha * block[::stride, ::stride], a, rtol=0, atol=1e-12)
+        np.testing.assert_allclose(controlled[:: 2 * stride, :: 2 * stride], np.eye(8), rtol=0, atol=1e-12)

@@ -47,7 +47,7 @@ def test_an_ibm_backend():
     compiled = compiled_for(backend)
     circuit = qasm3.loads(compiled.qasm("ibm"))
     assert is_isa_circuit(circuit, backend.target) == ""
-    assert_allclose(qiskit_column(compiled, circuit), WANTED, atol=1e-10)
+    assert_allclose(qiskit_column(compiled, circuit), WANTED, rtol=0, atol=1e-10)
 
 
 @pytest.mark.parametrize(("target", "first_label"), [("iqm-garnet", 1), ("ionq-aria", 0), ("ionq-forte", 0)])
@@ -56,7 +56,7 @@ def test_braket(target, first_label):
     text = compiled.qasm("braket")
     qubits = sorted({int(label) - first_label for label in re.findall(r"\$(\d+)", text)})
     result = LocalSimulator().run(Program(source=text + "#pragma braket result state_vector"), shots=0).result()
-    assert_allclose(first_column(compiled, result.values[0], qubits), WANTED, atol=1e-10)
+    assert_allclose(first_column(compiled, result.values[0], qubits), WANTED, rtol=0, atol=1e-10)
 
 
 def test_willow():
@@ -64,7 +64,7 @@ def test_willow():
     cirq_google.engine.create_device_from_processor_id("willow_pink").validate_circuit(compiled.circuit)
     order = [*(compiled.circuit.all_qubits() - set(compiled.system_out)), *compiled.system_out]
     state = cirq.final_state_vector(compiled.circuit, qubit_order=order, dtype=np.complex128)
-    assert_allclose(compiled.scale * state[:2], WANTED, atol=1e-10)
+    assert_allclose(compiled.scale * state[:2], WANTED, rtol=0, atol=1e-10)
 
 
 def test_quantinuum():
@@ -72,7 +72,7 @@ def test_quantinuum():
     circuit = circuit_from_qasm_str(compiled.qasm("qasm2"))
     circuit.remove_blank_wires()
     qubits = [qubit.index[0] for qubit in circuit.qubits]
-    assert_allclose(first_column(compiled, circuit.get_statevector(), qubits), WANTED, atol=1e-10)
+    assert_allclose(first_column(compiled, circuit.get_statevector(), qubits), WANTED, rtol=0, atol=1e-10)
 
 
 def test_clifford_t():

@@ -20,7 +20,7 @@ IS_RIGHT = {
     "poisson": lambda names: names["error"] <= 1e-4 * np.sqrt(8) / 81,
     "ground_state": lambda names: names["overlap"] > 0.9999,
     "curve_fit": lambda names: all(
-        np.allclose(f.solution, names["classical"], atol=2e-6) for f in names["fits"].values()
+        np.allclose(f.solution, names["classical"], rtol=0, atol=2e-6) for f in names["fits"].values()
     ),
 }
 

@@ -40,7 +40,7 @@ def test_the_iterates_are_those_of_classical_cgls():
         step = r @ r / np.linalg.norm(a @ p) ** 2
         x, new = x + step * p, r - step * a.T @ a @ p
         p, r = new + new @ new / (r @ r) * p, new
-        assert_allclose(row.solution, x, atol=1e-10)
+        assert_allclose(row.solution, x, rtol=0, atol=1e-10)
         assert row.residual == pytest.approx(np.linalg.norm(r), abs=1e-9)
         assert row.degree == row.queries == 2 * row.iteration + 1
     assert result.degree <= result.degree_bound

@@ -50,9 +50,9 @@ def native_gates(ops, target):
 def test_matrices_agree_with_cirq_and_qiskit(name):
     parameters = [4.0, -7.3, 0.9][: GATES[name].parameters]
     matrix = gate_matrix(name, parameters)
-    assert_allclose(cirq.unitary(cirq_gate(name, parameters)), matrix, atol=1e-14)
+    assert_allclose(cirq.unitary(cirq_gate(name, parameters)), matrix, rtol=0, atol=1e-14)
     if standard := get_standard_gate_name_mapping().get(name):
-        assert_allclose(Operator(standard.base_class(*parameters)).reverse_qargs().data, matrix, atol=1e-14)
+        assert_allclose(Operator(standard.base_class(*parameters)).reverse_qargs().data, matrix, rtol=0, atol=1e-14)
 
 
 @pytest.mark.parametrize("gates", GATE_SETS)
@@ -63,10 +63,10 @@ def test_every_step_and_the_whole_stay_exact(gates):
     native = rewrite_to_native(program, target, phase_qubit=0)
     for name, step in program.steps.items():
         got, wanted = (matrix_of(bind(s.ops, [0.4, -5.0, 2.2]), PATH) for s in (native.steps[name], step))
-        assert_allclose(got, wanted, atol=1e-12)
+        assert_allclose(got, wanted, rtol=0, atol=1e-12)
     wanted = from_zero(matrix_of(program.unrolled(), PATH))
-    assert_allclose(from_zero(matrix_of(gates_of(native), PATH)), wanted, atol=1e-12)
-    assert_allclose(from_zero(matrix_of(native.unrolled(), PATH)), wanted, atol=1e-12)
+    assert_allclose(from_zero(matrix_of(gates_of(native), PATH)), wanted, rtol=0, atol=1e-12)
+    assert_allclose(from_zero(matrix_of(native.unrolled(), PATH)), wanted, rtol=0, atol=1e-12)
     assert set(gates_by_name(native)) <= set(target.gates)
     assert {op.qubits for op in gates_of(native) if len(op.qubits) == 2} <= set(target.edges)
 

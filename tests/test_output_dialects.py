@@ -101,16 +101,16 @@ def each_gate(names):
 def test_every_gate_means_the_same_to_every_reader(flat):
     program, wanted = each_gate(GATES)
     text, old = (written(program, load_target(), flat=flat, dialect=name) for name in ("default", "qasm2"))
-    assert_allclose(qiskit_matrix(qasm3.loads(text), PATH), wanted, atol=1e-12)
-    assert_allclose(cirq_matrix(text), wanted, atol=1e-12)
-    assert_allclose(qiskit_matrix(qasm2.loads(old, strict=True), PATH), wanted, atol=1e-12)
-    assert_allclose(cirq_matrix(old), wanted, atol=1e-12)
-    assert_allclose(pytket_matrix(old), wanted, atol=1e-10)
+    assert_allclose(qiskit_matrix(qasm3.loads(text), PATH), wanted, rtol=0, atol=1e-12)
+    assert_allclose(cirq_matrix(text), wanted, rtol=0, atol=1e-12)
+    assert_allclose(qiskit_matrix(qasm2.loads(old, strict=True), PATH), wanted, rtol=0, atol=1e-12)
+    assert_allclose(cirq_matrix(old), wanted, rtol=0, atol=1e-12)
+    assert_allclose(pytket_matrix(old), wanted, rtol=0, atol=1e-10)
 
 
 def test_every_gate_means_the_same_to_braket():
     program, wanted = each_gate([name for name in GATES if name not in ("phased_xz", "rzx", "sqrt_iswap")])
-    assert_allclose(braket_state(written(program, load_target(), dialect="braket")), wanted[:, 0], atol=1e-12)
+    assert_allclose(braket_state(written(program, load_target(), dialect="braket")), wanted[:, 0], rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("gates", SMALL)
@@ -118,9 +118,11 @@ def test_compact_files_load_with_the_right_phase(gates):
     program, _, wanted = compiled(line(gates), seed=len(gates), size=4)
     text = written(program, line(gates))
     assert not re.search(r"gphase|@|barrier|\$", text)
-    assert_allclose(from_zero(qiskit_matrix(qasm3.loads(text), PATH)), wanted, atol=1e-12)
-    assert_allclose(from_zero(cirq_matrix(text)), wanted, atol=1e-12)
-    assert_allclose(from_zero(pytket_matrix(written(program, line(gates), dialect="qasm2"))), wanted, atol=1e-10)
+    assert_allclose(from_zero(qiskit_matrix(qasm3.loads(text), PATH)), wanted, rtol=0, atol=1e-12)
+    assert_allclose(from_zero(cirq_matrix(text)), wanted, rtol=0, atol=1e-12)
+    assert_allclose(
+        from_zero(pytket_matrix(written(program, line(gates), dialect="qasm2"))), wanted, rtol=0, atol=1e-10
+    )
 
 
 @pytest.mark.parametrize("gates", ["rz sx x cz", "prx cz", "gpi gpi2 zz", "u1q rz rzz", "rz sx ecr"])
@@ -138,7 +140,7 @@ def test_many_parameters_and_unread_ones_bind_in_order():
     text = written(rewrite_to_native(program, load_target(), phase_qubit=0), load_target())
     assert "empty" not in text
     for matrix in (qiskit_matrix(qasm3.loads(text), PATH), cirq_matrix(text)):
-        assert_allclose(from_zero(matrix), from_zero(matrix_of(program.unrolled(), PATH)), atol=1e-12)
+        assert_allclose(from_zero(matrix), from_zero(matrix_of(program.unrolled(), PATH)), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize(("name", "fake"), [("heron", FakeFez), ("nighthawk", FakeMiami), (None, FakeSherbrooke)])
@@ -152,7 +154,7 @@ def test_ibm_backends_accept_the_ibm_dialect(name, fake):
     assert is_isa_circuit(circuit, backend.target) == ""
     assert circuit.count_ops()["measure"] == 3
     circuit.data = circuit.data[:-3]
-    assert_allclose(from_zero(qiskit_matrix(circuit, path)), wanted, atol=1e-12)
+    assert_allclose(from_zero(qiskit_matrix(circuit, path)), wanted, rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("name", ["all-to-all", "grid:2x2", "iqm-garnet", "ionq-aria", "ionq-forte"])
@@ -161,7 +163,7 @@ def test_the_braket_simulator_gives_the_state(name):
     program, path, _ = compiled(target)
     text = written(program, target, dialect="braket")
     assert ("verbatim\nbox {" in text) == name.startswith("i")
-    assert_allclose(braket_state(text), matrix_of(gates_of(program), sorted(path))[:, 0], atol=1e-12)
+    assert_allclose(braket_state(text), matrix_of(gates_of(program), sorted(path))[:, 0], rtol=0, atol=1e-12)
     if name == "iqm-garnet":
         assert {int(label) for label in re.findall(r"\$(\d+)", text)} == {qubit + 1 for qubit in path}
 
@@ -171,7 +173,7 @@ def test_quantinuum_gets_its_own_library():
     program, _, wanted = compiled(target)
     text = written(program, target, dialect="qasm2")
     assert set(re.findall(r"(?m)^(\w+)\(", text)) == {"U1q", "Rz", "RZZ"}
-    assert_allclose(from_zero(pytket_matrix(text)), wanted, atol=1e-10)
+    assert_allclose(from_zero(pytket_matrix(text)), wanted, rtol=0, atol=1e-10)
 
 
 def test_ionq_gates_take_turns_except_on_braket():
@@ -189,7 +191,7 @@ def test_ionq_json_is_in_turns(name):
         turns = [*entry.get("phases", []), entry.get("phase", entry.get("angle"))]
         assert max(map(abs, turns)) <= 0.5
         getattr(circuit, entry["gate"])(*entry.get("targets", [entry.get("target")]), *2 * np.pi * np.array(turns))
-    assert_allclose(from_zero(circuit.to_unitary()), wanted, atol=1e-12)
+    assert_allclose(from_zero(circuit.to_unitary()), wanted, rtol=0, atol=1e-12)
     with pytest.raises(InputError, match="ionq-forte"):
         to_ionq_json(compiled(load_target())[0])
 
@@ -204,14 +206,14 @@ def test_willow_validates_the_cirq_circuit(source):
     device.validate_circuit(circuit)
     qubits = [cirq_qubits(target, program.width)[qubit] for qubit in path]
     assert list(circuit[-1].operations[0].qubits) == qubits
-    assert_allclose(from_zero(circuit[:-1].unitary(qubits)), wanted, atol=1e-12)
+    assert_allclose(from_zero(circuit[:-1].unitary(qubits)), wanted, rtol=0, atol=1e-12)
 
 
 def test_every_gate_survives_cirq_json():
     program, wanted = each_gate(GATES)
     assert len(to_cirq(program, load_target())) == count(program).depth
     circuit = cirq.read_json(json_text=to_cirq_json(program, load_target()))
-    assert_allclose(circuit.unitary(cirq.LineQubit.range(3)), wanted, atol=1e-12)
+    assert_allclose(circuit.unitary(cirq.LineQubit.range(3)), wanted, rtol=0, atol=1e-12)
 
 
 def test_measured_qubits_fill_the_bits_in_order():

@@ -36,7 +36,7 @@ def pairs(circuit):
 @pytest.mark.parametrize("name", ["decompose", "merge_one_qubit_gates", "cancel_cx", "resynthesise_pairs", "optimise"])
 def test_a_pass_keeps_the_unitary(name, seed):
     circuit = random_circuit(seed)
-    assert_allclose(getattr(transformers, name)(circuit).unitary(QUBITS), circuit.unitary(QUBITS), atol=1e-11)
+    assert_allclose(getattr(transformers, name)(circuit).unitary(QUBITS), circuit.unitary(QUBITS), rtol=0, atol=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -46,7 +46,7 @@ def test_routing_then_optimising_then_native_gates(seed):
     native = transformers.to_native_gates(routed, target=ONE_WAY)
     assert set(pairs(native)) <= set(map(tuple, ONE_WAY["edges"]))
     assert len(pairs(native)) == len(pairs(routed))
-    assert_allclose(native.unitary(QUBITS), circuit.unitary(QUBITS), atol=1e-11)
+    assert_allclose(native.unitary(QUBITS), circuit.unitary(QUBITS), rtol=0, atol=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -56,7 +56,7 @@ def test_placing_gives_the_same_unitary_given_the_permutation(seed):
     assert all(abs(a - b) == 1 for a, b in pairs(placed.circuit))
     axes = [placed.end[q].x for q in QUBITS] + [5 + placed.start[q].x for q in QUBITS]
     found = placed.circuit.unitary(QUBITS).reshape((2,) * 10).transpose(axes).reshape(32, 32)
-    assert_allclose(found, circuit.unitary(QUBITS), atol=1e-11)
+    assert_allclose(found, circuit.unitary(QUBITS), rtol=0, atol=1e-11)
 
 
 def test_cancellation_looks_past_commuting_gates_only():
@@ -80,8 +80,8 @@ def test_the_projector_controlled_not_of_the_paper(method, cx):
     wanted = np.kron(np.diag([1] + [0] * 7), np.eye(2)) + np.kron(np.diag([0] + [1] * 7), [[0, 1], [1, 0]])
     lowered = transformers.decompose(circuit, method=method)
     assert len(pairs(lowered)) == cx
-    assert_allclose(circuit.unitary(), wanted, atol=1e-12)
-    assert_allclose(lowered.unitary(), wanted, atol=1e-12)
+    assert_allclose(circuit.unitary(), wanted, rtol=0, atol=1e-12)
+    assert_allclose(lowered.unitary(), wanted, rtol=0, atol=1e-12)
 
 
 def test_an_ignored_tag_inside_a_subcircuit_is_kept():
@@ -96,7 +96,7 @@ def test_a_clean_qubit_lowers_the_cost():
     circuit = cirq.Circuit(transformers.ProjectorControlledNot(5).on(*qubits))
     lowered = transformers.decompose(circuit, clean=[spare])
     assert len(pairs(lowered)) == 24
-    assert_allclose(lowered.unitary()[::2, ::2], circuit.unitary(), atol=1e-12)
+    assert_allclose(lowered.unitary()[::2, ::2], circuit.unitary(), rtol=0, atol=1e-12)
 
 
 def test_native_gates_need_a_routed_circuit():
@@ -129,7 +129,7 @@ def test_counts_without_unrolling_equal_cirqs_on_the_unrolled_circuit(seed):
 @pytest.mark.parametrize("most", [1, 2, 4])
 def test_fusing_keeps_the_unitary(most):
     ops = [*random_ops(np.random.default_rng(most), 6, 80), Phase(0.3)]
-    assert_allclose(unitary(fuse(ops, most=most), 6), unitary(ops, 6), atol=1e-12)
+    assert_allclose(unitary(fuse(ops, most=most), 6), unitary(ops, 6), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("target", ["line:9", "grid:3x3", "heavy-hex:19"])

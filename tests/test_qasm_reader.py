@@ -46,7 +46,7 @@ def one_call(name):
 def test_library_gates_match_qiskit(header, name):
     width, call = one_call(name)
     text = f"{header}qreg q[{width}];\n{call}"
-    np.testing.assert_allclose(ours(text), qiskits(text), atol=1e-12)
+    np.testing.assert_allclose(ours(text), qiskits(text), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("name", [*qasm_library.BRAKET, "ecr", "iswap"])
@@ -55,7 +55,7 @@ def test_braket_gates_match_braket(name):
 
     width, call = one_call(name)
     text = f"OPENQASM 3.0;\nqubit[{width}] q;\n{call}"
-    np.testing.assert_allclose(ours(text), Circuit.from_ir(text).to_unitary(), atol=1e-12)
+    np.testing.assert_allclose(ours(text), Circuit.from_ir(text).to_unitary(), rtol=0, atol=1e-12)
 
 
 def test_quantinuum_gates_match_pytket():
@@ -63,14 +63,14 @@ def test_quantinuum_gates_match_pytket():
 
     text = 'OPENQASM 2.0;\ninclude "hqslib1.inc";\nqreg q[2];\nU1q(0.3,1.1) q[1];\nRZZ(0.7) q[0],q[1];\n'
     text += "Rz(-0.4) q[0];\n"
-    np.testing.assert_allclose(ours(text), circuit_from_qasm_str(text).get_unitary(), atol=1e-12)
+    np.testing.assert_allclose(ours(text), circuit_from_qasm_str(text).get_unitary(), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("writer", [qasm2, qasm3])
 @pytest.mark.parametrize("seed", range(4))
 def test_circuits_that_qiskit_wrote(writer, seed):
     text = writer.dumps(random_circuit(4, 5, max_operands=3, seed=seed))
-    np.testing.assert_allclose(ours(text), qiskits(text), atol=1e-11)
+    np.testing.assert_allclose(ours(text), qiskits(text), rtol=0, atol=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_circuits_that_qiskit_wrote(writer, seed):
     ],
 )
 def test_language_features_match_qiskit(text):
-    np.testing.assert_allclose(ours(text), qiskits(text), atol=1e-12)
+    np.testing.assert_allclose(ours(text), qiskits(text), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,9 @@ def test_language_features_match_qiskit(text):
     ],
 )
 def test_forms_equal_their_written_out_gates(short, written_out):
-    np.testing.assert_allclose(ours(f"{V3}qubit[4] q; {short}"), qiskits(f"{V3}qubit[4] q; {written_out}"), atol=1e-12)
+    np.testing.assert_allclose(
+        ours(f"{V3}qubit[4] q; {short}"), qiskits(f"{V3}qubit[4] q; {written_out}"), rtol=0, atol=1e-12
+    )
 
 
 def test_controls_stay_visible():
@@ -229,7 +231,7 @@ def test_damaged_files_are_read_or_refused(capfd):
         at = rng.integers(len(text))
         try:
             matrix = ours(text[:at] + rng.choice([*'{}[]();,@$-0:"', ""]) + text[at + rng.integers(3) :])
-            np.testing.assert_allclose(matrix @ matrix.conj().T, np.eye(len(matrix)), atol=1e-12)
+            np.testing.assert_allclose(matrix @ matrix.conj().T, np.eye(len(matrix)), rtol=0, atol=1e-12)
         except InputError:
             refused += 1
     assert refused > 100
@@ -251,7 +253,7 @@ def test_listing(tmp_path):
     assert listing.calls[:2] == [("turn", (0.12, -3e-05), (0, 3)), ("both", (), (1, 2))]
     assert [listing.size(call) for call in listing.calls] == [3, 6, 1]
     ops = [op for call in listing.calls for op in listing.expand(call)]
-    np.testing.assert_allclose(unitary(ops, 4), qiskits(V3 + body), atol=1e-12)
+    np.testing.assert_allclose(unitary(ops, 4), qiskits(V3 + body), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -269,7 +271,7 @@ def test_listing_reads_every_dialect_we_write(tmp_path, dialect, gates):
     path.write_text("".join(qasm_chunks(program, target, dialect=dialect, header={"a": 1}, measure=[2, 0])))
     listing = read_listing(path)
     ops = [op for call in listing.calls for op in listing.expand(call)]
-    np.testing.assert_allclose(from_zero(unitary(ops, listing.width)), expected, atol=1e-11)
+    np.testing.assert_allclose(from_zero(unitary(ops, listing.width)), expected, rtol=0, atol=1e-11)
     assert sum(map(listing.size, listing.calls)) == len(ops) >= len(gates_of(program))
     assert (parse_header(listing.comments)["a"], listing.measurements) == (1, (2, 0))
 

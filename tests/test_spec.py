@@ -253,7 +253,7 @@ def test_cirq_circuit():
     a, b = cirq.LineQubit.range(2)
     circuit = cirq.Circuit(cirq.H(b), cirq.CNOT(b, a) ** 0.3, cirq.global_phase_operation(1j))
     oracle = matrix_from(circuit, ancillas=1, alpha=2, qubits=[b, a])
-    np.testing.assert_allclose(unitary(oracle.ops, oracle.width), circuit.unitary([b, a]), atol=1e-12)
+    np.testing.assert_allclose(unitary(oracle.ops, oracle.width), circuit.unitary([b, a]), rtol=0, atol=1e-12)
     with pytest.raises(InputError):
         matrix_from(circuit + cirq.measure(a), ancillas=1)
 

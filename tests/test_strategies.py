@@ -118,7 +118,7 @@ def test_the_rotation_changes_sign_outside_the_projector(flags, clean):
     found = unitary(ops, 1 + flags + clean)
     reflection = np.where(np.arange(1 << flags) == 0, 1, -1)
     wanted = np.diag(np.exp(-0.35j * np.kron([1, -1], reflection)))
-    np.testing.assert_allclose(found[:: 1 << clean, :: 1 << clean], wanted, atol=1e-12)
+    np.testing.assert_allclose(found[:: 1 << clean, :: 1 << clean], wanted, rtol=0, atol=1e-12)
 
 
 def test_flags_are_shared_so_a_turn_on_three_ancillas_takes_eight_cx():

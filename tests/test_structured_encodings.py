@@ -155,7 +155,7 @@ def test_sparse_recognises_bands_of_any_shape(shape, diagonals):
     matrix = banded_matrix(3, diagonals, False)[: shape[0], : shape[1]]
     encodings = sparse(matrix)
     assert_encodes(encodings[0], matrix)
-    assert np.allclose(block(encodings[-1]), block(encodings[0]), atol=1e-12)
+    assert np.allclose(block(encodings[-1]), block(encodings[0]), rtol=0, atol=1e-12)
     assert encodings[0].name.startswith("banded")
     assert encodings[0].hermitian == np.array_equal(matrix, matrix.conj().T)
 

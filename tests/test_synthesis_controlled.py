@@ -61,7 +61,7 @@ def test_depth_is_logarithmic(spare):
 @pytest.mark.parametrize(("controls", "cost"), [(1, 1), (2, 3), (3, 6), (4, 10)])
 def test_relative_phase_toffoli_is_a_toffoli_times_a_diagonal(controls, cost):
     ops = relative_phase_toffoli(range(controls), controls)
-    assert np.allclose(abs(unitary(ops, controls + 1)), block_diag(np.eye((2 << controls) - 2), X), atol=1e-14)
+    assert np.allclose(abs(unitary(ops, controls + 1)), block_diag(np.eye((2 << controls) - 2), X), rtol=0, atol=1e-14)
     assert cx_count(ops) == cost
 
 
