@@ -46,6 +46,12 @@ def clean_wanted(ops: Iterable[Op]) -> int:
     return max((_clean_wanted(op) for op in explicit if isinstance(op, Unitary)), default=0)
 
 
+def may_use_spares(ops: Iterable[Op]) -> bool:
+    """Whether what `decompose` gives can depend on its `clean` and `borrowable` qubits."""
+    wide = (_with_explicit_controls(op) for op in ops if len(op.qubits) > 2)
+    return any(isinstance(op, Unitary) and op.controls for op in wide)
+
+
 def _with_explicit_controls(op: Op) -> Op:
     """The op with a device's gate as its matrix, and with any controls inside a matrix taken out of it."""
     if isinstance(op, Native):

@@ -21,7 +21,8 @@ from truth import (
 import gqsvt_compiler as gqsvt
 from gqsvt_compiler.encodings.pauli import encode_pauli
 from gqsvt_compiler.passes.evolve import unitary
-from gqsvt_compiler.passes.ops import CX
+from gqsvt_compiler.passes.ops import CX, gate
+from gqsvt_compiler.passes.program import Program
 from gqsvt_compiler.pipeline import lowering
 from gqsvt_compiler.spec.model import PauliSum
 
@@ -273,6 +274,15 @@ def test_simulate():
 def test_refusals(matrix, keys, message):
     with pytest.raises(gqsvt.InputError, match=message):
         gqsvt.compile([0.1, 0.2], matrix, **keys)
+
+
+def test_a_step_is_not_reused_where_its_clean_qubit_is_taken():
+    hidden_controls = np.eye(32)[[*range(30), 31, 30]]
+    lower = lowering.Lowering(room=9)
+    for width in (6, 7):
+        lowered = lower(Program.of([gate(hidden_controls, *range(5))], width)).optimised
+        found = unitary(lowered.unrolled(), width + 1)[::2, ::2]
+        np.testing.assert_allclose(found, np.kron(hidden_controls, np.eye(1 << width - 5)), rtol=0, atol=1e-12)
 
 
 def test_a_faulty_pass_is_caught_before_anything_is_written(monkeypatch):

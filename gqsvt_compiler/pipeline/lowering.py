@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
-from gqsvt_compiler.passes.decompose import clean_wanted, decompose
+from gqsvt_compiler.passes.decompose import clean_wanted, decompose, may_use_spares
 from gqsvt_compiler.passes.ops import Multiplexor, Op, Unitary
 from gqsvt_compiler.passes.optimise import optimise
 from gqsvt_compiler.passes.program import Program
@@ -35,8 +35,7 @@ class Lowering:
         width = self.width(logical)
 
         def key(ops: Sequence[Op]) -> Hashable:
-            borrows = any(len(op.qubits) > 2 and isinstance(op, Unitary) and op.controls for op in ops)
-            return (logical.width, width) if borrows else (), *map(content, ops)
+            return (logical.width, width) if may_use_spares(ops) else (), *map(content, ops)
 
         def decomposed(ops: Sequence[Op]) -> list[Op]:
             if (name := key(ops)) not in self._decomposed:
