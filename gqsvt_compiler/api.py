@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +26,7 @@ from gqsvt_compiler.text import as_path, quoted, suggestion
 if TYPE_CHECKING:
     from gqsvt_compiler.verification.results import Verification
 
-OPTIONS = ("target", "strategy", "effort", "least_scale", "max_qubits", "state", "measure")
+OPTIONS = tuple(option.name for option in fields(Options))
 
 
 def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:

@@ -21,9 +21,10 @@ if TYPE_CHECKING:
 
 def compile(arguments: Namespace) -> int:
     from gqsvt_compiler import api
-    from gqsvt_compiler.pipeline.compiled import Compiled, check_dialect, text_of
+    from gqsvt_compiler.output.dialects import check_dialect
+    from gqsvt_compiler.pipeline.compiled import FORMS, Compiled, text_of
 
-    check_dialect(arguments.dialect)
+    check_dialect(arguments.dialect, FORMS)
     unrolled = arguments.flat or arguments.dialect not in ("default", "qasm2")
     compiled = Compiled(api.built(_spec(arguments), None, _options(arguments), unrolled=unrolled))
     contents: dict[Path, Content] = {arguments.output: text_of(compiled, arguments.dialect, flat=arguments.flat)}

@@ -8,7 +8,7 @@ from pathlib import Path
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.least_squares.result import LeastSquares
 from gqsvt_compiler.log import logger
-from gqsvt_compiler.output.dialects import DIALECTS
+from gqsvt_compiler.output.dialects import check_dialect
 from gqsvt_compiler.output.files import Content
 
 _PLOT_FORMATS = ("png", "svg", "pdf")
@@ -20,8 +20,7 @@ def prepared_files(
     """Refuse what cannot be written before the run; the function returned gives the files after it."""
     if plot and plot.suffix[1:].lower() not in _PLOT_FORMATS:
         raise InputError(f"cannot plot to {plot}: its name must end in .png, .svg or .pdf")
-    if dialect not in DIALECTS:
-        raise InputError(f"unknown dialect {dialect!r}; the dialects are {', '.join(DIALECTS)}")
+    check_dialect(dialect)
     if folder and not folder.is_dir() and (folder.exists() or not folder.parent.is_dir()):
         raise InputError(f"cannot write circuits to {folder}: it is no folder, and cannot be made one")
 

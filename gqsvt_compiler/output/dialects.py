@@ -1,7 +1,7 @@
 """How each reader of OpenQASM wants a file: its preamble, its gate names and its qubit names."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from gqsvt_compiler.errors import InputError
@@ -88,6 +88,7 @@ class Dialect:
 
 def dialect_for(name: str, gates: Collection[str], *, first_label: int = 0) -> Dialect:
     """The dialect `name`, set up for a circuit of `gates`."""
+    check_dialect(name)
     if name == "default":
         return Dialect(preamble=_preamble("stdgates.inc", _STDGATES, gates), in_turns=IONQ_GATES)
     if name == "ibm":
@@ -102,10 +103,13 @@ def dialect_for(name: str, gates: Collection[str], *, first_label: int = 0) -> D
             "a target that Braket serves, such as iqm-garnet or ionq-forte",
         )
         return _braket(gates, first_label)
-    if name == "qasm2":
-        return _qasm2(gates)
-    fix = suggestion(name, DIALECTS) or f"; the dialects are {', '.join(DIALECTS)}"
-    raise InputError(f"there is no dialect {quoted(name)}{fix}")
+    return _qasm2(gates)
+
+
+def check_dialect(name: str, known: Sequence[str] = DIALECTS) -> None:
+    if name not in known:
+        fix = suggestion(name, known) or f"; the dialects are {', '.join(known)}"
+        raise InputError(f"there is no dialect {quoted(name)}{fix}")
 
 
 def _braket(gates: Collection[str], first_label: int) -> Dialect:

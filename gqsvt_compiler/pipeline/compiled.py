@@ -9,8 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.output.dialects import DIALECTS, dialect_for
+from gqsvt_compiler.output.dialects import DIALECTS, check_dialect, dialect_for
 from gqsvt_compiler.output.files import write_files
 from gqsvt_compiler.output.ionq import to_ionq_json
 from gqsvt_compiler.output.qasm import qasm_chunks
@@ -18,14 +17,14 @@ from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.pipeline.build import Build
 from gqsvt_compiler.pipeline.header import header_of
 from gqsvt_compiler.pipeline.reporting import report_of
-from gqsvt_compiler.text import as_path, suggestion
+from gqsvt_compiler.text import as_path
 
 if TYPE_CHECKING:
     import cirq
 
     from gqsvt_compiler.verification.results import Verification
 
-_JSON_FORMS = ("cirq-json", "ionq-json")
+FORMS = (*DIALECTS, "cirq-json", "ionq-json")
 
 
 class Compiled:
@@ -81,17 +80,10 @@ class Compiled:
         return self.report._repr_html_()
 
 
-def check_dialect(dialect: str) -> None:
-    if dialect not in (names := (*DIALECTS, *_JSON_FORMS)):
-        raise InputError(
-            f"unknown dialect {dialect!r}{suggestion(str(dialect), names)}; the dialects are {', '.join(names)}"
-        )
-
-
 def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
     """The circuit's file, in pieces."""
     build, target = compiled._build, compiled._build.options.target
-    check_dialect(dialect)
+    check_dialect(dialect, FORMS)
     if dialect == "ionq-json":
         return [to_ionq_json(build.native)]
     if dialect == "cirq-json":

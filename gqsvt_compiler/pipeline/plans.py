@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -94,6 +95,14 @@ class Planner:
 
     def series(self, encoding: BlockEncoding) -> Approximation:
         return self.problem.series(encoding.alpha, share=self.share / (2 if encoding.error else 1))
+
+    def has_mixed_parity(self) -> bool:
+        """Whether any encoding gets a series of mixed parity. One whose series is refused is left to `plans`."""
+        for family in self.families.values():
+            with contextlib.suppress(InputError):
+                if parity_of(self.series(family[0]).chebyshev) is None:
+                    return True
+        return False
 
     def plans(self, strategy: Strategy) -> list[Plan]:
         """One plan for each family of encodings that `strategy` can use; refuses if there is none."""

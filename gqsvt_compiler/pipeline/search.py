@@ -21,7 +21,7 @@ from gqsvt_compiler.passes.route import RoutedProgram, rough_cost, route
 from gqsvt_compiler.passes.routing.region import Region, regions, room_on
 from gqsvt_compiler.pipeline.lowering import Lowered, Lowering
 from gqsvt_compiler.pipeline.options import EFFORTS, Options
-from gqsvt_compiler.pipeline.plans import Plan, Planner, parity_of
+from gqsvt_compiler.pipeline.plans import Plan, Planner
 from gqsvt_compiler.pipeline.problem import Problem
 from gqsvt_compiler.strategies import STRATEGIES, Wiring
 
@@ -94,8 +94,7 @@ class _Search:
         if self.options.strategy != "auto":
             return self.planner.plans(STRATEGIES[self.options.strategy])
         # Where `directional` applies nothing beats it: fewest queries, none controlled, the least scale.
-        general = self.planner.plans(STRATEGIES["controlled-walk"])
-        if all(parity_of(plan.series.chebyshev) is not None for plan in general):
+        if not self.planner.has_mixed_parity():
             return self.planner.plans(STRATEGIES["directional"])
         plans: list[Plan] = []
         for strategy in STRATEGIES.values():
