@@ -64,7 +64,7 @@ def test_not_numbers(text):
         CSV.replace("-", "−").upper(),
         f"```csv\n{CSV}```\n",
         "a    b    c\n-----------\n" + CSV.replace(",", " "),
-        gzip.compress(CSV.encode()),
+        gzip.compress(CSV.encode(), mtime=0),
         '"1,5","-2","0,25"\n"0","4","-0,001"',
         ",,,\n,1.5,-2,0.25\n,0,4,-1e-3",
         ",0,1,2\n0,1.5,-2,0.25\n1,0,4,-1e-3",
