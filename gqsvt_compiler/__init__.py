@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from gqsvt_compiler.errors import AccuracyError, InputError
 
 if TYPE_CHECKING:
+    from gqsvt_compiler.algorithms.least_squares import lstsq
     from gqsvt_compiler.api import compile, make_spec, report, simulate, verify
-    from gqsvt_compiler.least_squares import lstsq
     from gqsvt_compiler.phases import solve_phases
     from gqsvt_compiler.targets import builtin_targets, load_target
 
@@ -32,7 +32,7 @@ if not Path(__file__).with_name("passes").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 _HOMES = {
-    "lstsq": "least_squares",
+    "lstsq": "algorithms.least_squares",
     "solve_phases": "phases",
     "builtin_targets": "targets",
     "load_target": "targets",

@@ -8,20 +8,22 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gqsvt_compiler import limits, spectra
+from gqsvt_compiler import limits
+from gqsvt_compiler.algorithms.simulate import Simulation, check_shots, simulate_build
+from gqsvt_compiler.driver.build import Build, build
+from gqsvt_compiler.driver.nesting import problem_for
+from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.spec import Spec, load_spec, spec_from_table, spec_from_values
+from gqsvt_compiler.inputs.states import input_state
+from gqsvt_compiler.output.compiled import Compiled
 from gqsvt_compiler.output.report import Report
-from gqsvt_compiler.pipeline.build import Build, build
-from gqsvt_compiler.pipeline.compiled import Compiled
-from gqsvt_compiler.pipeline.nesting import problem_for
-from gqsvt_compiler.pipeline.options import Options
-from gqsvt_compiler.pipeline.problem import Problem
-from gqsvt_compiler.pipeline.reporting import compared, report_of
-from gqsvt_compiler.pipeline.simulate import Simulation, check_shots, simulate_build
-from gqsvt_compiler.pipeline.states import input_state
-from gqsvt_compiler.spec import Spec, load_spec, spec_from_table, spec_from_values
+from gqsvt_compiler.output.reporting import compared, report_of
+from gqsvt_compiler.problem import spectra
+from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.targets import load_target
-from gqsvt_compiler.text import as_path, quoted, suggestion
+from gqsvt_compiler.text.files import as_path
+from gqsvt_compiler.text.messages import quoted, suggestion
 
 if TYPE_CHECKING:
     from gqsvt_compiler.verification.results import Verification
@@ -61,7 +63,7 @@ def report(spec: Any, matrix: Any = None, *, compare: bool = False, **keys: Any)
 
 def verify(spec: Any, path: str | os.PathLike) -> Verification:
     """Check the OpenQASM file at `path` against a spec. The result is true only if all of it passed."""
-    from gqsvt_compiler.pipeline.verify import verify_file
+    from gqsvt_compiler.verification.verify import verify_file
 
     return verify_file(problem_for(make_spec(spec)), as_path(path))
 

@@ -15,16 +15,16 @@ import cirq
 import numpy as np
 
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes import cancel, merge, resynthesise
-from gqsvt_compiler.passes import decompose as decomposition
 from gqsvt_compiler.passes import optimise as optimisation
-from gqsvt_compiler.passes import route as routing
-from gqsvt_compiler.passes.cirq_bridge import ops_from_cirq, ops_to_cirq
-from gqsvt_compiler.passes.native import rewrite_to_native
-from gqsvt_compiler.passes.ops import Op, touched
-from gqsvt_compiler.passes.program import Program
+from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq, ops_to_cirq
+from gqsvt_compiler.passes.ir.ops import Op, touched
+from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.native.rewrite import rewrite_to_native
+from gqsvt_compiler.passes.optimise import cancel, merge, resynthesise
+from gqsvt_compiler.passes.routing import route as routing
 from gqsvt_compiler.passes.routing.circuit import Routable
 from gqsvt_compiler.passes.routing.region import region_holding, regions
+from gqsvt_compiler.passes.synthesis import decompose as decomposition
 from gqsvt_compiler.passes.synthesis.projector import projector_controlled_not
 from gqsvt_compiler.targets import Target, load_target
 from gqsvt_compiler.targets.cirq_gates import cirq_qubits

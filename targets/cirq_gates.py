@@ -35,6 +35,7 @@ _FIXED: dict[str, cirq.Gate] = {
     "cx": cirq.CNOT,
     "cy": cirq.ControlledGate(cirq.Y),
     "cz": cirq.CZ,
+    "ccx": cirq.CCX,
     "iswap": cirq.ISWAP,
     "sqrt_iswap": cirq.SQRT_ISWAP,
 }

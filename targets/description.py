@@ -2,8 +2,8 @@
 
 import textwrap
 
-from gqsvt_compiler.printing import printable
 from gqsvt_compiler.targets.model import ErrorRates, Target
+from gqsvt_compiler.text.printing import printable
 
 _LINE_WIDTH = 100
 

@@ -12,7 +12,7 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets.gate_sets import known_gates, require_universal
 from gqsvt_compiler.targets.graphs import components
 from gqsvt_compiler.targets.model import Edge, ErrorRates, Place, Target
-from gqsvt_compiler.text import check_keys, quoted
+from gqsvt_compiler.text.messages import check_keys, quoted
 
 EDGES = 500_000
 

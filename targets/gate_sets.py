@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets.gates import GATES
-from gqsvt_compiler.text import quoted, suggestion
+from gqsvt_compiler.text.messages import quoted, suggestion
 
 ENTANGLERS = ("cx", "cz", "ecr", "cy", "rzz", "zz", "ms", "rxx", "ryy", "rzx", "cp", "iswap", "sqrt_iswap")
 PARTIAL_ENTANGLERS = ("rzz", "zz", "ms", "rxx", "ryy", "rzx")
@@ -43,7 +43,7 @@ _SPELLINGS = {
     "zzphase": "rzz",
     "xxphase": "rxx",
     "siswap": "sqrt_iswap",
-    **{name.replace("_", ""): name for name in GATES},
+    **{name.replace("_", ""): name for name in GATES if GATES[name].qubits < 3},
 }
 
 

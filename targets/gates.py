@@ -100,6 +100,7 @@ GATES = {
     "rzz": _rotation(np.kron(_Z, _Z)),
     "zz": _rotation(np.kron(_Z, _Z)),
     "ms": Gate(2, 3, _ms),
+    "ccx": Gate(3, 0, lambda: np.eye(8)[[0, 1, 2, 3, 4, 5, 7, 6]]),
 }
 
 

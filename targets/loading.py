@@ -12,7 +12,9 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets import graphs, vendor_objects
 from gqsvt_compiler.targets.device_file import target_from_table
 from gqsvt_compiler.targets.model import Target
-from gqsvt_compiler.text import exists, quoted, read_table, suggestion
+from gqsvt_compiler.text.files import exists
+from gqsvt_compiler.text.messages import quoted, suggestion
+from gqsvt_compiler.text.tables import read_table
 
 _DATA = Path(__file__).parent / "data"
 _CX_GATES = ("rz", "sx", "x", "cx")
@@ -27,6 +29,13 @@ _IDEAL = {
         None,
         ("h", "s", "sdg", "t", "tdg", "x", "z", "cx"),
         description="Fault-tolerant gates, every pair coupled; rotations are approximated.",
+    ),
+    "fault-tolerant": Target(
+        "fault-tolerant",
+        None,
+        ("h", "s", "sdg", "t", "tdg", "x", "z", "rz", "cx", "cz", "ccx"),
+        description="Cliffords, T, Toffoli, Z rotations and measurement, every pair coupled; costed in T gates.",
+        fault_tolerant=True,
     ),
 }
 _SHAPES = {"line": "line:16", "grid": "grid:4x5", "heavyhex": "heavy-hex:27"}

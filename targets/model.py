@@ -32,7 +32,8 @@ class Target:
     `qubits` is None for as many as needed, and `edges` is None for all-to-all. Dead edges, and those of dead
     qubits, are not in `edges`. If `directed`, a two-qubit gate must name its qubits in the order of an edge.
     The vendor calls qubit k `first_label + k`; in Cirq it is `cirq_qubits[k]`, or the grid qubit at
-    `coordinates[k]`, or else line qubit k.
+    `coordinates[k]`, or else line qubit k. A `fault_tolerant` target has Toffolis, measures in mid-circuit, and
+    pays for its Z rotations in T gates.
     """
 
     name: str
@@ -49,6 +50,8 @@ class Target:
     first_label: int = field(default=0, repr=False)
     coordinates: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     cirq_qubits: tuple[Any, ...] = field(default=(), repr=False)
+
+    fault_tolerant: bool = field(default=False, repr=False)
 
     def usable_qubits(self) -> list[int]:
         count = limits.QUBITS if self.qubits is None else self.qubits

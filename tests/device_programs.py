@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.stats import unitary_group
 
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.evolve import unitary
-from gqsvt_compiler.passes.native import rewrite_to_native
-from gqsvt_compiler.passes.ops import CX, Angle, Phase, Rotation, gate, relabel
-from gqsvt_compiler.passes.program import Loop, Program, Step, once
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import CX, Angle, Phase, Rotation, gate, relabel
+from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
+from gqsvt_compiler.passes.native.rewrite import rewrite_to_native
+from gqsvt_compiler.passes.simulate.evolve import unitary
 from gqsvt_compiler.targets import load_target
 
 T = matrices.phase_shift(np.pi / 4)

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from gqsvt_compiler.passes.evolve import unitary
-from gqsvt_compiler.passes.ops import CX, Multiplexor, Phase, gate, inverse, relabel, touched
+from gqsvt_compiler.passes.ir.ops import CX, Multiplexor, Phase, gate, inverse, relabel, touched
+from gqsvt_compiler.passes.simulate.evolve import unitary
 
 
 def run(ops, state):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gqsvt_compiler.passes.evolve import unitary
-from gqsvt_compiler.passes.ops import CX, Phase, Unitary
+from gqsvt_compiler.passes.ir.ops import CX, Phase, Unitary
+from gqsvt_compiler.passes.simulate.evolve import unitary
 
 
 def random_unitary(size, rng):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import gqsvt_compiler as gqsvt
-from gqsvt_compiler.pipeline import verify as verifier
+from gqsvt_compiler.verification import verify as verifier
 
 SAVED = Path(__file__).with_name("format_1")
 

@@ -9,11 +9,13 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from gqsvt_compiler.cli.arguments import STANDARD_OUTPUT, outputs, parse
+from gqsvt_compiler.cli.arguments import outputs, parse
+from gqsvt_compiler.cli.commands import COMMANDS
+from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT
 from gqsvt_compiler.cli.terminal import progress, say
 from gqsvt_compiler.errors import AccuracyError, InputError
 from gqsvt_compiler.output.files import check_writable
-from gqsvt_compiler.text import guarding
+from gqsvt_compiler.text.files import guarding
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,9 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that drafts are removed then too.
     try:
         with progress(), guarding(_files_to_write(arguments)):
-            from gqsvt_compiler.cli import commands
-
-            status: int = getattr(commands, arguments.command)(arguments)
+            status: int = COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
         return status
     except InputError as error:

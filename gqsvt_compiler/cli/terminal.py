@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 
 from gqsvt_compiler.log import logger
-from gqsvt_compiler.printing import printable
+from gqsvt_compiler.text.printing import printable
 
 _QUIET_SECONDS = 0.7  # Work that ends sooner needs no progress line.
 _CLEAR_LINE = "\r\x1b[K"

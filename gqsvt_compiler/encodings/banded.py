@@ -21,14 +21,14 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.zero import encode_zero
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.matrices import I2, X, phase_shift
-from gqsvt_compiler.passes.ops import CX, Multiplexor, Op, gate, inverse
+from gqsvt_compiler.passes.ir.matrices import I2, X, phase_shift
+from gqsvt_compiler.passes.ir.ops import CX, Multiplexor, Op, gate, inverse
 from gqsvt_compiler.passes.synthesis.arithmetic import fourier_transform, ripple_add
 from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE
 from gqsvt_compiler.passes.synthesis.state import prepare_state
-from gqsvt_compiler.spec.model import Banded
+from gqsvt_compiler.problem.model import Banded
 
 DIAGONALS = 4096
 

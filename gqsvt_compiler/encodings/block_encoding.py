@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from gqsvt_compiler.passes.matrices import X
-from gqsvt_compiler.passes.ops import Op, controlled, gate, inverse, relabel
+from gqsvt_compiler.passes.ir.matrices import X
+from gqsvt_compiler.passes.ir.ops import Op, controlled, gate, inverse, relabel
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class BlockEncoding:
     is a cheaper way to run `select` only where qubit number `width`, one past the last, is 1.
     `switch`, if given, is a flag such that U does nothing when it is 1 and every other ancilla is 0.
     `calls` is how often U runs the encoding that it was made from.
+    `diagonalised` says that a classical decomposition of A supplied the gates.
     A is padded with zeros to 2^`system` rows and columns.
     """
 
@@ -45,6 +46,7 @@ class BlockEncoding:
     controlled_select: tuple[Op, ...] | None = None
     switch: int | None = None
     calls: int = 1
+    diagonalised: bool = False
 
     def core(self, control: int | None = None) -> list[Op]:
         """U without `before` and `after`, applied only where `control`, if given, is 1."""

@@ -15,8 +15,8 @@ import numpy as np
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.zero import encode_zero
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.matrices import H, X
-from gqsvt_compiler.passes.ops import CX, Op, controlled, gate, inverse, phase_when, relabel, undo_each_other
+from gqsvt_compiler.passes.ir.matrices import H, X
+from gqsvt_compiler.passes.ir.ops import CX, Op, controlled, gate, inverse, phase_when, relabel, undo_each_other
 from gqsvt_compiler.passes.synthesis.iteration import for_each_value
 from gqsvt_compiler.passes.synthesis.state import prepare_state
 

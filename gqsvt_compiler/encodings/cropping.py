@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.matrices import SWAP, X, rotation
-from gqsvt_compiler.passes.ops import Op, gate, inverse
+from gqsvt_compiler.passes.ir.matrices import SWAP, X, rotation
+from gqsvt_compiler.passes.ir.ops import Op, gate, inverse
 from gqsvt_compiler.passes.synthesis.arithmetic import at_least
 
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.ops import Multiplexor, Op, gate, inverse
-from gqsvt_compiler.spectra import ROUNDING, is_hermitian, qubits_for, rank
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import Multiplexor, Op, gate, inverse
+from gqsvt_compiler.problem.spectra import ROUNDING, is_hermitian, qubits_for, rank
 
 
 def norm_or_alpha(entries: NDArray, alpha: float | None) -> float:

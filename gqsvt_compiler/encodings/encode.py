@@ -3,7 +3,8 @@
 import math
 from dataclasses import replace
 
-from gqsvt_compiler.encodings import combinations, facts
+from gqsvt_compiler.encodings import combinations
+from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.banded import encode_banded
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.dense import encode_dense, norm_or_alpha
@@ -12,14 +13,13 @@ from gqsvt_compiler.encodings.oracle import encode_oracle
 from gqsvt_compiler.encodings.pauli import encode_pauli
 from gqsvt_compiler.encodings.sparse import encode_sparse
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.estimate import estimated_cx
-from gqsvt_compiler.spec import model
-from gqsvt_compiler.spec.model import Matrix
-from gqsvt_compiler.spec.shapes import shape
+from gqsvt_compiler.problem import facts, model
+from gqsvt_compiler.problem.model import Matrix
+from gqsvt_compiler.problem.shapes import shape
 
 
-def encode(matrix: Matrix, *, room: int, variations: int = 0) -> list[BlockEncoding]:
-    """Candidates for the pipeline to cost, some of them on at most `room` qubits where that can be done.
+def encode(matrix: Matrix, allowance: Allowance) -> list[BlockEncoding]:
+    """Candidates for the driver to cost.
 
     Candidates of one name are `variations` on each other, which differ only in how well they route.
     """
@@ -33,16 +33,18 @@ def encode(matrix: Matrix, *, room: int, variations: int = 0) -> list[BlockEncod
         case model.Banded():
             return encode_banded(matrix)
         case model.PauliSum():
-            return encode_pauli(matrix, room=room, variations=variations)
+            return encode_pauli(matrix, allowance)
         case model.Oracle():
             return encode_oracle(matrix)
         case model.Adjoint():
-            return [each.adjoint() for each in encode(matrix.part, room=room, variations=variations)]
+            return [each.adjoint() for each in encode(matrix.part, allowance)]
         case facts.Compiled():
-            return matrix.encodings(room)
-    options = [encode(child, room=room) for child in facts.children(matrix)]
+            return matrix.encodings(allowance)
+    options = [encode(child, replace(allowance, variations=0, error=0.0)) for child in facts.children(matrix)]
     controlled = isinstance(matrix, model.Sum)
-    cheapest = [min(each, key=lambda e: estimated_cx(e.core(e.width if controlled else None))) for each in options]
+    cheapest = [
+        min(each, key=lambda e: allowance.objective.guess(e.core(e.width if controlled else None))) for each in options
+    ]
     narrowest = [min(each, key=lambda e: e.width - len(e.scratch)) for each in options]
     combined = [_combine(matrix, cheapest)]
     if any(a is not b for a, b in zip(cheapest, narrowest, strict=True)):
@@ -80,4 +82,4 @@ def nominal_alpha(matrix: Matrix) -> float:
             return math.fsum(abs(w) * part for w, part in zip(matrix.weights, parts, strict=True)) or 1.0
         case model.Product() | model.Tensor() | model.Adjoint():
             return math.prod(parts)
-    return max(each.alpha for each in encode(matrix, room=0))
+    return max(each.alpha for each in encode(matrix, Allowance(qubits=0)))

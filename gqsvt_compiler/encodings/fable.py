@@ -13,11 +13,11 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.zero import encode_zero
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.matrices import H, Z
-from gqsvt_compiler.passes.ops import CX, Multiplexor, gate
+from gqsvt_compiler.passes.ir.matrices import H, Z
+from gqsvt_compiler.passes.ir.ops import CX, Multiplexor, gate
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal, walsh_terms, walsh_transform
-from gqsvt_compiler.spec.model import Fable
-from gqsvt_compiler.spectra import is_hermitian, qubits_for
+from gqsvt_compiler.problem.model import Fable
+from gqsvt_compiler.problem.spectra import is_hermitian, qubits_for
 
 FABLE_DIMENSION = 1024
 

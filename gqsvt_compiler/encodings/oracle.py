@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.evolve import evolve
-from gqsvt_compiler.passes.ops import (
+from gqsvt_compiler.passes.ir.ops import (
     CX,
-    ROUNDING,
+    GATE_NOISE,
     Op,
     Unitary,
     gate,
@@ -20,7 +19,8 @@ from gqsvt_compiler.passes.ops import (
     touched,
     undo_each_other,
 )
-from gqsvt_compiler.spec.model import Oracle
+from gqsvt_compiler.passes.simulate.evolve import evolve
+from gqsvt_compiler.problem.model import Oracle
 
 _MOST_PROBED_AMPLITUDES = 1 << 28  # Gates times amplitudes: about a second of simulation.
 
@@ -77,7 +77,7 @@ def _action_on_system(op: Op, system: int) -> list[Op] | None:
         return []
     at_zero = tuple(0 if qubit >= system else slice(None) for qubit in op.targets)
     inside = np.arange(len(op.matrix)).reshape((2,) * len(op.targets))[at_zero].ravel()
-    if abs(np.delete(op.matrix[:, inside], inside, axis=0)).max(initial=0) > ROUNDING:
+    if abs(np.delete(op.matrix[:, inside], inside, axis=0)).max(initial=0) > GATE_NOISE:
         return None
     block, targets = op.matrix[np.ix_(inside, inside)], [qubit for qubit in op.targets if qubit < system]
     when = {qubit: bit for qubit, bit in when.items() if qubit < system}

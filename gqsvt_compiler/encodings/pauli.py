@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.pauli_groups import Group, grouped_terms, single_terms
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.ops import CX, Op, gate, inverse
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse
 from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
 from gqsvt_compiler.passes.synthesis.state import prepare_state
-from gqsvt_compiler.spec.model import PauliSum
+from gqsvt_compiler.problem.model import PauliSum
 
 _FEW_TERMS = 200  # Looser groupings sometimes route better, but past this they are not worth the time to try.
 _TREES = ("balanced", "chain", "random")
@@ -22,11 +23,12 @@ _ORDERS = ("layers", "along", "random")
 _MOST_BLUR = 0.8  # In qubits: the spread of the noise on a group's position.
 
 
-def encode_pauli(matrix: PauliSum, *, room: int, variations: int) -> list[BlockEncoding]:
+def encode_pauli(matrix: PauliSum, allowance: Allowance) -> list[BlockEncoding]:
     """Candidates, on at most `room` qubits where that can be done.
 
     `variations` more one-hot layouts are offered, which cost the same until they are routed.
     """
+    room, variations = allowance.qubits, allowance.variations
     system = len(next(iter(matrix.terms)))
     groupings = [grouped_terms(matrix.terms, largest=3)]
     if len(matrix.terms) <= _FEW_TERMS:

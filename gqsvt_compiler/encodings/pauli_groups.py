@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.ops import Op, gate, inverse, phase_when
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import Op, gate, inverse, phase_when
 
 _LETTERS = "IXYZ"
 _PAULIS = (matrices.I2, matrices.X, matrices.Y, matrices.Z)

@@ -10,12 +10,12 @@ from gqsvt_compiler.encodings.cropping import crop
 from gqsvt_compiler.encodings.sparse_walk import general_walk, hermitian_walk
 from gqsvt_compiler.encodings.zero import encode_zero
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.matrices import Z
-from gqsvt_compiler.passes.ops import Multiplexor, gate
+from gqsvt_compiler.passes.ir.matrices import Z
+from gqsvt_compiler.passes.ir.ops import Multiplexor, gate
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE
-from gqsvt_compiler.spec.model import Banded, Sparse
-from gqsvt_compiler.spectra import qubits_for
+from gqsvt_compiler.problem.model import Banded, Sparse
+from gqsvt_compiler.problem.spectra import qubits_for
 
 # An entry takes some 50 gates of a query, so many more than this cannot fit `limits.STEP_GATES`.
 NON_ZEROS = 40_000

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.matrices import SWAP, X, Z, phase_shift
-from gqsvt_compiler.passes.ops import CX, Op, gate, inverse, relabel, touched
+from gqsvt_compiler.passes.ir.matrices import SWAP, X, Z, phase_shift
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse, relabel, touched
 from gqsvt_compiler.passes.synthesis.iteration import branch, for_each_value
 
 # Alpha is valid after any number of power iterations; more only tighten it.

@@ -1,8 +1,8 @@
 """The zero matrix, for which no method has an alpha of its own."""
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.matrices import X
-from gqsvt_compiler.passes.ops import gate
+from gqsvt_compiler.passes.ir.matrices import X
+from gqsvt_compiler.passes.ir.ops import gate
 
 
 def encode_zero(system: int) -> BlockEncoding:

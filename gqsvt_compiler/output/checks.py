@@ -6,10 +6,10 @@ import numpy as np
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import AccuracyError, InputError
-from gqsvt_compiler.passes.count import is_gate, total
-from gqsvt_compiler.passes.ops import Native, Phase
-from gqsvt_compiler.passes.program import Program
-from gqsvt_compiler.text import quoted
+from gqsvt_compiler.passes.cost.count import is_gate, total
+from gqsvt_compiler.passes.ir.ops import Native, Phase
+from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.text.messages import quoted
 
 JSON_GATES = 2_000_000
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import cirq
 
 from gqsvt_compiler.output.checks import require_small_for_json, require_unrollable, require_writable
-from gqsvt_compiler.passes.ops import Angle, Native, value_of
-from gqsvt_compiler.passes.program import Program
+from gqsvt_compiler.passes.ir.ops import Angle, Native, value_of
+from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.targets.cirq_gates import cirq_gate, cirq_qubits
 

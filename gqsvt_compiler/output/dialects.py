@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets.gates import GATES
-from gqsvt_compiler.text import quoted, suggestion
+from gqsvt_compiler.text.messages import quoted, suggestion
 
 DIALECTS = ("default", "ibm", "braket", "qasm2")
 
-_STDGATES = "x y z h s sdg t tdg sx rx ry rz p u1 u3 cx cy cz cp"
-_QELIB1 = "x y z h s sdg t tdg rx ry rz u1 u3 cx cy cz"
+_STDGATES = "x y z h s sdg t tdg sx rx ry rz p u1 u3 cx cy cz cp ccx"
+_QELIB1 = "x y z h s sdg t tdg rx ry rz u1 u3 cx cy cz ccx"
 _IBM = "rz sx x rx cx cz ecr rzz"
 _SAME_IN_BRAKET = "x y z h s t rx ry rz prx gpi gpi2 cy cz ecr iswap ms zz"
 _BRAKET = {
@@ -27,6 +27,7 @@ _BRAKET = {
     "r": "prx",
     "u1q": "prx",
     "cx": "cnot",
+    "ccx": "ccnot",
     "cp": "cphaseshift",
     "rxx": "xx",
     "ryy": "yy",

@@ -11,9 +11,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.ops import Angle, Native, Op
-from gqsvt_compiler.printing import html_pre
+from gqsvt_compiler.passes.ir.ops import Angle, Native, Op
 from gqsvt_compiler.targets import Target
+from gqsvt_compiler.text.printing import html_pre
 
 MOST_DRAWN_GATES = 400
 _MOST_DRAWN_QUBITS = 200

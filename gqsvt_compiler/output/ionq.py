@@ -5,9 +5,9 @@ import math
 
 from gqsvt_compiler.output.checks import require_small_for_json, require_writable
 from gqsvt_compiler.output.dialects import IONQ_GATES, require_gates
-from gqsvt_compiler.passes.count import gates_by_name
-from gqsvt_compiler.passes.ops import Native, value_of
-from gqsvt_compiler.passes.program import Program
+from gqsvt_compiler.passes.cost.count import gates_by_name
+from gqsvt_compiler.passes.ir.ops import Native, value_of
+from gqsvt_compiler.passes.ir.program import Program
 
 
 def to_ionq_json(program: Program) -> str:

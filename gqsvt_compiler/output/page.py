@@ -4,7 +4,7 @@ import html
 from collections.abc import Mapping
 
 from gqsvt_compiler.output.report import Report
-from gqsvt_compiler.printing import html_table
+from gqsvt_compiler.text.printing import html_table
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 62rem; margin: 2rem auto;

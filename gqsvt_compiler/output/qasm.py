@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.checks import require_unrollable, require_writable
 from gqsvt_compiler.output.dialects import Dialect, dialect_for
-from gqsvt_compiler.passes.count import gates_by_name
-from gqsvt_compiler.passes.ops import Angle, Native, touched
-from gqsvt_compiler.passes.program import Loop, Program, Step
+from gqsvt_compiler.passes.cost.count import gates_by_name
+from gqsvt_compiler.passes.ir.ops import Angle, Native, touched
+from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.targets import Target
-from gqsvt_compiler.text import parse_json
+from gqsvt_compiler.text.tables import parse_json
 
 HEADER_VERSION = 1
 

@@ -7,7 +7,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from gqsvt_compiler.printing import html_table, printable, text_table
+from gqsvt_compiler.text.printing import html_table, printable, text_table
 
 Table = tuple[str, Sequence[str], list[list[str]]]
 _COUNTS = {"two_qubit_gates": "2q gates", "two_qubit_depth": "2q depth", "gates": "gates", "depth": "depth"}

@@ -15,7 +15,7 @@ from gqsvt_compiler.polynomials.expression import parse_expression
 from gqsvt_compiler.polynomials.functions import FUNCTIONS, Function, Parameter, Shape
 from gqsvt_compiler.polynomials.request import Request
 from gqsvt_compiler.polynomials.series import Series
-from gqsvt_compiler.text import suggestion
+from gqsvt_compiler.text.messages import suggestion
 
 _SOURCES = ("monomial", "chebyshev", "function", "expression")
 _VARIABLE = Parameter("variable", "what f is applied to", False, choices=("matrix", "normalized"))

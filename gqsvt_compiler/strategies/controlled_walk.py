@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
 from gqsvt_compiler.strategies.projector import Projector

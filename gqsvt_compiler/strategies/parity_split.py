@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.ops import CX, inverse
-from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.passes.ir.ops import CX, inverse
+from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent, maximum
 from gqsvt_compiler.strategies.projector import Projector

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.ops import CX, Angle, Op, Rotation, gate, inverse, touched
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import CX, Angle, Op, Rotation, gate, inverse, touched
 from gqsvt_compiler.passes.synthesis.conjunction import conjunction
 
 # A Gray code takes 2^k CX, and two multi-controlled NOTs without a clean qubit take more up to this k.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.ops import Angle, Axis, Op, Rotation
+from gqsvt_compiler.passes.ir.ops import Angle, Axis, Op, Rotation
 
 HALF_TURN = np.array([[0, -1], [1, 0]])  # Ry(π), with exact zeros.
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.ops import Op, inverse
-from gqsvt_compiler.passes.program import Loop, Program, Step
+from gqsvt_compiler.passes.ir.ops import Op, inverse
+from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.strategies.projector import Projector
 
 Schedule = list[tuple[tuple[str, ...], int]]

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.ops import gate
-from gqsvt_compiler.passes.program import Step
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import gate
+from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.strategies.directional import in_frame
 from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import rotations

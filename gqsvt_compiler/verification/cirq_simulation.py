@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.log import logger
-from gqsvt_compiler.passes.evolve import unitary
-from gqsvt_compiler.passes.ops import Op, Unitary, relabel
+from gqsvt_compiler.passes.ir.ops import Op, Unitary, relabel
+from gqsvt_compiler.passes.simulate.evolve import unitary
 
 _GATES_A_BATCH = 500
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from gqsvt_compiler.printing import html_pre
+from gqsvt_compiler.text.printing import html_pre
 
 Status = Literal["passed", "failed", "not checked"]
 

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.dense import encode_diagonal
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.evolve import evolve, unitary
-from gqsvt_compiler.passes.ops import Op, Rotation, gate, relabel, value_of
-from gqsvt_compiler.passes.program import Program, Step
-from gqsvt_compiler.spectra import qubits_for
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import Op, Rotation, gate, relabel, value_of
+from gqsvt_compiler.passes.ir.program import Program, Step
+from gqsvt_compiler.passes.simulate.evolve import evolve, unitary
+from gqsvt_compiler.problem.spectra import qubits_for
 from gqsvt_compiler.strategies import Strategy
 from gqsvt_compiler.strategies.projector import Projector
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.evolve import evolve
-from gqsvt_compiler.passes.fuse import fuse
-from gqsvt_compiler.passes.ops import Op, relabel, touched
+from gqsvt_compiler.passes.ir.ops import Op, relabel, touched
+from gqsvt_compiler.passes.simulate.evolve import evolve
+from gqsvt_compiler.passes.simulate.fuse import fuse
 from gqsvt_compiler.verification.results import Check
 
 # Each gate's rounding is near 1e-16 and each two-qubit resynthesis may move 1e-13; a wrong gate moves far more.

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.qasm.reading import Call, read_listing
 from gqsvt_compiler.output.qasm import HEADER_VERSION, parse_header
-from gqsvt_compiler.passes.fuse import fuse
-from gqsvt_compiler.passes.ops import Angle, Op, Phase
-from gqsvt_compiler.passes.program import Loop, Program, Step
-from gqsvt_compiler.readers.qasm import Call, read_listing
+from gqsvt_compiler.passes.ir.ops import Angle, Op, Phase
+from gqsvt_compiler.passes.ir.program import Loop, Program, Step
+from gqsvt_compiler.passes.simulate.fuse import fuse
 
 
 class WrittenCircuit:

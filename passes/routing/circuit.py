@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes import matrices
-from gqsvt_compiler.passes.blocks import Block, collect_blocks
-from gqsvt_compiler.passes.ops import CX, Op, inverse, relabel
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import CX, Op, inverse, relabel
 from gqsvt_compiler.passes.optimise import optimise
+from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks
 from gqsvt_compiler.passes.routing.beam import Demand, Kind, Move, search
 from gqsvt_compiler.passes.routing.permute import swaps_between
 from gqsvt_compiler.passes.routing.region import Region

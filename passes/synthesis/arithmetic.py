@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from gqsvt_compiler.passes.matrices import H, X, phase_shift
-from gqsvt_compiler.passes.ops import CX, Op, gate, inverse
+from gqsvt_compiler.passes.ir.matrices import H, X, phase_shift
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse
 from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
 
 # A turn of 2^-53 is below the rounding of every other gate.

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from gqsvt_compiler.passes.matrices import H, X, phase_shift, rotation
-from gqsvt_compiler.passes.ops import CX, Op, gate, inverse
+from gqsvt_compiler.passes.ir.matrices import H, X, phase_shift, rotation
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse
 
 # Up to this many controls, the forms without spare qubits are also the cheapest.
 FEW_CONTROLS = 4

@@ -9,15 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.matrices import SWAP, H, X, phase_shift
-from gqsvt_compiler.passes.ops import CX, Op, gate, inverse
-from gqsvt_compiler.passes.synthesis.conjunction import (
-    FEW_CONTROLS,
-    conjunction,
-    flip,
-    rz_under_both,
-    toggle,
-)
+from gqsvt_compiler.passes.ir.matrices import SWAP, H, X, phase_shift
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse
+from gqsvt_compiler.passes.synthesis.conjunction import FEW_CONTROLS, conjunction, flip, rz_under_both, toggle
 from gqsvt_compiler.passes.synthesis.multiplexor import multiplexed_rotation
 from gqsvt_compiler.passes.synthesis.one_qubit import (
     diagonalised,

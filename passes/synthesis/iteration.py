@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from gqsvt_compiler.passes.matrices import X
-from gqsvt_compiler.passes.ops import CX, Op, gate
+from gqsvt_compiler.passes.ir.matrices import X
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate
 from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gqsvt_compiler.passes.matrices import H, rotation
-from gqsvt_compiler.passes.ops import CX, Axis, Op, Unitary, gate, two_qubit_count
+from gqsvt_compiler.passes.ir.matrices import H, rotation
+from gqsvt_compiler.passes.ir.ops import CX, Axis, Op, Unitary, gate, two_qubit_count
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE, global_phase
 
 

@@ -6,8 +6,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.matrices import I2
-from gqsvt_compiler.passes.ops import Op, Phase, Unitary
+from gqsvt_compiler.passes.ir.matrices import I2
+from gqsvt_compiler.passes.ir.ops import Op, Phase, Unitary
 
 # The largest angle or norm that counts as rounding. Whatever is dropped recurs at each repetition of a
 # step, so this lies just above the noise in a product of a few hundred gates.

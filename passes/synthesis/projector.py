@@ -5,8 +5,8 @@ from typing import Literal
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.matrices import X
-from gqsvt_compiler.passes.ops import Op, gate
+from gqsvt_compiler.passes.ir.matrices import X
+from gqsvt_compiler.passes.ir.ops import Op, gate
 from gqsvt_compiler.passes.synthesis.controlled import multi_controlled_x
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gqsvt_compiler.passes.matrices import H
-from gqsvt_compiler.passes.ops import CX, Op, gate, inverse, two_qubit_count
+from gqsvt_compiler.passes.ir.matrices import H
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse, two_qubit_count
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal, multiplexed_rotation, without_last_cxs
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE, global_phase, is_small, one_qubit_unitary
 from gqsvt_compiler.passes.synthesis.unitary import isometry

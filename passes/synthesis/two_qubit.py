@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.matrices import CNOT, H, S, X, Y, Z, rotation
-from gqsvt_compiler.passes.ops import CX, Op
+from gqsvt_compiler.passes.ir.matrices import CNOT, H, S, X, Y, Z, rotation
+from gqsvt_compiler.passes.ir.ops import CX, Op
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE, one_qubit_unitary
 
 # In this basis one-qubit gates are real, and XX, YY and ZZ are diagonal.

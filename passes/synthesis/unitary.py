@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.matrices import H
-from gqsvt_compiler.passes.ops import CX, Op, Unitary, gate, inverse
+from gqsvt_compiler.passes.ir.matrices import H
+from gqsvt_compiler.passes.ir.ops import CX, Op, Unitary, gate, inverse
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal, multiplexed_rotation, without_last_cxs
 from gqsvt_compiler.passes.synthesis.one_qubit import one_qubit_unitary
 from gqsvt_compiler.passes.synthesis.structure import (

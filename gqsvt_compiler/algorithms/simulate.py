@@ -1,0 +1,115 @@
+"""Apply a compiled circuit to a state."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.driver.build import Build
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.output.reporting import report_of
+from gqsvt_compiler.passes.cost.count import is_gate
+from gqsvt_compiler.passes.ir.ops import Op, bind
+from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.simulate.fuse import fuse
+from gqsvt_compiler.text.printing import html_pre
+
+_MOST_SHOTS = 10**15
+_LEAST_SUCCESS = 1e-24  # The direction of an output shorter than 1e-12 is only rounding.
+_ROWS_SHOWN = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """`result` is f(A) times the input, and `state` is that normalised: what is left when every ancilla reads 0.
+
+    With shots, `counts` gives how often each basis state was read in the runs that succeeded.
+    """
+
+    result: NDArray
+    state: NDArray
+    success_probability: float
+    scale: float
+    shots: int | None = None
+    counts: dict[str, int] | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        lines = [f"success probability {self.success_probability:.10g}", f"scale {self.scale:.10g}"]
+        if self.counts is not None:
+            lines.append(f"{sum(self.counts.values()):,} of {self.shots:,} shots succeeded")
+            return "\n".join(lines + [f"|{bits}>  {count}" for bits, count in self.counts.items()])
+        shown = np.sort(np.argsort(-abs(self.state), kind="stable")[:_ROWS_SHOWN])
+        width = len(_label(0, len(self.state))) + 2
+        lines.append(f"{'':{width}}  {'output state':32}f(A) times the input")
+        for k in shown:
+            lines.append(f"|{_label(k, len(self.state))}>  {_number(self.state[k]):32}{_number(self.result[k])}")
+        if len(shown) < len(self.state):
+            lines.append(f"(the {len(shown)} largest of {len(self.state):,}; --json gives them all)")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return html_pre(str(self))
+
+
+def check_shots(shots: int | None, seed: int) -> None:
+    if shots is not None and (not isinstance(shots, int | np.integer) or not 0 < shots <= _MOST_SHOTS):
+        raise InputError(f"shots must be a whole number from 1 to 10^15, not {shots!r}")
+    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
+        raise InputError(f"the seed must be a whole number from 0 to 2^32 - 1, not {seed!r}")
+
+
+def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
+    """`build` prepares its own input state."""
+    from gqsvt_compiler.verification.cirq_simulation import apply_block
+
+    way_out = "`gqsvt verify` and `gqsvt report` need no whole run"
+    limits.require(build.native.size(), limits.UNROLLED_GATES, "the number of gates to simulate", way_out)
+    sites = sorted(build.system_out + build.ancillas_out)
+    if len(sites) <= limits.SIMULATED_QUBITS:
+        work = build.native.size() << len(sites)
+        limits.require(work, limits.SIMULATION_WORK, "the number of gates times amplitudes", way_out)
+    amplitudes = apply_block(fused(build.native), sites, build.system_in, build.system_out, np.ones((1, 1)))
+    amplitudes = amplitudes[: build.problem.shape[0], 0]
+    probabilities = abs(amplitudes) ** 2
+    success = min(1.0, float(probabilities.sum()))
+    state = amplitudes / np.sqrt(success) if success > _LEAST_SUCCESS else 0 * amplitudes
+    counts = None
+    if shots is not None:
+        outcomes = np.append(probabilities, 1 - success)
+        drawn = np.random.default_rng(seed).multinomial(shots, outcomes / outcomes.sum())[:-1]
+        counts = {_label(k, len(drawn)): int(drawn[k]) for k in np.flatnonzero(drawn).tolist()}
+    return Simulation(
+        result=build.scale * amplitudes,
+        state=state,
+        success_probability=success,
+        scale=build.scale,
+        shots=shots,
+        counts=counts,
+        warnings=tuple(report_of(build)["warnings"]),
+    )
+
+
+def fused(program: Program) -> Iterator[Op]:
+    """The program's gates alone, as a written file has them, multiplied into a few larger ones."""
+    constant = {name: _fused_gates(step.ops) for name, step in program.steps.items() if not step.slots}
+    for name, angles in program.calls():
+        yield from constant[name] if name in constant else fuse(filter(is_gate, bind(program.steps[name].ops, angles)))
+
+
+@functools.lru_cache(maxsize=16)  # The circuits of a least-squares run share their longest steps.
+def _fused_gates(ops: tuple[Op, ...]) -> list[Op]:
+    return fuse(filter(is_gate, ops))
+
+
+def _label(index: int, size: int) -> str:
+    return f"{index:0{max(1, (size - 1).bit_length())}b}"
+
+
+def _number(value: complex) -> str:
+    return f"{round(value.real, 10) + 0.0:+.10f} {round(value.imag, 10) + 0.0:+.10f}j"

@@ -1,0 +1,56 @@
+"""The flags that say how to compile and run a circuit."""
+
+from __future__ import annotations
+
+import argparse
+from argparse import Namespace
+from typing import Any
+
+from gqsvt_compiler.cli.spec_flags import add_spec
+
+
+def add_circuit_options(parser: argparse.ArgumentParser) -> None:
+    add_spec(parser)
+    add = parser.add_argument
+    add("--target", metavar="NAME|FILE", help="the device (default all-to-all); see `gqsvt targets`")
+    add(
+        "--strategy",
+        default="auto",
+        metavar="NAME",
+        help="auto (least two-qubit gates x scale), directional, polyphase, folded, parity-split or controlled-walk",
+    )
+    add("--effort", type=int, default=1, metavar="0-3", help="how long to search for a layout (default 1)")
+    add("--least-scale", action="store_true", help="put the least scale before the fewest gates")
+    add("--max-qubits", type=int, metavar="N", help="use at most N qubits")
+    add(
+        "--state",
+        help="prepare this input first: an index, bits, amplitudes with commas, 'uniform' or a file",
+    )
+
+
+def add_measure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--measure", action="store_true", help="end by measuring the system, then the ancillas")
+
+
+def add_dialect(parser: argparse.ArgumentParser, choices: str) -> None:
+    parser.add_argument("--dialect", default="default", metavar="NAME", help=choices)
+
+
+def add_sampling(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--shots", type=whole_count, metavar="N", help="sample, in place of exact probabilities")
+    parser.add_argument("--seed", type=int, default=0, help="for the shots (default 0)")
+
+
+def whole_count(text: str) -> int:
+    try:
+        if float(text).is_integer():
+            return int(float(text))
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+def options_of(arguments: Namespace) -> dict[str, Any]:
+    from gqsvt_compiler.api import OPTIONS
+
+    return {key: getattr(arguments, key) for key in OPTIONS if hasattr(arguments, key)}

@@ -1,0 +1,33 @@
+"""`gqsvt phases`."""
+
+from __future__ import annotations
+
+import argparse
+from argparse import Namespace
+from typing import Any
+
+from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, output_path, warn
+from gqsvt_compiler.cli.spec_flags import add_spec, spec_of
+
+SUMMARY = "write the phase angles"
+USAGE = "gqsvt phases [SPEC] [options]"
+EXAMPLES = ["gqsvt phases --function sign --gap 0.1 --epsilon 1e-6 --convention pennylane -o phases.json"]
+
+
+def define(parser: argparse.ArgumentParser) -> None:
+    add_spec(parser)
+    parser.add_argument("--convention", choices=("paper", "pennylane"), default="paper")
+    parser.add_argument("--format", choices=("json", "csv"), help="default: by the output's ending, else json")
+    parser.add_argument("-o", "--output", type=output_path, metavar="FILE", help="write them there")
+
+
+def run(arguments: Namespace) -> int:
+    from gqsvt_compiler.driver.spec_phases import phases_of
+    from gqsvt_compiler.phases import phases_document
+
+    place = arguments.output or STANDARD_OUTPUT
+    solved, facts, warnings = phases_of(spec_of(arguments, needs_matrix=False))
+    form: Any = arguments.format or ("csv" if place.suffix.lower() == ".csv" else "json")
+    deliver({place: phases_document(solved, convention=arguments.convention, format=form, facts=facts)})
+    warn(warnings)
+    return 0

@@ -1,0 +1,48 @@
+"""`gqsvt report`."""
+
+from __future__ import annotations
+
+import argparse
+from argparse import Namespace
+
+from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_measure, options_of
+from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, output_path, warn
+from gqsvt_compiler.cli.spec_flags import spec_of
+from gqsvt_compiler.errors import InputError
+
+SUMMARY = "give the costs, without writing a circuit"
+USAGE = "gqsvt report [SPEC] [options]"
+EXAMPLES = ["gqsvt report spec.toml --target line:12 --compare", "gqsvt report spec.toml --html report.html"]
+
+
+def define(parser: argparse.ArgumentParser) -> None:
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="as JSON")
+    form.add_argument(
+        "--html", nargs="?", const=STANDARD_OUTPUT, type=output_path, metavar="FILE", help="as one page with plots"
+    )
+    parser.add_argument("-o", "--output", type=output_path, metavar="FILE", help="write it there")
+    parser.add_argument("--compare", action="store_true", help="show every strategy side by side")
+    add_circuit_options(parser)
+    add_measure(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from gqsvt_compiler import api
+
+    if arguments.html and arguments.html.suffix.lower() in (".toml", ".json"):
+        raise InputError(f"--html would write the page over {arguments.html}; put the spec before --html")
+    if arguments.output and arguments.html not in (None, STANDARD_OUTPUT):
+        raise InputError("--html and -o both name a file; give one")
+    place = arguments.output or arguments.html or STANDARD_OUTPUT
+    spec, options = spec_of(arguments), options_of(arguments)
+    if arguments.html:
+        from gqsvt_compiler.output.page_contents import page_of
+
+        text = page_of(api.built(spec, None, options, may_estimate=True))
+    else:
+        found = api.report(spec, compare=arguments.compare, **options)
+        text = found.json() if arguments.json else f"{found}\n"
+        warn(found["warnings"] if arguments.json or arguments.output else ())
+    deliver({place: text})
+    return 0

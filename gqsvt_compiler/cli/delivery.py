@@ -1,0 +1,30 @@
+"""Where a command's results and warnings go."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from gqsvt_compiler.cli.terminal import say, show
+from gqsvt_compiler.output.files import Content, write_files
+
+STANDARD_OUTPUT = Path("-")
+
+
+def output_path(text: str) -> Path:
+    return STANDARD_OUTPUT if text in ("/dev/stdout", "/dev/fd/1") else Path(text)
+
+
+def deliver(contents: Mapping[Path, Content]) -> None:
+    write_files({path: content for path, content in contents.items() if path != STANDARD_OUTPUT})
+    content = contents.get(STANDARD_OUTPUT, ())
+    if isinstance(content, str):
+        show(content)
+    elif not isinstance(content, bytes):
+        sys.stdout.writelines(content)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"gqsvt: warning: {warning}")

@@ -1,0 +1,65 @@
+"""How to compile, as opposed to what."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from numbers import Integral
+
+from numpy.typing import NDArray
+
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.routing.route import Budget
+from gqsvt_compiler.strategies import STRATEGIES
+from gqsvt_compiler.targets import Target
+from gqsvt_compiler.text.messages import quoted, suggestion
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Up to `contenders` circuits get a `rough` routing, and the best `finalists` get `runs` full ones each."""
+
+    variations: int
+    regions: int
+    contenders: int
+    rough: Budget
+    finalists: int
+    runs: int
+    full: Budget
+
+
+# Each budget is (beam, sweeps, trials).
+EFFORTS = (
+    Effort(variations=0, regions=1, contenders=2, rough=Budget(8, 1, 1), finalists=1, runs=1, full=Budget(16, 2, 1)),
+    Effort(
+        variations=11, regions=2, contenders=14, rough=Budget(32, 2, 1), finalists=2, runs=1, full=Budget(192, 3, 4)
+    ),
+    Effort(
+        variations=47, regions=4, contenders=64, rough=Budget(64, 3, 1), finalists=6, runs=2, full=Budget(384, 4, 6)
+    ),
+    Effort(
+        variations=191, regions=8, contenders=256, rough=Budget(96, 3, 2), finalists=12, runs=4, full=Budget(768, 5, 8)
+    ),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """`state`, if given, is prepared first: the index of a basis state, or a unit vector."""
+
+    target: Target
+    strategy: str = "auto"
+    effort: int = 1
+    least_scale: bool = False
+    max_qubits: int | None = None
+    state: int | NDArray | None = None
+    measure: bool = False
+
+    def __post_init__(self) -> None:
+        names = ["auto", *STRATEGIES]
+        if self.strategy not in names:
+            hint = suggestion(self.strategy, names) or f"; the strategies are {', '.join(names)}"
+            raise InputError(f"unknown strategy {quoted(self.strategy)}{hint}")
+        if not isinstance(self.effort, Integral) or not 0 <= self.effort < len(EFFORTS):
+            raise InputError(f"effort must be a whole number from 0 to {len(EFFORTS) - 1}, not {self.effort!r}")
+        if self.max_qubits is not None and (not isinstance(self.max_qubits, Integral) or self.max_qubits < 1):
+            raise InputError(f"the cap on qubits must be a positive whole number, not {self.max_qubits!r}")

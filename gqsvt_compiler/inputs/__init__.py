@@ -1,0 +1,1 @@
+"""What users hand over: specs, data files, OpenQASM and other libraries' objects."""

@@ -1,0 +1,270 @@
+"""Rows of numbers in text: CSV, TSV, columns of spaces, and arrays as Python or MATLAB print them."""
+
+import contextlib
+import csv
+import itertools
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data import numbers
+from gqsvt_compiler.inputs.data.places import LineError
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.text.messages import quoted
+
+TEXT_NUMBERS = 5_000_000
+
+_DELIMITERS = (";", "\t", "|", ",", " ")  # The first wins a tie.
+_SAMPLED_LINES, _SAMPLED_CHARACTERS = 8, 400
+_COMMENT = re.compile(r"(?:^\s*(?:%|//)|(?:^|\s)#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;\t])).*|^\"?sep=.\"?\s*$")
+_SPACED_COMPLEX = re.compile(rf"(?<=[0-9.])\s+([-+])\s+(?={numbers.REAL}\*?[ijIJ])")
+_SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
+_PLAIN_CELLS = re.compile(r"[-+0-9.eE]*")
+_PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]+")
+_COLUMN_UNDER_ZERO = re.compile(r"0(?:\n-?[0-9]++\.[-+0-9e]++){2,}+\s*")
+_LEADING_ZERO = re.compile(r"0[0-9]++(?:[eE.].*)?")
+# Text that stands for a value, however badly, and so must never be skipped as a heading.
+_FAILED_VALUE = re.compile(
+    r"[-+(=$€£']*[.,]?[0-9][^ ]*|[-+]?[0-9]*[.,][0-9]+ .*|(?!---)[-+0-9.,;eE\s]+|.[.,][0-9]+"
+    r"|#[A-Z/0#]*[!?]?|[-+]?(?:sqrt|exp|sin|cos)\(.*"
+    r"|[-+]?(?:∞|pi|π)(?: ?[-+*/^].*)?|[-+(]*(?:nan|inf|infinity)[ij]?(?: ?[-+].*)?|[-+]?[0-9]+ [-+*/] [0-9].*"
+    r"|n/?a|null|none|true|false|\?|\ufffd+[0-9.,]+",
+    re.IGNORECASE,
+)
+_INDEX_NAME = re.compile(r"|index|idx|id|row|no\.?|#|unnamed: 0", re.IGNORECASE)
+_TRIPLET_NAMES = re.compile(r"(?:i,j|rows?,col(?:umn)?s?),\w+", re.IGNORECASE)
+_COMPLEX_NAMES = re.compile(r"re(?:al)?,im(?:ag(?:inary)?)?", re.IGNORECASE)
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def data_lines(text: str) -> list[tuple[int, str]]:
+    """The numbered lines that hold more than comments and separators. A lone "" is a missing value."""
+    numbered = enumerate(numbers.plain(text).split("\n"), 1)
+    bare = ((n, _COMMENT.sub("", line) if re.search("[#%/=]", line) else line) for n, line in numbered)
+    return [(n, line) for n, line in bare if line.strip(' \t,;|"\u00a0') or line == '""']
+
+
+def require_few_numbers(text: str) -> None:
+    if len(text) > 2 * TEXT_NUMBERS:
+        found = sum(1 for _ in itertools.islice(re.finditer(r"[^\s,;|]+", text), TEXT_NUMBERS + 1))
+        limits.require(found, TEXT_NUMBERS, "the least count of numbers in this text", "save it as .npy or .npz")
+
+
+def parse_rows(text: str) -> NDArray:
+    """The two-axis array in a text file, without its titles, column names and row labels."""
+    require_few_numbers(text)
+    if _COLUMN_UNDER_ZERO.fullmatch(text):
+        logger.warning(
+            "a column starts with a bare 0, which is read as a value; "
+            "if it is pandas' heading remove it, else write 0.0"
+        )
+    if _PLAIN_COLUMN.fullmatch(text):  # A million coefficients should not wait for the detective work.
+        with contextlib.suppress(ValueError):
+            return numbers.array(np.array(text.split(), dtype=float)[:, None])
+    if len(re.findall(r"(?m)^# name: ", text)) > 1 or re.search(r"(?m)^# type: (?!matrix|scalar)", text):
+        raise InputError("only one full, real matrix is read from Octave's text format; use save -v7")
+    lines = data_lines(text)
+    if lines and re.match(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?array\()?\[\s*(?:[-+(\[.0-9\"']|$)", lines[0][1]):
+        lines = _without_brackets(lines)
+    if not lines:
+        raise InputError("there are no numbers")
+    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(lines[-_SAMPLED_LINES:], candidate))
+    if delimiter == ";" and not any(";" in line.strip("; \t") for _, line in lines):
+        _refuse_closing_semicolons(lines)
+    rows = [_Row(n, _split(line, delimiter)) for n, line in lines]
+    cells_in_a_row = len(rows[-1].cells)
+    names, rows = _without_labels(_without_margins(rows))
+    if len(rows[0].cells) < len(names) <= cells_in_a_row:
+        raise LineError(rows[0].line, "a column has a heading but no values; fill it in or remove it")
+    entries = _values(rows, delimiter)
+    if entries.shape[1] == 2 and _COMPLEX_NAMES.fullmatch(",".join(names)):
+        entries = entries[:, :1] + 1j * entries[:, 1:]
+    return numbers.array(entries)
+
+
+def parse_inline(text: str) -> NDArray:
+    """Rows typed on a command line or in a spec, where a semicolon ends a row: "1,2;3,4"."""
+    rows = [row for row in re.split(r"[;\n]", numbers.plain(text)) if row.strip()]
+    if text.lstrip().startswith("["):
+        rows = [row for _, row in _without_brackets(data_lines(text))]
+    return numbers.array([_split(row.strip().rstrip(","), "," if "," in row else " ") for row in rows])
+
+
+def _without_brackets(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    first, text = lines[0][0], "\n".join(line for _, line in lines)
+    if text.count("[") != text.count("]"):
+        raise LineError(lines[-1][0], "the brackets do not match; the file may be cut short")
+    start, end = text.index("["), text.rindex("]")
+    if not re.fullmatch(r"(?:,\s*dtype=[\w.]+)?\)?;?", text[end + 1 :].strip()):
+        raise LineError(lines[-1][0], f"{quoted(text[end + 1 :].strip())} follows the last bracket")
+    text = text[start + 1 : end].replace("'", '"')
+    if "[" in text or "]" in text:  # A list of lists, or one list a line.
+        text = text if text.lstrip().startswith("[") else f"[{text}]"
+        if re.sub(r"\[[^\[\]]*\]", "", text).strip(", \t\n"):
+            raise LineError(first, "the brackets are not a list of rows, as in [[1, 2], [3, 4]]")
+        pattern = r"(?<=\[)[^\[\]]*"
+    else:  # In MATLAB a new line ends a row, unless it follows a comma as in a long Python list.
+        pattern = r"(?:[^;\n,]|,\s*)++"
+    rows, index, position = [], 0, 0
+    for row in re.finditer(pattern, text):
+        index, position = index + text.count("\n", position, row.start()), row.start()
+        if row[0].strip():
+            spaced = re.sub(r"(?<=[0-9.]) +(?=[-+][0-9.e+-]+ *j)", "", row[0])  # NumPy pads 1. +2.j
+            rows.append((lines[index][0], " ".join(re.sub(r"(?<=[0-9.]) +j", "j", spaced).split())))
+    return rows
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [a or b for a, b in _SPACED_CELL.findall(_SPACED_COMPLEX.sub(r"\1", line.strip()))]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else None
+    except csv.Error:
+        cells = None
+    return [cell.strip() for cell in cells or line.split(delimiter)]
+
+
+def _is_number(cell: str) -> bool:
+    return numbers.try_number(cell.replace(",", ".")) is not None
+
+
+def _is_label(cell: str) -> bool:
+    return not (_is_number(cell) or _FAILED_VALUE.fullmatch(cell))
+
+
+def _fit(lines: list[tuple[int, str]], delimiter: str) -> int:
+    """How many numbers this delimiter gives, less the other cells, in the lines where numbers prevail."""
+    if delimiter != " " and not any(delimiter in line for _, line in lines):
+        return -1
+    rows = (_split(line[:_SAMPLED_CHARACTERS], delimiter) for _, line in lines)
+    return sum(max(0, sum(2 if _is_number(cell) else -1 for cell in row if cell)) for row in rows)
+
+
+def _refuse_closing_semicolons(lines: list[tuple[int, str]]) -> None:
+    for n, line in lines:
+        if re.search(r"[0-9],[0-9]", line):
+            cause = "a comma may mark decimals or part two numbers"
+            raise LineError(n, f"in {quoted(line)}, {cause}; use points, and no semicolon to end a row")
+
+
+def _without_margins(rows: list[_Row]) -> list[_Row]:
+    """Without the empty cells that a spreadsheet writes left and right of the data."""
+    left = min(next((i for i, cell in enumerate(row.cells) if cell), len(row.cells)) for row in rows)
+    for row in rows:
+        del row.cells[:left]
+        while row.cells and not row.cells[-1]:
+            row.cells.pop()
+    return [row if row.cells else _Row(row.line, [""]) for row in rows]
+
+
+def _is_heading(cells: list[str], last: list[str]) -> bool:
+    """Whether a leading row is a title or column names, given the `last` row, which is surely data."""
+    filled = [cell for cell in cells if cell]
+    words = sum(map(_is_label, filled))
+    if not filled or (len(last) == 1 and re.fullmatch(r"\S+ [-+]?[0-9]*[.,][0-9]+", " ".join(filled))):
+        return False  # Such as "about 0.5" on top of one column.
+    if words == len(filled):
+        return True
+    # A title may hold a number, as in "Table 1", if it cannot be taken for a faulty row.
+    return len(cells) != len(last) and not _is_label(last[0]) and _is_label(filled[0]) and 2 * words >= len(filled)
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether the cells read 0, 1, 2, ... or 1, 2, 3, ..."""
+    return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
+
+
+def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
+    """The column names, if any, and the rows that hold only values."""
+    for row in rows[:2]:
+        if _TRIPLET_NAMES.fullmatch(",".join(row.cells)):
+            raise LineError(row.line, "this is a list of positions and values; save it as Matrix Market (.mtx)")
+    start = next((i for i, row in enumerate(rows) if not _is_heading(row.cells, rows[-1].cells)), len(rows))
+    if start == len(rows):
+        raise InputError("there are no rows of numbers; write them like 0.5,-1,2e-3")
+    top = rows[start].cells
+    if len(top) > 1 and not top[0] and _counts(top[1:]) and _counts([row.cells[0] for row in rows[start + 1 :]]):
+        numbered_alike = len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # As pandas does.
+        start = start + 1 if numbered_alike else start
+    names, body = rows[start - 1].cells if start else [], rows[start:]
+    if start:
+        logger.info("taking the text above line %d as headings", body[0].line)
+    body = _without_margins(body)
+    first_column, width = [row.cells[0] for row in body], len(body[0].cells)
+    numbered = len(names) == width and _INDEX_NAME.fullmatch(names[0]) and (not names[0] or _counts(first_column))
+    if width > 1 and (numbered or (len(body) > 1 and all(cell and _is_label(cell) for cell in first_column))):
+        names, body = names[-(width - 1) :], [_Row(row.line, row.cells[1:]) for row in body]
+    else:
+        _refuse_doubtful_labels(names, body)
+    return names, body
+
+
+def _refuse_doubtful_labels(names: list[str], body: list[_Row]) -> None:
+    line, top = body[0]
+    if not names and len(body) > 1 and all(cell.lower() in ("i", "j") for cell in top):
+        raise LineError(line, f"{quoted(top[0])} may be a heading or a number; remove it or write 1j")
+    if len(names) == len(top) - 1 > 1 and len(body) > 1 and _counts([row.cells[0] for row in body]):
+        raise LineError(line, "the first column has no name and may only number the rows; name or remove it")
+    if len(top) == 2 * len(names) > 2 and all(cell.isdigit() for row in body for cell in row.cells[1::2]):
+        raise LineError(line, "there are two cells to each heading; if commas mark decimals, use points")
+    if not names and len(body) > 2 and len(top) > 1 and top[0] == "0" and _counts(top):
+        decimals = all("." in cell for row in body[1:] for cell in row.cells)
+        if decimals or len(body) - 1 == len(top) > 2:
+            raise LineError(line, "0, 1, ... may number the columns or be a row; remove it, or write 0.0 for 0")
+
+
+def _values(rows: list[_Row], delimiter: str) -> NDArray:
+    width = len(rows[0].cells)
+    for line, cells in rows:
+        if len(cells) != width:
+            found = f"{len(cells)} value(s) here but {width} on line {rows[0].line}"
+            raise LineError(line, f"{found}; make the rows equally long, and start a note with #")
+    _check_decimal_marks(rows, delimiter)
+    entries = np.empty((len(rows), width), complex)
+    for i, (line, cells) in enumerate(rows):
+        for j, cell in enumerate(cells):
+            try:
+                entries[i, j] = _value(cell)
+            except InputError as error:
+                raise LineError(line, f"column {j + 1}: {error}") from None
+    return entries
+
+
+def _value(cell: str) -> complex:
+    if not cell:
+        raise InputError("the cell is empty; write 0 for zero")
+    if _PLAIN_CELLS.fullmatch(cell):
+        try:
+            if math.isfinite(value := float(cell)):
+                return value
+        except ValueError:
+            pass
+    return numbers.number(cell.replace(",", ".") if "," in cell and _is_number(cell) else cell)
+
+
+def _check_decimal_marks(rows: list[_Row], delimiter: str) -> None:
+    """Refuse where a comma or a point could as well group thousands, or has split a number in two."""
+    marked = {mark: [(n, cell) for n, cells in rows for cell in cells if mark in cell] for mark in ",."}
+    if marked[","] and marked["."]:
+        (line, cell), (other_line, other) = marked[","][0], marked["."][0]
+        found = f"{quoted(cell)} has a comma, and {quoted(other)} on line {other_line} a point"
+        raise LineError(line, f"{found}; use one decimal mark, and none for thousands")
+    # Semicolons come with decimal commas, so there it is the point that may group thousands.
+    doubtful = marked["." if delimiter == ";" else ","]
+    if doubtful and all(re.fullmatch(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}", cell) for _, cell in doubtful):
+        line, cell = doubtful[0]
+        raise LineError(line, f"the mark in {quoted(cell)} may group thousands; drop it, or add a last 0")
+    if delimiter in ", ":
+        for line, cells in rows:
+            if split := next(filter(_LEADING_ZERO.fullmatch, cells[1:]), None):
+                cause = f"{quoted(split)} looks like the end of the number before it"
+                raise LineError(line, f"{cause}; use decimal points, and no mark for thousands")

@@ -1,0 +1,125 @@
+"""Tell a data file's format from its content, and read it."""
+
+from __future__ import annotations
+
+import os
+import re
+import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data import binary, delimited, market, numbers, pauli
+from gqsvt_compiler.inputs.data.places import in_file
+from gqsvt_compiler.text.files import decode, read_bytes
+from gqsvt_compiler.text.tables import parse_json, read_table
+
+if TYPE_CHECKING:
+    from gqsvt_compiler.inputs.qasm.reading import QasmCircuit
+
+UNPACKED_BYTES = 1 << 28
+
+_QASM = re.compile(r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:OPENQASM|include\s*\"|(?:qreg|qubit|gate)\b[^\n]*[;{]\s)", re.S)
+_ONE_LINE_OF_BOTH_MARKS = re.compile(r"\s*(?:[-+]?[0-9]++,[0-9]++;?)++\s*")
+
+
+def read_matrix(path: str | os.PathLike) -> Any:
+    """A two-axis array, or a `csr_array` if the file is sparse. "data.mat:A" picks one array of several."""
+    with in_file(path):
+        return _matrix(_content(path), path)
+
+
+def read_vector(path: str | os.PathLike) -> NDArray:
+    """A one-axis array, from one row or one column."""
+    with in_file(path):
+        return numbers.as_vector(_entries(_content(path), path))
+
+
+def read_pauli(path: str | os.PathLike, qubits: int | None = None) -> dict[str, complex]:
+    """Word -> coefficient, from text or from a JSON or TOML table."""
+    with in_file(path):
+        content = _content(path)
+        if not isinstance(content, str):
+            raise InputError("this is an array, not a Pauli sum; give it as a matrix file")
+        return _pauli(content, path, qubits)
+
+
+def read_operator(path: str | os.PathLike, qubits: int | None = None) -> Any | dict[str, complex] | QasmCircuit:
+    """What `read_matrix`, `read_pauli` or `qasm.read_circuit` gives, whichever the content calls for."""
+    with in_file(path):
+        content = _content(path)
+        if isinstance(content, str) and not market.BANNER.match(content):
+            if Path(path).suffix.lower() == ".qasm" or _QASM.match(content):
+                from gqsvt_compiler.inputs.qasm.reading import parse_circuit
+
+                return parse_circuit(content, str(path))
+            if content.lstrip().startswith("{") or pauli.looks_like_pauli(content):
+                return _pauli(content, path, qubits)
+        return _matrix(content, path)
+
+
+def _content(path: str | os.PathLike) -> Any:
+    """The array in a binary file, or the text of any other."""
+    picked = re.fullmatch(r"(.+\.(?:mat|npz)):(\w+)", str(path), re.IGNORECASE)
+    file, name = picked.groups() if picked else (str(path), None)
+    data = read_bytes(file)
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpacked(data)
+    if data.startswith(b"\x93NUMPY"):
+        return binary.parse_npy(data)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return binary.parse_npz(data, name)
+    if b"\0" in data[:256] and (data.startswith(b"MATLAB ") or file.lower().endswith(".mat")):
+        return binary.parse_mat(data, name)
+    return decode(data, file)
+
+
+def _unpacked(data: bytes) -> bytes:
+    stream = zlib.decompressobj(wbits=16 + zlib.MAX_WBITS)
+    try:
+        unpacked = stream.decompress(data, UNPACKED_BYTES + 1)
+    except zlib.error:
+        unpacked = b""
+    limits.require(len(unpacked), UNPACKED_BYTES, "the least unpacked size in bytes")
+    if not stream.eof or stream.unused_data:
+        raise InputError("this is not one whole gzip stream; unpack it first")
+    return unpacked
+
+
+def _is_json(text: str, path: str | os.PathLike) -> bool:
+    return Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
+
+
+def _entries(content: Any, path: str | os.PathLike) -> Any:
+    if not isinstance(content, str):
+        return content
+    if market.BANNER.match(content):
+        return market.parse_market(content)
+    if Path(path).suffix.lower() == ".mtx":
+        raise InputError("the first line must read like %%MatrixMarket matrix coordinate real general")
+    if _is_json(content, path):
+        delimited.require_few_numbers(content)
+        return numbers.array(parse_json(content, str(path)))
+    if pauli.looks_like_pauli(content) and re.search(r"(?m)^\W*[IXYZ]{2,}\b|\b[XYZ][0-9]+ [XYZ][0-9]", content):
+        raise InputError("this is a Pauli sum, where rows of numbers are expected")
+    return delimited.parse_rows(content)
+
+
+def _matrix(content: Any, path: str | os.PathLike) -> Any:
+    if isinstance(content, str) and ";" in content and _ONE_LINE_OF_BOTH_MARKS.fullmatch(content):
+        raise InputError("this may be one row with decimal commas, or several; put each row on its own line")
+    return numbers.as_matrix(_entries(content, path))
+
+
+def _pauli(text: str, path: str | os.PathLike, qubits: int | None) -> dict[str, complex]:
+    if Path(path).suffix.lower() == ".toml":
+        return pauli.pauli_from_pairs(read_table(path), qubits)
+    if not _is_json(text, path):
+        return pauli.parse_pauli(text, qubits)
+    table = parse_json(text, str(path))
+    if not isinstance(table, dict | list):
+        raise InputError('give a table of words and coefficients, as in {"XZ": 0.5}')
+    return pauli.pauli_from_pairs(table, qubits)

@@ -1,0 +1,203 @@
+"""Pauli sums, from text or from a table. Qubit 0 is the first letter of a word."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data import delimited, numbers
+from gqsvt_compiler.inputs.data.places import LineError, on_line
+from gqsvt_compiler.text.messages import quoted
+
+PAULI_LETTERS = 1 << 27
+
+_FACTOR = r"([IXYZixyz])(?:_?([0-9]++)|\(([0-9]++)\)|\(q\(([0-9]++)\)\))"
+_FACTORS = rf"{_FACTOR}(?:[ \t*@·]*+{_FACTOR})*+"
+_OPERATOR = rf"(?:\[\s*(?:{_FACTORS})?\s*\]|\({_FACTORS}\)|{_FACTORS}|[IXYZixyz](?:\s*⊗\s*[IXYZixyz]|[IXYZixyz])*+)"
+_REAL = r"(?:[0-9]++(?:[.,/][0-9]++|\.)?+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
+_UNIT = r"(?:[jJ]|i(?![\w(])|I(?=\s*[*\[]))"
+_COEFFICIENT = rf"\([^()XYZxyz]*\)|{_REAL}(?:[-+]{_REAL}{_UNIT}|{_UNIT})?+"
+_TERM = re.compile(
+    rf"\s*(?P<signs>(?:[-+]\s*+)*+)(?P<value>{_COEFFICIENT})?+[ \t]*[*·]?[ \t]*"
+    rf"(?P<operator>{_OPERATOR})?+(?<![-+*·\s])\s*(?=[-+]|$)"
+)
+_VALUE_CELL = r"[-+(]*[0-9.][^XYZxyz;\t]*?|[-+]?[jJ]"
+_OPERATOR_FIRST = re.compile(rf"(?P<operator>{_OPERATOR})(?P<gap>\s*[,;:=|]\s*|\s+)(?P<value>{_VALUE_CELL})")
+_VALUE_FIRST = re.compile(rf"(?P<value>{_VALUE_CELL})(?P<gap> *[,;:|\t]\s*)(?P<operator>{_OPERATOR})")
+_TOKEN = re.compile(r"(?<![A-Za-z_])(?:I*+[XYZ][IXYZ]*+|II++|I(?=[0-9]))(?![A-Za-z])|\[\s*\]", re.IGNORECASE)
+_PART_OF_TERM = re.compile(r"=|\bI$|\b(?i:nan|inf)\b|[,;|\t][-+(]?[0-9]|\s[-+]?[0-9]*\.[0-9]+$")
+_EXAMPLE = "write terms like 0.5 X0 Z1 or 0.5 XZ, joined by + or one to a line"
+
+
+class _Term(NamedTuple):
+    """`operator` is a whole word, or the letters by qubit."""
+
+    operator: str | dict[int, str]
+    coefficient: complex
+
+
+def looks_like_pauli(text: str) -> bool:
+    """Whether the text ends in Pauli terms, not in rows of numbers."""
+    lines = [line for _, line in delimited.data_lines(text[-(1 << 16) :])[-2:]]
+    if lines and _TOKEN.search(lines[-1]):
+        return True
+    # The last term may be a bare constant, so look at the one before, unless that is a heading such as x1.
+    return len(lines) == 2 and bool(_TOKEN.search(lines[0]) and re.match(r"\s*[-+(]*\s*[0-9.]|.*[0-9]\.", lines[0]))
+
+
+def parse_pauli(text: str, qubits: int | None = None) -> dict[str, complex]:
+    """Word -> coefficient. Without `qubits`, the width is the words' length or the highest index plus one."""
+    delimited.require_few_numbers(text)
+    lines = [(n, _tidied(n, line)) for n, line in delimited.data_lines(text)]
+    start = next((i for i, (_, line) in enumerate(lines) if not _is_title(line)), 0)
+    lines = lines[start:]
+    if lines:
+        lines[0] = (lines[0][0], re.sub(r"^(?![IXYZixyz0-9]+\s*=)\w+\s*=\s*", "", lines[0][1]))  # H = ...
+    terms = list(_terms(lines))
+    width = _width([term for _, term in terms], qubits)
+    total: dict[str, complex] = {}
+    for line, term in terms:
+        with on_line(line):
+            _add(total, term, width)
+    return _nonzero(total)
+
+
+def pauli_from_pairs(pairs: Iterable[object] | Mapping, qubits: int | None = None) -> dict[str, complex]:
+    """As `parse_pauli`, from a mapping or from pairs of an operator and its coefficient."""
+    terms = []
+    for pair in pairs.items() if isinstance(pairs, Mapping) else pairs:
+        if not (isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str)):
+            raise InputError(f'{quoted(pair)} is not a word and its coefficient, as in ["XZ", 0.5]')
+        word = pair[0].strip()
+        if word and not re.fullmatch(_OPERATOR, word):
+            raise InputError(f"{quoted(word)} is not a Pauli word; use the letters I, X, Y, Z, as in XZ or X0 Z1")
+        try:
+            terms.append(_Term(_operator(word), numbers.number(pair[1])))
+        except InputError as error:
+            raise InputError(f"{quoted(word)}: {error}") from None
+    width = _width(terms, qubits)
+    total: dict[str, complex] = {}
+    for term in terms:
+        _add(total, term, width)
+    return _nonzero(total)
+
+
+def _tidied(n: int, line: str) -> str:
+    # A quoted cell may hold a decimal comma, so the comma beside its quotes becomes another separator.
+    line = re.sub(r'"\s*,|,\s*"', "\t", re.sub(r"[^\S\t]+", " ", line).replace("'", '"'))
+    line = line.replace('"', "").strip(" ")
+    cells = line.strip(" \t,;|")
+    if line.strip().strip(",;|") != line.strip() and re.fullmatch(rf"{_OPERATOR}|[-+]?{_REAL}", cells):
+        raise LineError(n, f"the cell beside {quoted(cells)} is empty; give an operator and a coefficient")
+    return cells
+
+
+def _is_title(line: str) -> bool:
+    """Whether the line starts with words and holds nothing like a term, however faulty."""
+    has_word = re.match(r"[^-+(0-9.]*?[^\W\dIXYZixyz_]\w*[^\W\dIXYZixyz_]", line)
+    return bool(has_word) and not (_TOKEN.search(line) or _PART_OF_TERM.search(line))
+
+
+def _terms(lines: list[tuple[int, str]]) -> Iterator[tuple[int, _Term]]:
+    carried = ""  # A sign at the end of a line belongs to the next.
+    for n, line in lines:
+        with on_line(n):
+            row = None if carried else _OPERATOR_FIRST.fullmatch(line) or _VALUE_FIRST.fullmatch(line)
+            if row and (term := _row(row)):
+                yield n, term
+                continue
+            line = carried + line
+            body = line.rstrip("+- \t\\")
+            carried, position = line[len(body) :].replace("\\", "").strip(), 0
+            if carried:
+                carried += " "
+            while position < len(body):
+                found = _TERM.match(body, position)
+                if not found or not (found["value"] or found["operator"]):
+                    raise InputError(f"cannot read {quoted(body[position:].strip())}; {_EXAMPLE}")
+                yield n, _summand(found)
+                position = found.end()
+    if carried:
+        raise LineError(lines[-1][0], "the sum ends in a sign; the text may be cut short")
+
+
+def _row(row: re.Match[str]) -> _Term | None:
+    """A line of two cells, or None if it is better read as a sum."""
+    value, gap = row["value"], row["gap"]
+    if numbers.try_number(value.replace(",", ".")) is None and not gap.strip():
+        return None
+    if "," in gap and "," in value:
+        raise InputError(f"{quoted(row[0])} has three cells; give an operator and one number, like XZ,0.5-1j")
+    operator = _operator(row["operator"])
+    if not gap.strip(" ") and value[0] in "+-" and isinstance(operator, dict):
+        raise InputError(f"{quoted(row[0])} may be a product or a sum; put the coefficient first")
+    return _Term(operator, _coefficient(value, commas_are_decimal=";" in gap))
+
+
+def _summand(found: re.Match[str]) -> _Term:
+    value, operator = found["value"] or "1", found["operator"] or ""
+    sign = (-1) ** found["signs"].count("-")
+    if found["signs"].endswith("-") and not value.startswith("("):
+        sign, value = -sign, "-" + value  # In -1+2j the sign is that of the real part alone.
+    if value.startswith("(") and not re.search("[ijIJ]", value):
+        value = value[1:-1]
+        if "," in value:
+            raise InputError(f"({value}) may be one real number or a complex pair; write 0.5 or (0.5+1j)")
+    return _Term(_operator(operator), sign * _coefficient(value, commas_are_decimal=False))
+
+
+def _coefficient(text: str, *, commas_are_decimal: bool) -> complex:
+    if not commas_are_decimal and re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text):
+        raise InputError(f"the comma in {quoted(text)} may group thousands; use a decimal point")
+    return numbers.number(text if "." in text else text.replace(",", "."))
+
+
+def _operator(text: str) -> str | dict[int, str]:
+    factors = re.findall(_FACTOR, text)
+    if not factors and text.strip("[] \t"):
+        if text.startswith("i") and not text.islower():
+            raise InputError(f"the i in {quoted(text)} may be the identity or the imaginary unit; write I or j")
+        return re.sub(r"[\s⊗]", "", text).upper()
+    letters: dict[int, str] = {}
+    for letter, *indices in factors:
+        index = float("".join(indices))
+        limits.require(index + 1, limits.QUBITS, "the number of qubits")
+        if int(index) in letters:
+            raise InputError(f"{quoted(text)} names qubit {index:.0f} twice; multiply those factors out")
+        letters[int(index)] = letter.upper()
+    return letters
+
+
+def _width(terms: list[_Term], qubits: int | None) -> int:
+    if not terms:
+        raise InputError(f"there are no terms; {_EXAMPLE}")
+    words = (len(term.operator) for term in terms if isinstance(term.operator, str) and term.operator != "I")
+    indices = (max(term.operator, default=0) + 1 for term in terms if isinstance(term.operator, dict))
+    width = qubits or next(words, None) or max(indices, default=1)
+    limits.require(width, limits.QUBITS, "the number of qubits")
+    limits.require(width * len(terms), PAULI_LETTERS, "the number of terms times the number of qubits")
+    return width
+
+
+def _add(total: dict[str, complex], term: _Term, width: int) -> None:
+    operator = {} if term.operator == "I" else term.operator
+    if isinstance(operator, str):
+        if len(operator) != width:
+            found = f"the word {quoted(operator)} has length {len(operator)}, but the sum is on {width} qubit(s)"
+            raise InputError(f"{found}; pad the words with I to equal length")
+        word = operator
+    else:
+        if max(operator, default=0) >= width:
+            raise InputError(f"there is no qubit {max(operator)} in a sum on {width} qubit(s), counted from 0")
+        letters = ["I"] * width
+        for index, letter in operator.items():
+            letters[index] = letter
+        word = "".join(letters)
+    total[word] = numbers.number(total.get(word, 0) + term.coefficient)
+
+
+def _nonzero(total: dict[str, complex]) -> dict[str, complex]:
+    if not any(total.values()):
+        raise InputError("every coefficient is zero, so there is no matrix to encode")
+    return {word: value if value.imag else value.real for word, value in total.items() if value}

@@ -1,0 +1,230 @@
+"""From a spec's tables to a checked `Spec`."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, cast, get_args
+
+import numpy as np
+
+from gqsvt_compiler import limits, polynomials
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data import numbers
+from gqsvt_compiler.inputs.data.places import in_file
+from gqsvt_compiler.inputs.objects import circuits, operators
+from gqsvt_compiler.inputs.spec import leaves, sources
+from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, path_in, positive, require_known, under
+from gqsvt_compiler.problem import model, shapes
+from gqsvt_compiler.text.messages import quoted, suggestion
+from gqsvt_compiler.text.tables import read_table
+
+VERSION = 1
+MATRIX_NESTING = 16
+MATRIX_PARTS = 10_000
+
+COEFFICIENT_KEYS = ("monomial", "chebyshev")
+MATRIX_KINDS = (*leaves.KINDS, "sum", "product", "tensor", "adjoint", "spec")
+PROMISE_KEYS = ("sigma_min", "sigma_max", "eigenvalues", "hermitian")
+MATRIX_KEYS = (*MATRIX_KINDS, *leaves.OPTIONS, *PROMISE_KEYS)
+
+_TOP_KEYS = ("version", "polynomial", "matrix", "transform")
+_MATRIX_EXAMPLE = "{dense = [[1, 2], [3, 4]]}"
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where paths start from, the spec files being read, and how far the description has branched."""
+
+    folder: Path
+    open_files: tuple[str, ...] = ()
+    needs_matrix: bool = True
+    depth: int = 0
+    parts: Iterator[int] = field(default_factory=lambda: itertools.count(1))
+
+    def inside(self, path: Path) -> Context:
+        real = os.path.realpath(path)
+        if real in self.open_files:
+            raise InputError("this spec is defined in terms of itself; remove the reference back to it")
+        return replace(self, folder=path.parent, open_files=(*self.open_files, real))
+
+    def deeper(self) -> Context:
+        limits.require(self.depth + 1, MATRIX_NESTING, "the nesting of matrix tables and specs")
+        limits.require(next(self.parts), MATRIX_PARTS, "the number of matrix tables")
+        return replace(self, depth=self.depth + 1)
+
+
+def load_spec(path: str | os.PathLike) -> model.Spec:
+    """The spec in a TOML or JSON file. Paths in it are relative to the file."""
+    return _load(Path(path), Context(Path()))
+
+
+def spec_from_table(table: Mapping[str, Any], folder: Path) -> model.Spec:
+    """The spec in a table laid out like the file. Values may also be arrays, callables or Cirq objects."""
+    return build_spec(table, Context(Path(folder)))
+
+
+def _load(path: Path, context: Context) -> model.Spec:
+    table = read_table(path)
+    with in_file(path):
+        return build_spec(table, context.inside(path))
+
+
+def build_spec(value: Mapping[str, Any], context: Context) -> model.Spec:
+    table = as_table(value, "{polynomial = {...}, matrix = {...}}")
+    table = table if context.needs_matrix else {"matrix": {}} | table
+    _check_top(table)
+    request = _polynomial(table["polynomial"], context.folder)
+    with under("matrix"):
+        described = matrix_table(table["matrix"], context.folder)
+        matrix = build_matrix({k: v for k, v in described.items() if k not in PROMISE_KEYS}, context)
+        promises = _promises(described)
+    with under("transform"):
+        transform = choice(table["transform"], get_args(model.Transform)) if "transform" in table else None
+    return model.Spec(request, matrix, cast("model.Transform | None", transform), promises)
+
+
+def _check_top(table: Mapping[str, Any]) -> None:
+    # First, since a newer format may well have keys that this one lacks.
+    with under("version"):
+        if (version := numbers.whole_number(table.get("version", VERSION), least=1)) > VERSION:
+            raise InputError(f"this compiler reads version {VERSION}, not {version}; upgrade gqsvt-compiler")
+    homes = dict.fromkeys(MATRIX_KEYS, "matrix")
+    homes |= dict.fromkeys((*COEFFICIENT_KEYS, "function", "expression", "epsilon", "variable"), "polynomial")
+    for key in table:
+        if key in homes:
+            raise InputError(f"the key {key} belongs in the {homes[key]} table; move it there")
+    require_known(table, _TOP_KEYS)
+    for name, example in (("polynomial", "{monomial = [0, 1]}"), ("matrix", _MATRIX_EXAMPLE)):
+        if name not in table:
+            raise InputError(f"the {name} table is missing; add one like {name} = {example}")
+        if isinstance(table[name], Mapping) and (misplaced := table[name].keys() & {"transform", "version"}):
+            cause = f"{min(misplaced)} stands inside the {name} table"
+            raise InputError(f"{cause}; move it to the top level, in TOML above the first [table]")
+
+
+def _polynomial(value: Any, folder: Path) -> polynomials.Request:
+    if isinstance(value, polynomials.Request):
+        return value
+    with under("polynomial"):
+        table = as_table(value, '{monomial = [0, 1]} or {function = "inverse", epsilon = 1e-6}')
+        for key, item in table.items():
+            with under(key):
+                if key in COEFFICIENT_KEYS:
+                    table[key] = sources.vector(item, folder)
+                elif isinstance(item, str) and key != "expression":
+                    is_word = numbers.try_number(item) is None
+                    table[key] = numbers.plain(item).strip().lower() if is_word else numbers.real_number(item)
+    return polynomials.parse_polynomial(table)
+
+
+def matrix_table(value: Any, folder: Path) -> dict[str, Any]:
+    """`value` if it is a `matrix` table, or else the table that would hold it."""
+    if isinstance(value, model.Spec):
+        return {"spec": value}
+    if isinstance(value, model.Matrix):
+        return {"built": value}
+    if numbers.is_sparse(value):
+        return {leaves.default_encoding(value): value}
+    if isinstance(value, Mapping):
+        words = [isinstance(key, str) and re.fullmatch(r"(?i)[IXYZ0-9_ ]*", key) for key in value]
+        named = any(suggestion(key, MATRIX_KEYS) for key in value) if any(words) and not all(words) else False
+        return {"pauli": value} if any(words) and not named else as_table(value, _MATRIX_EXAMPLE)
+    if circuits.is_circuit(value):
+        return {"qasm": value}
+    if operators.is_operator(value):
+        return {"pauli": value}
+    if isinstance(value, str) and not sources.names_file(value, folder):
+        if value.lstrip().startswith("OPENQASM"):
+            return {"qasm": value}
+        if re.search(r"[XYZ]", value, re.IGNORECASE) and not re.search(r"[A-CF-HK-PR-W]", value, re.IGNORECASE):
+            return {"pauli": value}
+    if isinstance(value, str | os.PathLike) and not sources.is_inline_numbers(value, folder):
+        return {"file": value}
+    return {"dense": value}
+
+
+def build_matrix(table: Mapping[str, Any], context: Context) -> model.Matrix:
+    context = context.deeper()
+    for key in table:
+        if key in PROMISE_KEYS:
+            raise InputError(f"{key} is about the whole matrix; move it to the spec's outermost matrix table")
+        if key == "weight":
+            raise InputError("weight is for the parts of a sum; to scale one matrix, make it a sum of one part")
+    if isinstance(table.get("built"), model.Matrix):
+        if len(table) > 1:
+            raise InputError(f"{', '.join(sorted(table.keys() - {'built'}))} cannot change a finished matrix")
+        return table["built"]
+    require_known(table, MATRIX_KEYS)
+    if context.depth == 1 and not context.needs_matrix and table.keys() <= {"alpha"}:
+        with under("alpha"):
+            return model.Unspecified(positive(table.get("alpha", 1.0)))
+    kind = only_one(table, MATRIX_KINDS)
+    if kind in leaves.KINDS:
+        return leaves.leaf(kind, table, context.folder)
+    leaves.allow_options(table)
+    matrix = _combination(kind, table[kind], context)
+    with under(kind):
+        shapes.shape(matrix)
+    return matrix
+
+
+def _combination(kind: str, value: Any, context: Context) -> model.Matrix:
+    with under(kind):
+        if kind == "adjoint":
+            return model.Adjoint(build_matrix(matrix_table(value, context.folder), context))
+        if kind == "spec":
+            return model.Transformed(_inner_spec(value, context))
+        if not isinstance(value, list | tuple) or not value:
+            raise InputError(f"give a list of matrix tables, as in [{_MATRIX_EXAMPLE}, ...]")
+    parts, weights = [], []
+    for index, item in enumerate(value):
+        with under(f"{kind}[{index}]"):
+            table = matrix_table(item, context.folder)
+            if kind == "sum" and "built" not in table:
+                require_known(table, (*MATRIX_KEYS, "weight"))
+            with under("weight"):
+                weight = numbers.number(table.pop("weight", 1) if kind == "sum" else 1)
+            parts.append(build_matrix(table, context))
+            weights.append(weight if weight.imag else weight.real)
+    if kind != "sum":
+        return model.Product(tuple(parts)) if kind == "product" else model.Tensor(tuple(parts))
+    if not any(weights):
+        raise InputError("every weight of the sum is zero, so there is no matrix to encode")
+    return model.Sum(tuple(parts), tuple(weights))
+
+
+def _inner_spec(value: Any, context: Context) -> model.Spec:
+    if isinstance(value, model.Spec):
+        return value
+    return build_spec(value, context) if isinstance(value, Mapping) else _load(path_in(context.folder, value), context)
+
+
+def _promises(table: Mapping[str, Any]) -> model.Promises:
+    readers = {"sigma_min": positive, "sigma_max": positive, "eigenvalues": _interval, "hermitian": _truth}
+    given: dict[str, Any] = {}
+    for key, read in readers.items():
+        if key in table:
+            with under(key):
+                given[key] = read(table[key])
+    if given.get("sigma_min", 0) > given.get("sigma_max", np.inf):
+        raise InputError(f"sigma_min, {given['sigma_min']}, is above sigma_max, {given['sigma_max']}; swap them")
+    return model.Promises(**given)
+
+
+def _interval(value: Any) -> tuple[float, float]:
+    ends = value.strip("[]() ").split(",") if isinstance(value, str) else value
+    if not isinstance(ends, list | tuple | np.ndarray) or getattr(ends, "ndim", 1) != 1 or len(ends) != 2:
+        raise InputError(f"{quoted(value)} is not an interval; give [lowest, highest]")
+    low, high = map(numbers.real_number, ends)
+    if low > high:
+        raise InputError(f"{low} is above {high}; give [lowest, highest]")
+    return low, high
+
+
+def _truth(value: object) -> bool:
+    return choice(str(value), ("true", "false")) == "true"

@@ -1,0 +1,116 @@
+"""Specs without a file: from Python values, or from the text of command-line flags."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gqsvt_compiler import polynomials
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data.places import in_file
+from gqsvt_compiler.inputs.spec import leaves, sources, tables
+from gqsvt_compiler.inputs.spec.keys import as_table, only_one, under
+from gqsvt_compiler.problem import model
+from gqsvt_compiler.text.messages import quoted, suggestion
+from gqsvt_compiler.text.tables import read_table
+
+_POLYNOMIAL_SOURCES = (*tables.COEFFICIENT_KEYS, "function", "expression")
+_MATRIX_SOURCES = ("matrix", "pauli", "qasm")
+_MATRIX_OPTIONS = (*leaves.OPTIONS, *tables.PROMISE_KEYS)
+
+
+def spec_from_values(polynomial: Any, matrix: Any, *, transform: str | None = None, **keys: Any) -> model.Spec:
+    """Each of `keys` goes to the table it belongs to.
+
+    `polynomial` is a `numpy.polynomial` object, a function's name, an expression in x, a callable, a
+    `polynomial` table, or monomial coefficients, lowest first. `matrix` is an array, rows, a sparse matrix, a Pauli
+    sum, a circuit, a path or a `matrix` table. For a Cirq object, `qubits` may list the qubits in order.
+    """
+    with under("matrix"):
+        described = tables.matrix_table(matrix, Path())
+    for_polynomial, for_matrix = _share_out(as_table(keys))
+    if isinstance(polynomial, Mapping):
+        polynomial = as_table(polynomial) | for_polynomial
+    elif isinstance(polynomial, str):
+        is_name = re.fullmatch(r"[A-Za-z][A-Za-z_-]+", polynomial) and not re.search(r"\bx\b", polynomial)
+        polynomial = {"function" if is_name else "expression": polynomial, **for_polynomial}
+    elif callable(polynomial):
+        polynomial = polynomials.request_from(polynomial, **for_polynomial)
+    else:
+        polynomial = {"monomial": polynomial, **for_polynomial}
+    table = {"polynomial": polynomial, "matrix": described | for_matrix, "transform": transform}
+    return tables.spec_from_table(table, Path())
+
+
+def _share_out(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys for the polynomial, and those for the matrix."""
+    for_matrix = {key: value for key, value in keys.items() if key in _MATRIX_OPTIONS}
+    for_polynomial = {key: value for key, value in keys.items() if key not in for_matrix}
+    for key in for_polynomial:
+        if fix := suggestion(key, (*_MATRIX_OPTIONS, "transform"), likeness=0.8):
+            raise InputError(f"unknown key {quoted(key)}{fix}")
+    return for_polynomial, for_matrix
+
+
+def spec_from_flags(values: Mapping[str, str], base: Path | None = None, *, needs_matrix: bool = True) -> model.Spec:
+    """The spec that flags describe, or the spec file `base` with their keys overridden.
+
+    A path in a flag is relative to the working folder.
+    """
+    flags = as_table({key.replace("-", "_"): value for key, value in values.items()})
+    context = tables.Context(Path(), needs_matrix=needs_matrix)
+    if base is None:
+        only_one(flags, _POLYNOMIAL_SOURCES)
+        if needs_matrix:
+            only_one(flags, _MATRIX_SOURCES)
+        return tables.build_spec(_overridden({}, flags, Path()), context)
+    base, table = Path(base), read_table(base)
+    with in_file(base):
+        table = _overridden(as_table(table), flags, base.parent) if flags else table
+        return tables.build_spec(table, context.inside(base))
+
+
+def _overridden(base: dict[str, Any], given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    flags, table = dict(given), dict(base)
+    with under("polynomial"):
+        polynomial = as_table(base.get("polynomial", {}), "{monomial = [0, 1]}")
+    with under("matrix"):
+        matrix = tables.matrix_table(base.get("matrix", {}), folder)
+    if "transform" in flags:
+        table["transform"] = flags.pop("transform")
+    if flags.keys() & _POLYNOMIAL_SOURCES:
+        key = only_one(flags, _POLYNOMIAL_SOURCES)
+        polynomial = _with_polynomial(polynomial, key, flags.pop(key), folder)
+    if flags.keys() & _MATRIX_SOURCES:
+        key = only_one(flags, _MATRIX_SOURCES)
+        matrix = _with_matrix(matrix, key, flags.pop(key), folder)
+    for_polynomial, for_matrix = _share_out(flags)
+    return table | {"polynomial": polynomial | for_polynomial, "matrix": matrix | for_matrix}
+
+
+def _with_polynomial(old: dict[str, Any], key: str, text: str, folder: Path) -> dict[str, Any]:
+    """The new polynomial, with those of the old one's keys that still mean something."""
+    if key in tables.COEFFICIENT_KEYS:
+        with under(f"polynomial.{key}"):
+            value = text if sources.is_inline_numbers(text, Path()) else _from_working_folder(text, folder)
+        return {key: value} | {name: old[name] for name in old.keys() & {"variable"}}
+    if old.get(key) == text:
+        return old
+    return {key: text} | {name: old[name] for name in old.keys() & {"epsilon", "variable"}}
+
+
+def _with_matrix(old: dict[str, Any], key: str, text: str, folder: Path) -> dict[str, Any]:
+    """The new matrix. Promises about the old one are dropped; a new circuit keeps the old one's layout."""
+    with under("matrix"):
+        kind = next(iter(tables.matrix_table(text, Path()))) if key == "matrix" else key
+        is_path = kind == "file" or (kind == "qasm" and ";" not in text) or sources.names_file(text, Path())
+    kept = old.keys() & {"ancillas", "alpha"} if kind == "qasm" and "ancillas" in old else ()
+    return {kind: _from_working_folder(text, folder) if is_path else text} | {name: old[name] for name in kept}
+
+
+def _from_working_folder(text: str, folder: Path) -> Path:
+    path = Path(os.path.expanduser(text))  # noqa: PTH111  Path.expanduser raises on an unknown user.
+    return path if folder == Path() else path.absolute()

@@ -1,0 +1,65 @@
+"""The input state that a user names."""
+
+import numbers
+import os
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data import read_vector
+from gqsvt_compiler.inputs.data.numbers import number
+from gqsvt_compiler.problem import spectra
+from gqsvt_compiler.text.files import exists
+
+_LARGEST_PREPARED = 1 << 14
+
+
+def input_state(value: Any, columns: int) -> int | NDArray:
+    """A basis state's index, or a unit vector of `columns` amplitudes.
+
+    Text is a file, "uniform", amplitudes with commas between, one bit for each qubit, or an index.
+    """
+    if isinstance(value, str) and not exists(value):
+        value = _from_text(value.strip(), columns)
+    elif isinstance(value, str | os.PathLike):
+        value = read_vector(value)
+    if isinstance(value, numbers.Integral):
+        if not 0 <= int(value) < columns:
+            raise InputError(f"the input state {value} is not one of the basis states 0 to {columns - 1}")
+        return int(value)
+    try:
+        vector = np.array(value, dtype=complex).squeeze()
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError("the input state must be a basis state's index or a vector of numbers") from error
+    if vector.size != columns or vector.ndim > 1:
+        raise InputError(f"the input state has {vector.size} amplitudes, but the transform takes {columns}")
+    if not np.isfinite(vector).all() or not vector.any():
+        raise InputError("the input state must be finite and not all zero")
+    _require_preparable(columns)
+    parts = vector.ravel().view(float)  # Complex division would overflow on very small numbers.
+    vector = (parts / abs(parts).max()).view(complex)
+    return vector / np.linalg.norm(vector)
+
+
+def _from_text(text: str, columns: int) -> int | NDArray:
+    if text.lower() == "uniform":
+        _require_preparable(columns)
+        return np.ones(columns)
+    if re.fullmatch(r"[01]+", bits := text.strip("|>⟩")) and len(bits) == spectra.qubits_for((columns,)):
+        return int(bits, 2)
+    if re.fullmatch(r"0|[1-9][0-9]{0,1200}", text):
+        return int(text)
+    if "," not in text:
+        raise InputError(
+            f"the input state {text[:60]!r} is no file; give a file, an index, {spectra.qubits_for((columns,))} "
+            "bits, amplitudes with commas between, or 'uniform'"
+        )
+    return np.array([number(part) for part in text.strip("[]").split(",")])
+
+
+def _require_preparable(columns: int) -> None:
+    limits.require(columns, _LARGEST_PREPARED, "the number of amplitudes to prepare", "give a basis state")

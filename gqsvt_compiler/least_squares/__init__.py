@@ -1,6 +1,0 @@
-"""Least squares on compiled circuits."""
-
-from gqsvt_compiler.least_squares.result import LeastSquares
-from gqsvt_compiler.least_squares.solve import lstsq
-
-__all__ = ["LeastSquares", "lstsq"]

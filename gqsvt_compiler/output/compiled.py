@@ -1,0 +1,96 @@
+"""What `compile` returns."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gqsvt_compiler.driver.build import Build
+from gqsvt_compiler.output.dialects import DIALECTS, check_dialect, dialect_for
+from gqsvt_compiler.output.files import write_files
+from gqsvt_compiler.output.header import header_of
+from gqsvt_compiler.output.ionq import to_ionq_json
+from gqsvt_compiler.output.qasm import qasm_chunks
+from gqsvt_compiler.output.report import Report
+from gqsvt_compiler.output.reporting import report_of
+from gqsvt_compiler.text.files import as_path
+
+if TYPE_CHECKING:
+    import cirq
+
+    from gqsvt_compiler.verification.results import Verification
+
+FORMS = (*DIALECTS, "cirq-json", "ionq-json")
+
+
+class Compiled:
+    """With every other qubit starting in |0> and found in |0>, `scale` x the block of `circuit` is f(A).
+
+    The input enters on `system_in` and the result leaves on `system_out`, the first qubit the most significant.
+    """
+
+    def __init__(self, build: Build) -> None:
+        self._build = build
+        self.report = Report(report_of(build))
+        self.scale: float = self.report["scale"]
+
+    @cached_property
+    def circuit(self) -> cirq.Circuit:
+        from gqsvt_compiler.output.cirq_circuit import to_cirq
+
+        return to_cirq(self._build.native, self._build.options.target, measure=self._build.measured)
+
+    @property
+    def system_in(self) -> list[cirq.Qid]:
+        return self._in_cirq(self._build.system_in)
+
+    @property
+    def system_out(self) -> list[cirq.Qid]:
+        return self._in_cirq(self._build.system_out)
+
+    def _in_cirq(self, sites: Iterable[int]) -> list[cirq.Qid]:
+        from gqsvt_compiler.targets.cirq_gates import cirq_qubits
+
+        qubits = cirq_qubits(self._build.options.target, self._build.native.width)
+        return [qubits[site] for site in sites]
+
+    def qasm(self, dialect: str = "default", *, flat: bool = False) -> str:
+        return "".join(text_of(self, dialect, flat=flat))
+
+    def save(self, path: str | os.PathLike, dialect: str = "default", *, flat: bool = False) -> None:
+        """Write the circuit. If that fails, a file already at `path` stays as it was."""
+        write_files({as_path(path): text_of(self, dialect, flat=flat)})
+
+    def verify(self) -> Verification:
+        """Write the default dialect, read it back and check it, as `gqsvt verify` does."""
+        from gqsvt_compiler.verification.verify import verify_file
+
+        with tempfile.TemporaryDirectory() as folder:
+            self.save(path := Path(folder, "circuit.qasm"))
+            return verify_file(self._build.problem, path)
+
+    def __repr__(self) -> str:
+        return f"<Compiled: {self.report.summary()}>"
+
+    def _repr_html_(self) -> str:
+        return self.report._repr_html_()
+
+
+def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
+    """The circuit's file, in pieces."""
+    build, target = compiled._build, compiled._build.options.target
+    check_dialect(dialect, FORMS)
+    if dialect == "ionq-json":
+        return [to_ionq_json(build.native)]
+    if dialect == "cirq-json":
+        from gqsvt_compiler.output.cirq_circuit import to_cirq_json
+
+        return [to_cirq_json(build.native, target, measure=build.measured)]
+    header = header_of(build, compiled.report)
+    if first := dialect_for(dialect, compiled.report["gate_counts"], first_label=target.first_label).first_label:
+        header["first_qubit"] = first
+    return qasm_chunks(build.native, target, dialect=dialect, flat=flat, header=header, measure=build.measured)

@@ -1,1 +1,0 @@
-"""The stages in order, and the choice among the circuits they offer."""

@@ -1,5 +1,0 @@
-"""Matrices, vectors and Pauli sums from the files people save; circuits are in `readers.qasm`."""
-
-from gqsvt_compiler.readers.files import read_matrix, read_pauli, read_vector
-
-__all__ = ["read_matrix", "read_pauli", "read_vector"]

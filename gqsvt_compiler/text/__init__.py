@@ -1,0 +1,1 @@
+"""Users' text: decoding it, parsing tables, and quoting it safely."""

@@ -1,0 +1,1 @@
+"""What a circuit costs, read off its tree."""

@@ -1,0 +1,1 @@
+"""The circuit tree and its operations."""

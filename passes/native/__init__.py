@@ -1,0 +1,1 @@
+"""From routed circuits to the gates of a target."""

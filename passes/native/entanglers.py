@@ -1,0 +1,122 @@
+"""CX and ZZ rotations in a device's two-qubit gate, with one-qubit unitaries round it."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.ir.matrices import H, S, X, Z, rotation
+from gqsvt_compiler.passes.ir.ops import CX, Native, Op, Phase, Unitary, gate, inverse
+from gqsvt_compiler.passes.synthesis import euler
+
+# The Pauli that a gate commutes with on each of its qubits. For ms that holds while its phases are 0.
+COMMUTES_WITH = {
+    "cx": "zx",
+    "cy": "zy",
+    "cz": "zz",
+    "cp": "zz",
+    "rzz": "zz",
+    "zz": "zz",
+    "rzx": "zx",
+    "rxx": "xx",
+    "ryy": "yy",
+    "ms": "xx",
+}
+
+_FROM_Z: dict[str, NDArray] = {"x": H, "y": S @ H}
+
+
+def cx_as(name: str, *, backwards: bool) -> list[Op]:
+    """CX from qubit 0 to qubit 1. The native gate acts on (1, 0) if `backwards`, else on (0, 1)."""
+    if name == "cx" and not backwards:
+        return [Native("cx", (0, 1))]
+    a, b = (1, 0) if backwards else (0, 1)
+    return [gate(H, 1), *_cz_as(name, a, b), gate(H, 1)]
+
+
+def _cz_as(name: str, a: int, b: int) -> list[Op]:
+    if name in ("cx", "cy", "cz", "cp"):
+        return _along_z(Native(name, (a, b), (math.pi,) if name == "cp" else ()))
+    quarter = rotation("z", -math.pi / 2)
+    return [*_quarter_zz_as(name, a, b), gate(quarter, a), gate(quarter, b), Phase(-math.pi / 4)]
+
+
+def _quarter_zz_as(name: str, a: int, b: int) -> list[Op]:
+    """exp(-i pi/4 ZZ)."""
+    native = Native(name, (a, b))
+    if name == "ecr":  # It is a quarter ZX rotation, then X on the first qubit.
+        return [gate(H, b), native, gate(X, a), gate(H, b)]
+    if name == "sqrt_iswap":  # An X between two of them cancels their YY parts and leaves exp(i pi/4 XX).
+        into = [gate(H @ X, a), gate(H, b)]
+        return [*into, native, gate(X, a), native, gate(X, a), *inverse(into)]
+    if name == "iswap":  # Conjugating by it turns X on the first qubit into -ZY.
+        undo: list[Op] = [gate(Z, a), native, gate(Z, a)]
+        middle = gate(rotation("x", -math.pi / 2), a)
+        return [gate(S @ H, b), native, middle, *undo, gate((S @ H).conj().T, b)]
+    return _zz_as(name, math.pi / 2, a, b)
+
+
+def _zz_as(name: str, angle: float, a: int, b: int) -> list[Op]:
+    return _along_z(Native(name, (a, b), (0.0, 0.0, angle) if name == "ms" else (angle,)))
+
+
+def _along_z(native: Native) -> list[Op]:
+    """The gate with each qubit's axis turned to Z."""
+    axes = zip(native.qubits, COMMUTES_WITH[native.name], strict=True)
+    turns = [(_FROM_Z[axis], qubit) for qubit, axis in axes if axis != "z"]
+    return [*(gate(m, q) for m, q in turns), native, *(gate(m.conj().T, q) for m, q in turns)]
+
+
+def zz_rotation_as(name: str, angle: float, a: int, b: int) -> list[Op]:
+    """exp(-i angle ZZ / 2), by a native angle in (0, pi/2]: the range that every vendor takes."""
+    half_turns = math.ceil(angle / math.pi - 0.5)
+    angle = euler.snapped(angle - half_turns * math.pi)
+    paulis: list[Op] = [gate(Z, a), gate(Z, b)] if half_turns % 2 else []
+    flip = [gate(X, a)] if angle < 0 else []
+    core = [*flip, *_zz_as(name, abs(angle), a, b), *flip] if angle else []
+    return [*paulis, *core, Phase(-half_turns * math.pi / 2)]
+
+
+def fuse_cx_pairs(ops: Iterable[Op]) -> list[Op]:
+    """Turn two equal CX with one rotation between them into a `Native` rzz, by any angle."""
+    out: list[Sequence[Op]] = []
+    opened_at: dict[int, int] = {}
+    since: dict[int, list[tuple[int, NDArray]]] = {}
+    for op in ops:
+        if isinstance(op, Unitary):
+            since.setdefault(op.targets[0], []).append((len(out), op.matrix))
+            out.append([op])
+            continue
+        between = [since.pop(qubit, []) for qubit in op.qubits]
+        starts = {opened_at.pop(qubit, -1) for qubit in op.qubits}
+        start = starts.pop() if len(starts) == 1 else -1
+        if isinstance(op, CX):
+            if start >= 0 and out[start][0] == op and (fused := _fused(op, *map(_product, between))):
+                for index in (start, *(index for run in between for index, _ in run)):
+                    out[index] = []
+                out.append(fused)
+                continue
+            opened_at.update(dict.fromkeys(op.qubits, len(out)))
+        out.append([op])
+    return [op for group in out for op in group]
+
+
+def _product(run: list[tuple[int, NDArray]]) -> NDArray:
+    product = np.eye(2, dtype=complex)
+    for _, matrix in run:
+        product = matrix @ product
+    return product
+
+
+def _fused(cx: CX, on_control: NDArray, on_target: NDArray) -> list[Op]:
+    control, target = cx.qubits
+    if euler.commutes(euler.plain(on_control), "z"):
+        # Of Rx Rz Rx on the target, the outer two pass through the CX.
+        first, tilt, last, phase = euler.euler(euler.plain(H @ on_target @ H))
+        before, after = gate(rotation("x", first), target), gate(rotation("x", last), target)
+        return [before, Native("rzz", cx.qubits, (tilt,)), after, gate(on_control, control), Phase(phase)]
+    if euler.commutes(euler.plain(on_target), "x"):
+        turn: list[Op] = [gate(H, control), gate(H, target)]
+        return [*turn, *_fused(CX(target, control), H @ on_target @ H, H @ on_control @ H), *turn]
+    return []

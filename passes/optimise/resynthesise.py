@@ -1,0 +1,20 @@
+"""Rebuild each two-qubit block with the fewest CX that its matrix allows."""
+
+from collections.abc import Iterable
+
+from gqsvt_compiler.passes.ir.ops import Op
+from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks
+from gqsvt_compiler.passes.synthesis.two_qubit import cx_needed, two_qubit_unitary
+
+
+def resynthesise_pairs(ops: Iterable[Op]) -> list[Op]:
+    """A block that is already as short as it can be stays as it is."""
+    result: list[Op] = []
+    for item in collect_blocks(ops):
+        if not isinstance(item, Block):
+            result.append(item)
+        elif item.cx > 1 and cx_needed(matrix := item.matrix()) < item.cx:
+            result += two_qubit_unitary(matrix, *item.pair)
+        else:
+            result += item.ops
+    return result

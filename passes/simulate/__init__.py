@@ -1,0 +1,1 @@
+"""Apply circuits to states."""

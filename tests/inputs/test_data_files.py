@@ -1,0 +1,363 @@
+"""Matrices, vectors and Pauli sums, in the forms that people and programs save them."""
+
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data import read_matrix, read_pauli, read_vector
+from gqsvt_compiler.inputs.data.files import read_operator
+from gqsvt_compiler.inputs.data.numbers import number
+
+A = np.array([[1.5, -2, 0.25], [0, 4, -0.001]])
+CSV = "1.5,-2,0.25\n0,4,-1e-3\n"
+C = np.array([[1 + 2j, -1j], [0.5, 3 - 0.25j]])
+MARKET = "%%MatrixMarket matrix coordinate real "
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="data.txt"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+def full(matrix):
+    return matrix.toarray() if scipy.sparse.issparse(matrix) else matrix
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        *[(text, 1 - 2j) for text in ("1-2j", "1 − 2i", "(1-2J)", "1+-2j", "1 - 2*I", "1.0 - 2.0im")],
+        *[("-i", -1j), ("1e-3j", 0.001j), ("1D-3", 0.001), ("+.5", 0.5), ("-1/4", -0.25), ("１.５", 1.5)],
+    ],
+)
+def test_numbers(text, value):
+    assert number(text) == value
+
+
+@pytest.mark.parametrize("text", ["1_0", "2²", "(0.5)", "5%", "1 2", "1 2j", "1/0", "nan", "1e999", "", True])
+def test_not_numbers(text):
+    with pytest.raises(InputError):
+        number(text)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CSV,
+        *[CSV.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")],
+        *[CSV.replace(",", other) for other in ("\t", "   ", ";", " , ", "|", ",\t")],
+        *[CSV.replace("\n", other) for other in ("\r\n", "\r", "\n\n", ",\n", "\n,,\n", "  # note\n")],
+        *[CSV.replace(",", other).replace(".", ",") for other in (";", "\t", " ")],
+        *[title + CSV for title in ("a,b,c\n", "X1,X2,X3\n", "Table 1\n\n", "Run of 2024,,\nx,y,z\n", "sep=,\n")],
+        ("Größe,b,c\n" + CSV).encode("cp1252"),
+        CSV.replace("-", "−").upper(),
+        f"```csv\n{CSV}```\n",
+        "a    b    c\n-----------\n" + CSV.replace(",", " "),
+        gzip.compress(CSV.encode(), mtime=0),
+        '"1,5","-2","0,25"\n"0","4","-0,001"',
+        ",,,\n,1.5,-2,0.25\n,0,4,-1e-3",
+        ",0,1,2\n0,1.5,-2,0.25\n1,0,4,-1e-3",
+        '"","V1","V2","V3"\n"1",1.5,-2,0.25\n"2",0,4,-1e-3',
+        "name,a,b,c\nfirst,1.5,-2,0.25\nsecond,0,4,-1e-3",
+        "index,a,b,c\n1,1.5,-2,0.25\n2,0,4,-1e-3",
+        "# name: A\n# type: matrix\n 1.5 -2 0.25\n 0 4 -1e-3",
+        "A = [1.5 -2 0.25; 0 4 -1e-3];",
+        "[1.5, -2, 0.25]\n[0, 4, -1e-3]",
+        *[show(A) for show in (str, repr, lambda a: str(a.tolist()))],
+    ],
+    ids=lambda content: ascii(content[:24]),
+)
+def test_saved_forms_give_the_clean_matrix(saved, content):
+    np.testing.assert_array_equal(read_matrix(saved(content)), A)
+    np.testing.assert_array_equal(read_operator(saved(content)), A)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1+2i,-i\n0.5,3-0.25I",
+        "1 + 2i   0 - 1i\n0.5 + 0i   3 - 0.25i",
+        "1+2j;-1j\n0,5;3-0,25j",
+        str(C),
+        repr(C),
+    ],
+)
+def test_complex_text(saved, text):
+    np.testing.assert_array_equal(read_matrix(saved(text)), C)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5\n-1\n2",
+        "0.5,-1,2",
+        "0.5 -1 2",
+        "b\n0.5\n-1\n2\n",
+        "0,5;-1;2",
+        "[0.5,\n -1,\n 2]",
+        "re,im\n.5,0\n-1,0\n2,0",
+    ],
+)
+def test_vectors(saved, text):
+    assert read_vector(saved(text)).tolist() == [0.5, -1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1,2\n3", "line 2: 1 value.* but 2 on line 1"),
+        ("1,2,3\n4,,6", "line 2: column 2: the cell is empty"),
+        (",2\n3,4", "line 1: column 1: the cell is empty"),
+        ("1,2\n3,NaN", "line 2: column 2: 'NaN' is NaN"),
+        ("nan,nan\n3,4", "line 1: column 1: 'nan' is NaN"),
+        ("#N/A,#DIV/0!\n3,4", "line 1: column 1: '#N/A' is not a number"),
+        ("(nan+nanj)\n(1+2j)", "line 1: .* is NaN"),
+        ("1,2\n3,1e999", "line 2: .* infinite"),
+        ("a,2\n3,4", "line 1: column 1: 'a' is not a number"),
+        ("O.5\n1\n2", "line 1: .* not a number"),
+        ("about 0.5\n1\n2", "line"),
+        ("0.5 V\n1\n2", "line"),
+        ('""\n1\n2', "line 1: column 1: the cell is empty"),
+        ("a,b,c\n1,2,\n3,4,", "a heading but no values"),
+        ("first,1\nsecond,3,4", "line 2: 2 value"),
+        ("1,2\na,b\n3,4", "line 2"),
+        ("1,5;2.5\n3;4", "one decimal mark"),
+        ("1,234\t5\n6\t7", "may group thousands"),
+        ("1.234;5\n6;7", "may group thousands"),
+        ("1,000,2\n3,000,4", "no mark for thousands"),
+        ("a,b\n1,5,2,5\n3,5,4,5", "two cells to each heading"),
+        ("1,2;3,4", "one row with decimal commas, or several"),
+        ("1,2;\n3,4;", "may mark decimals"),
+        ("0,1\n1.5,2.0\n3.0,4.0", "may number the columns"),
+        ('"V1" "V2"\n"1" 5 6\n"2" 7 8', "may only number the rows"),
+        ("i,j,value\n0,0,1\n1,1,2", "save it as Matrix Market"),
+        ("[[1, 2], [3, 4]", "brackets do not match"),
+        ("[[1 2 ... 4]\n [1 2 ... 4]]", "not a number"),
+        ("0.5 XZ\n0.25 ZZ", "line 1|Pauli"),
+        ("", "no numbers"),
+        ("a,b", "no rows of numbers"),
+        ("\x01\x02\x03", "binary"),
+        (MARKET + "general\n2 2 1\n0 1 5", "line 3: .* indices start at 1"),
+        (MARKET + "general\n2 2 1\n1 1 1,5", "line 3: '1,5' is not a number"),
+        (MARKET + "general\n2 2 1\n1 1 5 6", "line 3: 4 value"),
+        (MARKET + "general\n2 2 2\n1 1 5", "line 2: .* 2 entries but 1"),
+        (MARKET + "symmetric\n2 2 2\n1 2 5\n2 1 5", "one triangle"),
+        (MARKET + "skew-symmetric\n2 2 1\n1 1 5", "diagonal"),
+        (MARKET + "general\n999999999999 2 1\n1 1 5", "past the limit"),
+        ("%%MatrixMarket matrix array real general\n99999 99999\n1", "past the limit"),
+    ],
+)
+def test_doubtful_text_is_refused(saved, text, message):
+    with pytest.raises(InputError, match=rf"^\S*data\.txt.*({message})"):
+        read_matrix(saved(text))
+
+
+def test_a_column_with_decimal_commas_is_no_vector(saved):
+    with pytest.raises(InputError, match="if commas mark decimals"):
+        read_vector(saved("0,5\n1,25\n2,5"))
+
+
+WRITERS = {
+    "a.npy": np.save,
+    "fortran.npy": lambda path, a: np.save(path, np.asfortranarray(a).astype(a.dtype.newbyteorder(">"))),
+    "a.npz": np.savez_compressed,
+    "a.txt": np.savetxt,
+    "a.csv": lambda path, a: np.savetxt(path, a, delimiter=",", header="made by NumPy"),
+    "a.mat": lambda path, a: scipy.io.savemat(path, {"A": a, "note": "text"}, do_compression=True),
+    "v4.mat": lambda path, a: scipy.io.savemat(path, {"A": a}, format="4"),
+    "sparse.mat": lambda path, a: scipy.io.savemat(path, {"A": scipy.sparse.csc_array(a)}),
+    "array.mtx": scipy.io.mmwrite,
+    "listed.mtx": lambda path, a: scipy.io.mmwrite(path, scipy.sparse.coo_array(a)),
+    **{
+        f"{kind}.npz": lambda path, a, kind=kind: scipy.sparse.save_npz(path, scipy.sparse.coo_array(a).asformat(kind))
+        for kind in ("csr", "csc", "coo", "dia", "bsr")
+    },
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_what_numpy_and_scipy_write(tmp_path, name):
+    rng = np.random.default_rng(0)
+    real = rng.normal(size=(4, 4)) * (rng.random((4, 4)) < 0.7)
+    mixed = real + 1j * rng.normal(size=(4, 4))
+    for a in (
+        real[:3],
+        mixed[:, :2],
+        real + real.T,
+        real - real.T,
+        mixed + mixed.conj().T,
+        np.eye(2, dtype=int),
+    ):
+        WRITERS[name](tmp_path / name, a)
+        np.testing.assert_array_equal(full(read_matrix(tmp_path / name)), a)
+    WRITERS[name](tmp_path / name, mixed[:, :1])
+    np.testing.assert_array_equal(read_vector(tmp_path / name), mixed[:, 0])
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["a.npy", "a.npz", "csr.npz", "a.mat", "listed.mtx"])
+def test_files_cut_short_are_refused(tmp_path, name):
+    path = tmp_path / name
+    WRITERS[name](path, A)
+    data = path.read_bytes()
+    for length in range(0, len(data) * 2 // 3, 7):
+        path.write_bytes(data[:length])
+        with pytest.raises(InputError):
+            read_matrix(path)
+
+
+def test_market_pattern_in_any_case(saved):
+    text = "%%matrixmarket MATRIX Coordinate Pattern Symmetric\r\n% note\r\n\r\n2 2 2\r\n1 1\r\n2 1\r\n"
+    assert read_matrix(saved(text)).toarray().tolist() == [[1, 1], [1, 0]]
+
+
+def test_json_rows(saved):
+    np.testing.assert_array_equal(read_matrix(saved('[["1+2j", "-i"], [0.5, "3-0.25j"]]', "a.json")), C)
+
+
+@pytest.mark.parametrize("name", ["two.npz", "two.mat"])
+def test_one_array_of_several_is_picked_by_name(tmp_path, name):
+    path = tmp_path / name
+    np.savez(path, A=A, b=A[0]) if name.endswith("npz") else scipy.io.savemat(path, {"A": A, "b": A[0]})
+    np.testing.assert_array_equal(read_vector(f"{path}:b"), A[0])
+    with pytest.raises(InputError, match="add :A to the file name"):
+        read_matrix(path)
+
+
+def test_binary_files_are_checked_before_they_are_loaded(saved, tmp_path):
+    header = io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)})
+    with zipfile.ZipFile(tmp_path / "huge.npz", "w") as archive:
+        archive.writestr("a.npy", header.getvalue())
+    with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as archive:
+        archive.writestr("xl/workbook.xml", "")
+    np.save(tmp_path / "pickle.npy", np.array([{}]))
+    np.save(tmp_path / "cube.npy", np.ones((2, 2, 2)))
+    np.save(tmp_path / "nan.npy", [[1, np.nan]])
+    np.savez(tmp_path / "wild.npz", format="csr", shape=[1, 1], data=[1.0], indices=[10**8], indptr=[0, 1])
+    for path, message in {
+        saved(header.getvalue(), "huge.npy"): "past the limit",
+        saved(b"MATLAB 7.3 MAT-file\0", "new.mat"): "-v7",
+        tmp_path / "huge.npz": "past the limit",
+        tmp_path / "book.xlsx": "as CSV",
+        tmp_path / "pickle.npy": "pickled",
+        tmp_path / "cube.npy": "two axes",
+        tmp_path / "nan.npy": r"entry \[0, 1\] is NaN",
+        tmp_path / "wild.npz": "not a whole, valid",
+        tmp_path / "cub.npy": "no such file; did you mean 'cube.npy'",
+        tmp_path: "is a folder",
+    }.items():
+        with pytest.raises(InputError, match=message):
+            read_matrix(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5 X0 Z1\n-0.25 Y1\n2",
+        "0.5 X0 Z1 - 0.25 Y1 + 2",
+        "H = 2 I + 0.5*X_0*Z_1 -\n  0.25*Y_1",
+        "0.5X0Z1-0.25Y1+2I",
+        "0,5 x0 z1\n\n−0,25 y1\n2 ii",
+        "0.5 XZ\n-0.25 IY\n2 II",
+        "0.5 X⊗Z − 1/4 I⊗Y + II + II",
+        "XZ 0.5\nIY -0.25\nII 2",
+        "Two spins\nword,coefficient\nXZ,0.5\nIY,-0.25\nII,2",
+        "coefficient;word\n0,5;XZ\n-0,25;IY\n2;II",
+        '"XZ","0,5"\n"IY","-0,25"\n"II","2"',
+        "QubitOperator:\n(2+0j) [] +\n(0.5+0j) [X0 Z1] +\n(-0.25+0j) [Y1]",
+        "0.5 [X0 Z1] +\n-0.25 [Y1] +\n2.0 []",
+        "0.500*X(q(0))*Z(q(1))-0.250*Y(q(1))+2.000*I",
+        "0.5 * (X(0) @ Z(1)) + -0.25 * Y(1) + 2 * I(0)",
+        '{"xz": 0.5, "Y1": "-0.25", "II": 2}',
+    ],
+)
+def test_pauli_forms(saved, text):
+    assert read_pauli(saved(text)) == read_operator(saved(text)) == {"XZ": 0.5, "IY": -0.25, "II": 2}
+
+
+@pytest.mark.parametrize(
+    ("text", "terms"),
+    [
+        ("0.5j X0 - (1-2i) Y0 + -1+2j Z0", {"X": 0.5j, "Y": -1 + 2j, "Z": -1 + 2j}),
+        ("0.5i XZ - ZZ", {"XZ": 0.5j, "ZZ": -1}),
+        ("0.5ix + 2IZ", {"IX": 0.5, "IZ": 2}),
+        ("1 + 2j X0", {"I": 1, "X": 2j}),
+        ("X0 - 1+2j Z0", {"X": 1, "Z": -1 - 2j}),
+        ("1 + 2j,X", {"X": 1 + 2j}),
+        ("X0 - 0.5", {"X": 1, "I": -0.5}),
+        ("-X2 + 1e-3 Z0 + 0 Y1", {"IIX": -1, "ZII": 0.001}),
+    ],
+)
+def test_pauli_signs_and_imaginary_units(saved, text, terms):
+    assert read_pauli(saved(text)) == terms
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0.5 XZ\n0.5 XZI", "line 2: the word 'XZI' has length 3"),
+        ("0.5 XZ\n0.5 X2", "line 2: there is no qubit 2"),
+        ("0.5 X0 Y0", "names qubit 0 twice"),
+        ("0.5 X0\n0.5 Q1", "line 2: cannot read"),
+        ("XQ 0.5\nXX 1", "line 1: cannot read"),
+        ("nan X0\n1 Z0", "line 1: cannot read"),
+        ("nan X\n1 Z", "line 1: cannot read"),
+        ("0.5 X0 0.2 Z1", "cannot read"),
+        ("0.5 i X0", "cannot read"),
+        ("0.5iXZ", "identity or the imaginary unit"),
+        ("X0 -0.5", "product or a sum"),
+        ("word,value\nfirst,0.5\nXX,1", "line 2: cannot read"),
+        ("XZ,\nXX,1", "line 1: the cell beside 'XZ' is empty"),
+        ("XZ,1\n,2", "line 2: the cell beside '2' is empty"),
+        ("XZ,1,5", "three cells"),
+        ("0.5 X0 +", "ends in a sign"),
+        ("1 X99999999999", "past the limit"),
+        ("X0 - X0", "every coefficient is zero"),
+        ("0.5 [0^ 1]", "cannot read"),
+    ],
+)
+def test_doubtful_pauli_text_is_refused(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_pauli(saved(text))
+
+
+def test_scrambled_text_is_read_or_refused(saved):
+    pieces = [*'012,,;\t \n\n"[]()-+.ije#|/*=', "0.5", "X", "Z1", "I", "name", '""', "nan", "1e999", "−", "{"]
+    rng, outcomes = np.random.default_rng(0), set()
+    for _ in range(1000):
+        path = saved("".join(rng.choice(pieces, rng.integers(1, 9))))
+        for read in (read_operator, read_vector, read_pauli):
+            try:
+                outcomes.add(type(read(path)))
+            except InputError:
+                outcomes.add(InputError)
+    assert outcomes == {np.ndarray, dict, InputError}
+
+
+def test_text_keeps_every_digit(saved):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        a = rng.normal(size=rng.integers(2, 5, size=2)) * 10.0 ** rng.integers(-20, 20)
+        a = a + 1j * rng.normal(size=a.shape) if rng.random() < 0.3 else a
+        delimiter = rng.choice([",", ";", "\t", " "])
+        mark = "." if delimiter == "," else rng.choice([".", ","])
+        text = "\n".join(delimiter.join(str(x).replace(".", mark) for x in row) for row in a.tolist())
+        np.testing.assert_array_equal(read_matrix(saved(rng.choice(["", "My data\n"]) + text)), a)
+
+
+@pytest.mark.parametrize(("text", "warns"), [("0\n0.1\n0.5\n", True), ("0\n0.5\n0\n0.25\n", False)])
+def test_a_zero_that_may_be_a_heading_is_pointed_out(saved, caplog, text, warns):
+    assert read_matrix(saved(text))[0, 0] == 0
+    assert ("pandas" in caplog.text) == warns
