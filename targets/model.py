@@ -10,6 +10,9 @@ from gqsvt_compiler.targets import gate_sets
 Edge = tuple[int, int]
 Place = TypeVar("Place")
 
+# What a job limit can bound, by its key in a device file, and the unit in which messages count it.
+JOB_QUANTITIES = {"gates": "gates", "two_qubit_gates": "two-qubit gates", "depth": "layers", "bytes": "bytes"}
+
 
 @dataclass(frozen=True)
 class ErrorRates(Generic[Place]):
@@ -26,6 +29,16 @@ class ErrorRates(Generic[Place]):
 
 
 @dataclass(frozen=True)
+class JobLimit:
+    """The `most` of each quantity that `service` takes in one job. `dialect` is the form that it reads."""
+
+    service: str
+    most: Mapping[str, int] = field(hash=False)
+    dialect: str = ""
+    source: str = ""
+
+
+@dataclass(frozen=True)
 class Target:
     """A device, as `load_target` makes it. Its qubits are numbered from 0.
 
@@ -33,7 +46,7 @@ class Target:
     qubits, are not in `edges`. If `directed`, a two-qubit gate must name its qubits in the order of an edge.
     The vendor calls qubit k `first_label + k`; in Cirq it is `cirq_qubits[k]`, or the grid qubit at
     `coordinates[k]`, or else line qubit k. A `fault_tolerant` target has Toffolis, measures in mid-circuit, and
-    pays for its Z rotations in T gates.
+    pays for its Z rotations in T gates. `cautions` holds, by dialect, what to tell whoever writes a file in it.
     """
 
     name: str
@@ -50,8 +63,9 @@ class Target:
     first_label: int = field(default=0, repr=False)
     coordinates: tuple[tuple[int, int], ...] = field(default=(), repr=False)
     cirq_qubits: tuple[Any, ...] = field(default=(), repr=False)
-
     fault_tolerant: bool = field(default=False, repr=False)
+    job_limits: tuple[JobLimit, ...] = field(default=(), repr=False)
+    cautions: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
 
     def usable_qubits(self) -> list[int]:
         count = limits.QUBITS if self.qubits is None else self.qubits

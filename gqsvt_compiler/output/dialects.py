@@ -4,12 +4,14 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets.gates import GATES
 from gqsvt_compiler.text.messages import quoted, suggestion
 
 DIALECTS = ("default", "ibm", "braket", "qasm2")
 
+_PYTKET_BITS = 32  # Its loader refuses a wider register by default.
 _STDGATES = "x y z h s sdg t tdg sx rx ry rz p u1 u3 cx cy cz cp ccx"
 _QELIB1 = "x y z h s sdg t tdg rx ry rz u1 u3 cx cy cz ccx"
 _IBM = "rz sx x rx cx cz ecr rzz"
@@ -79,12 +81,29 @@ class Dialect:
     first_label: int = 0
     bits: str = "bit[{}] c;\n"
     measure: str = "c[{bit}] = measure {qubit};\n"
+    bits_in_a_register: int = limits.QUBITS
     before_gates: str = ""
     after_gates: str = ""
 
     def unit(self, gate: str) -> float:
         """One radian, in the unit of the gate's parameters."""
         return 1 / math.tau if gate in self.in_turns else 1.0
+
+    def declare_bits(self, count: int) -> str:
+        """The registers for `count` measured bits, which fill them in order."""
+        most = self.bits_in_a_register
+        sizes = [min(most, count - start) for start in range(0, count, most)]
+        return "".join(_in_register(self.bits, number).format(size) for number, size in enumerate(sizes))
+
+    def measurement(self, bit: int, qubit_text: str) -> str:
+        """The line that measures a qubit into bit number `bit` of all that `declare_bits` declared."""
+        number, index = divmod(bit, self.bits_in_a_register)
+        return _in_register(self.measure, number).format(bit=index, qubit=qubit_text)
+
+
+def _in_register(form: str, number: int) -> str:
+    """The registers are c, c001, c002 and so on: pytket orders them by name."""
+    return form.replace("c[", f"c{number:03}[") if number else form
 
 
 def dialect_for(name: str, gates: Collection[str], *, first_label: int = 0) -> Dialect:
@@ -129,6 +148,7 @@ def _qasm2(gates: Collection[str]) -> Dialect:
         register="qreg q[{}];\n",
         bits="creg c[{}];\n",
         measure="measure {qubit} -> c[{bit}];\n",
+        bits_in_a_register=_PYTKET_BITS,
     )
     if "u1q" in gates and all(gate in _QUANTINUUM for gate in gates):
         return replace(dialect, preamble=('include "hqslib1.inc";',), names=_QUANTINUUM, always_flat=True)
