@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import numbers
+from gqsvt_compiler.inputs.data import marks, numbers
+from gqsvt_compiler.inputs.data.headings import INDEX_NAME, counts, is_label
 from gqsvt_compiler.inputs.data.places import LineError
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.text.messages import quoted
 
 TEXT_NUMBERS = 5_000_000
 
-_DELIMITERS = (";", "\t", "|", ",", " ")  # The first wins a tie.
+DELIMITERS = (";", "\t", "|", ",", " ")  # The first wins a tie.
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 8, 400
 _COMMENT = re.compile(r"(?:^\s*(?:%|//)|(?:^|\s)#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;\t])).*|^\"?sep=.\"?\s*$")
 _SPACED_COMPLEX = re.compile(rf"(?<=[0-9.])\s+([-+])\s+(?={numbers.REAL}\*?[ijIJ])")
@@ -28,20 +29,11 @@ _PLAIN_CELLS = re.compile(r"[-+0-9.eE]*")
 _PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]+")
 _COLUMN_UNDER_ZERO = re.compile(r"0(?:\n-?[0-9]++\.[-+0-9e]++){2,}+\s*")
 _LEADING_ZERO = re.compile(r"0[0-9]++(?:[eE.].*)?")
-# Text that stands for a value, however badly, and so must never be skipped as a heading.
-_FAILED_VALUE = re.compile(
-    r"[-+(=$€£']*[.,]?[0-9][^ ]*|[-+]?[0-9]*[.,][0-9]+ .*|(?!---)[-+0-9.,;eE\s]+|.[.,][0-9]+"
-    r"|#[A-Z/0#]*[!?]?|[-+]?(?:sqrt|exp|sin|cos)\(.*"
-    r"|[-+]?(?:∞|pi|π)(?: ?[-+*/^].*)?|[-+(]*(?:nan|inf|infinity)[ij]?(?: ?[-+].*)?|[-+]?[0-9]+ [-+*/] [0-9].*"
-    r"|n/?a|null|none|true|false|\?|\ufffd+[0-9.,]+",
-    re.IGNORECASE,
-)
-_INDEX_NAME = re.compile(r"|index|idx|id|row|no\.?|#|unnamed: 0", re.IGNORECASE)
 _TRIPLET_NAMES = re.compile(r"(?:i,j|rows?,col(?:umn)?s?),\w+", re.IGNORECASE)
 _COMPLEX_NAMES = re.compile(r"re(?:al)?,im(?:ag(?:inary)?)?", re.IGNORECASE)
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     line: int
     cells: list[str]
 
@@ -77,10 +69,10 @@ def parse_rows(text: str) -> NDArray:
         lines = _without_brackets(lines)
     if not lines:
         raise InputError("there are no numbers")
-    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(lines[-_SAMPLED_LINES:], candidate))
+    delimiter = max(DELIMITERS, key=lambda candidate: _fit(lines[-_SAMPLED_LINES:], candidate))
     if delimiter == ";" and not any(";" in line.strip("; \t") for _, line in lines):
         _refuse_closing_semicolons(lines)
-    rows = [_Row(n, _split(line, delimiter)) for n, line in lines]
+    rows = [Row(n, split(line, delimiter)) for n, line in lines]
     cells_in_a_row = len(rows[-1].cells)
     names, rows = _without_labels(_without_margins(rows))
     if len(rows[0].cells) < len(names) <= cells_in_a_row:
@@ -96,7 +88,7 @@ def parse_inline(text: str) -> NDArray:
     rows = [row for row in re.split(r"[;\n]", numbers.plain(text)) if row.strip()]
     if text.lstrip().startswith("["):
         rows = [row for _, row in _without_brackets(data_lines(text))]
-    return numbers.array([_split(row.strip().rstrip(","), "," if "," in row else " ") for row in rows])
+    return numbers.array([split(row.strip().rstrip(","), "," if "," in row else " ") for row in rows])
 
 
 def _without_brackets(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -123,7 +115,7 @@ def _without_brackets(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     return rows
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return [a or b for a, b in _SPACED_CELL.findall(_SPACED_COMPLEX.sub(r"\1", line.strip()))]
     try:
@@ -133,20 +125,13 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells or line.split(delimiter)]
 
 
-def _is_number(cell: str) -> bool:
-    return numbers.try_number(cell.replace(",", ".")) is not None
-
-
-def _is_label(cell: str) -> bool:
-    return not (_is_number(cell) or _FAILED_VALUE.fullmatch(cell))
-
-
 def _fit(lines: list[tuple[int, str]], delimiter: str) -> int:
     """How many numbers this delimiter gives, less the other cells, in the lines where numbers prevail."""
     if delimiter != " " and not any(delimiter in line for _, line in lines):
         return -1
-    rows = (_split(line[:_SAMPLED_CHARACTERS], delimiter) for _, line in lines)
-    return sum(max(0, sum(2 if _is_number(cell) else -1 for cell in row if cell)) for row in rows)
+    rows = (split(line[:_SAMPLED_CHARACTERS], delimiter) for _, line in lines)
+    read = ([marks.is_number(c) or marks.thousands_mark(c, delimiter) for c in row if c] for row in rows)
+    return sum(max(0, sum(2 if is_number else -1 for is_number in row)) for row in read)
 
 
 def _refuse_closing_semicolons(lines: list[tuple[int, str]]) -> None:
@@ -156,34 +141,29 @@ def _refuse_closing_semicolons(lines: list[tuple[int, str]]) -> None:
             raise LineError(n, f"in {quoted(line)}, {cause}; use points, and no semicolon to end a row")
 
 
-def _without_margins(rows: list[_Row]) -> list[_Row]:
+def _without_margins(rows: list[Row]) -> list[Row]:
     """Without the empty cells that a spreadsheet writes left and right of the data."""
     left = min(next((i for i, cell in enumerate(row.cells) if cell), len(row.cells)) for row in rows)
     for row in rows:
         del row.cells[:left]
         while row.cells and not row.cells[-1]:
             row.cells.pop()
-    return [row if row.cells else _Row(row.line, [""]) for row in rows]
+    return [row if row.cells else Row(row.line, [""]) for row in rows]
 
 
 def _is_heading(cells: list[str], last: list[str]) -> bool:
     """Whether a leading row is a title or column names, given the `last` row, which is surely data."""
     filled = [cell for cell in cells if cell]
-    words = sum(map(_is_label, filled))
+    words = sum(map(is_label, filled))
     if not filled or (len(last) == 1 and re.fullmatch(r"\S+ [-+]?[0-9]*[.,][0-9]+", " ".join(filled))):
         return False  # Such as "about 0.5" on top of one column.
     if words == len(filled):
         return True
     # A title may hold a number, as in "Table 1", if it cannot be taken for a faulty row.
-    return len(cells) != len(last) and not _is_label(last[0]) and _is_label(filled[0]) and 2 * words >= len(filled)
+    return len(cells) != len(last) and not is_label(last[0]) and is_label(filled[0]) and 2 * words >= len(filled)
 
 
-def _counts(cells: list[str]) -> bool:
-    """Whether the cells read 0, 1, 2, ... or 1, 2, 3, ..."""
-    return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
-
-
-def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
+def _without_labels(rows: list[Row]) -> tuple[list[str], list[Row]]:
     """The column names, if any, and the rows that hold only values."""
     for row in rows[:2]:
         if _TRIPLET_NAMES.fullmatch(",".join(row.cells)):
@@ -192,7 +172,7 @@ def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
     if start == len(rows):
         raise InputError("there are no rows of numbers; write them like 0.5,-1,2e-3")
     top = rows[start].cells
-    if len(top) > 1 and not top[0] and _counts(top[1:]) and _counts([row.cells[0] for row in rows[start + 1 :]]):
+    if len(top) > 1 and not top[0] and counts(top[1:]) and counts([row.cells[0] for row in rows[start + 1 :]]):
         numbered_alike = len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # As pandas does.
         start = start + 1 if numbered_alike else start
     names, body = rows[start - 1].cells if start else [], rows[start:]
@@ -200,40 +180,42 @@ def _without_labels(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
         logger.info("taking the text above line %d as headings", body[0].line)
     body = _without_margins(body)
     first_column, width = [row.cells[0] for row in body], len(body[0].cells)
-    numbered = len(names) == width and _INDEX_NAME.fullmatch(names[0]) and (not names[0] or _counts(first_column))
-    if width > 1 and (numbered or (len(body) > 1 and all(cell and _is_label(cell) for cell in first_column))):
-        names, body = names[-(width - 1) :], [_Row(row.line, row.cells[1:]) for row in body]
+    numbered = len(names) == width and INDEX_NAME.fullmatch(names[0]) and (not names[0] or counts(first_column))
+    if width > 1 and (numbered or (len(body) > 1 and all(cell and is_label(cell) for cell in first_column))):
+        names, body = names[-(width - 1) :], [Row(row.line, row.cells[1:]) for row in body]
     else:
         _refuse_doubtful_labels(names, body)
     return names, body
 
 
-def _refuse_doubtful_labels(names: list[str], body: list[_Row]) -> None:
+def _refuse_doubtful_labels(names: list[str], body: list[Row]) -> None:
     line, top = body[0]
     if not names and len(body) > 1 and all(cell.lower() in ("i", "j") for cell in top):
         raise LineError(line, f"{quoted(top[0])} may be a heading or a number; remove it or write 1j")
-    if len(names) == len(top) - 1 > 1 and len(body) > 1 and _counts([row.cells[0] for row in body]):
+    if len(names) == len(top) - 1 > 1 and len(body) > 1 and counts([row.cells[0] for row in body]):
         raise LineError(line, "the first column has no name and may only number the rows; name or remove it")
     if len(top) == 2 * len(names) > 2 and all(cell.isdigit() for row in body for cell in row.cells[1::2]):
         raise LineError(line, "there are two cells to each heading; if commas mark decimals, use points")
-    if not names and len(body) > 2 and len(top) > 1 and top[0] == "0" and _counts(top):
+    if not names and len(body) > 2 and len(top) > 1 and top[0] == "0" and counts(top):
         decimals = all("." in cell for row in body[1:] for cell in row.cells)
         if decimals or len(body) - 1 == len(top) > 2:
             raise LineError(line, "0, 1, ... may number the columns or be a row; remove it, or write 0.0 for 0")
 
 
-def _values(rows: list[_Row], delimiter: str) -> NDArray:
+def _values(rows: list[Row], delimiter: str) -> NDArray:
     width = len(rows[0].cells)
     for line, cells in rows:
         if len(cells) != width:
             found = f"{len(cells)} value(s) here but {width} on line {rows[0].line}"
             raise LineError(line, f"{found}; make the rows equally long, and start a note with #")
-    _check_decimal_marks(rows, delimiter)
+    rewritten = marks.settle(((line, cell) for line, cells in rows for cell in cells), delimiter)
+    if delimiter in ", ":
+        _refuse_split_numbers(rows)
     entries = np.empty((len(rows), width), complex)
     for i, (line, cells) in enumerate(rows):
         for j, cell in enumerate(cells):
             try:
-                entries[i, j] = _value(cell)
+                entries[i, j] = _value(rewritten(cell))
             except InputError as error:
                 raise LineError(line, f"column {j + 1}: {error}") from None
     return entries
@@ -248,23 +230,11 @@ def _value(cell: str) -> complex:
                 return value
         except ValueError:
             pass
-    return numbers.number(cell.replace(",", ".") if "," in cell and _is_number(cell) else cell)
+    return numbers.number(cell)
 
 
-def _check_decimal_marks(rows: list[_Row], delimiter: str) -> None:
-    """Refuse where a comma or a point could as well group thousands, or has split a number in two."""
-    marked = {mark: [(n, cell) for n, cells in rows for cell in cells if mark in cell] for mark in ",."}
-    if marked[","] and marked["."]:
-        (line, cell), (other_line, other) = marked[","][0], marked["."][0]
-        found = f"{quoted(cell)} has a comma, and {quoted(other)} on line {other_line} a point"
-        raise LineError(line, f"{found}; use one decimal mark, and none for thousands")
-    # Semicolons come with decimal commas, so there it is the point that may group thousands.
-    doubtful = marked["." if delimiter == ";" else ","]
-    if doubtful and all(re.fullmatch(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}", cell) for _, cell in doubtful):
-        line, cell = doubtful[0]
-        raise LineError(line, f"the mark in {quoted(cell)} may group thousands; drop it, or add a last 0")
-    if delimiter in ", ":
-        for line, cells in rows:
-            if split := next(filter(_LEADING_ZERO.fullmatch, cells[1:]), None):
-                cause = f"{quoted(split)} looks like the end of the number before it"
-                raise LineError(line, f"{cause}; use decimal points, and no mark for thousands")
+def _refuse_split_numbers(rows: list[Row]) -> None:
+    for line, cells in rows:
+        if end := next(filter(_LEADING_ZERO.fullmatch, cells[1:]), None):
+            cause = f"{quoted(end)} looks like the end of the number before it"
+            raise LineError(line, f"{cause}; use decimal points, and no mark for thousands")

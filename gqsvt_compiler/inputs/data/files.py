@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 UNPACKED_BYTES = 1 << 28
 
 _QASM = re.compile(r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:OPENQASM|include\s*\"|(?:qreg|qubit|gate)\b[^\n]*[;{]\s)", re.S)
+_BRACKETED = re.compile(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?array\()?(?:\{|\[\s*[-+(\[.0-9])")
 _ONE_LINE_OF_BOTH_MARKS = re.compile(r"\s*(?:[-+]?[0-9]++,[0-9]++;?)++\s*")
 
 
@@ -59,6 +60,14 @@ def read_operator(path: str | os.PathLike, qubits: int | None = None) -> Any | d
             if content.lstrip().startswith("{") or pauli.looks_like_pauli(content):
                 return _pauli(content, path, qubits)
         return _matrix(content, path)
+
+
+def table_or_matrix(path: str | os.PathLike) -> Any:
+    """The text of a file of rows and cells, or else what `read_matrix` gives."""
+    content = _content(path)
+    if isinstance(content, str) and not (market.BANNER.match(content) or _BRACKETED.match(content)):
+        return content
+    return _matrix(content, path)
 
 
 def _content(path: str | os.PathLike) -> Any:

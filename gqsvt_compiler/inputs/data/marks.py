@@ -1,0 +1,65 @@
+"""Decimal and thousands marks. One cell seldom tells which is which, so a file's cells are judged together."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from gqsvt_compiler.inputs.data import numbers
+from gqsvt_compiler.inputs.data.places import LineError
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.text.messages import quoted
+
+_SPACES = " \u00a0\u202f'’"
+_GROUPED = re.compile(
+    rf"[-+]?[1-9][0-9]{{0,2}}(?P<mark>[.,{_SPACES}])[0-9]{{3}}"
+    r"(?P<more>(?:(?P=mark)[0-9]{3})*+(?:(?!(?P=mark))[.,][0-9]+)?)"
+)
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark, and none for thousands."""
+    return numbers.try_number(cell.replace(",", ".")) is not None
+
+
+def thousands_mark(cell: str, delimiter: str) -> str | None:
+    """The mark that can only group thousands in this cell, as in 1.500,75 or 1,200,300."""
+    found = _GROUPED.fullmatch(cell)
+    if not found or (found["mark"], delimiter) == (",", ";"):  # 1,200.5;3,400.5 may be MATLAB's rows.
+        return None
+    if found["mark"] in _SPACES:
+        return found["mark"] if delimiter in ";\t|" and (found["mark"] != " " or found["more"]) else None
+    return found["mark"] if found["more"] else None
+
+
+def settle(cells: Iterable[tuple[int, str]], delimiter: str) -> Callable[[str], str]:
+    """What rewrites these cells, each given with its line, with a decimal point and no thousands mark."""
+    marked = [(line, cell) for line, cell in cells if not cell.isdigit()]
+    line, example, mark = next(((n, c, m) for n, c in marked if (m := thousands_mark(c, delimiter))), (0, "", ""))
+    if mark:
+        for other_line, other in marked:
+            found = _GROUPED.fullmatch(other)
+            if mark in other and not (found and found["mark"] == mark):
+                cause = f"{quoted(mark)} groups thousands in {quoted(example)}, but not in {quoted(other)}"
+                raise LineError(line, f"{cause} on line {other_line}; use one decimal mark, and none for thousands")
+        marked = [(n, cell.replace(mark, "")) for n, cell in marked]
+    _refuse_doubtful(marked, delimiter, settled=bool(mark))
+    if mark:
+        logger.warning("line %d: %s in %s is read as a thousands mark", line, quoted(mark), quoted(example))
+
+    def rewritten(cell: str) -> str:
+        cell = cell.replace(mark, "") if mark else cell
+        return cell.replace(",", ".") if "," in cell and is_number(cell) else cell
+
+    return rewritten
+
+
+def _refuse_doubtful(cells: list[tuple[int, str]], delimiter: str, *, settled: bool) -> None:
+    marked = {mark: [(n, cell) for n, cell in cells if mark in cell] for mark in ",."}
+    if marked[","] and marked["."]:
+        (line, cell), (other_line, other) = marked[","][0], marked["."][0]
+        found = f"{quoted(cell)} has a comma, and {quoted(other)} on line {other_line} a point"
+        raise LineError(line, f"{found}; use one decimal mark, and none for thousands")
+    # Semicolons come with decimal commas, so there it is the point that may group thousands.
+    doubtful = [] if settled else marked["." if delimiter == ";" else ","]
+    if doubtful and all(re.fullmatch(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}", cell) for _, cell in doubtful):
+        line, cell = doubtful[0]
+        raise LineError(line, f"the mark in {quoted(cell)} may group thousands; drop it, or add a last 0")
