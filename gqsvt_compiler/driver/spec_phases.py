@@ -1,13 +1,18 @@
-"""The paper's phases for a spec, with no circuit built."""
+"""The phases for a spec, with no circuit built."""
+
+from typing import Literal
 
 from gqsvt_compiler.driver.nesting import problem_for
 from gqsvt_compiler.inputs.spec import Spec
-from gqsvt_compiler.phases import Phases, solve_phases
+from gqsvt_compiler.phases import angles_document, phases_document, solve_phases
+from gqsvt_compiler.phases.definite_parity import Convention, angles_of_series
 from gqsvt_compiler.polynomials.chebyshev import laurent
 
 
-def phases_of(spec: Spec) -> tuple[Phases, dict[str, float | int | str], tuple[str, ...]]:
-    """The phases of P(z) = z^d f(alpha (z + 1/z) / 2), facts to write beside them, and any warnings."""
+def phases_of(
+    spec: Spec, convention: Literal["paper", "pennylane"] | Convention, format: Literal["json", "csv"]
+) -> tuple[str, tuple[str, ...]]:
+    """The text of the phases of f(alpha x), and any warnings."""
     problem = problem_for(spec)
     series = problem.series(problem.alpha)
     facts: dict[str, float | int | str] = {
@@ -16,4 +21,9 @@ def phases_of(spec: Spec) -> tuple[Phases, dict[str, float | int | str], tuple[s
         "degree": len(series.chebyshev) - 1,
         "approximation_error": float(series.error),
     }
-    return solve_phases(laurent(series.chebyshev)), facts, series.warnings
+    if convention == "paper" or convention == "pennylane":
+        phases = solve_phases(laurent(series.chebyshev))
+        return phases_document(phases, convention=convention, format=format, facts=facts), series.warnings
+    angles = angles_of_series(series.chebyshev, convention)
+    facts["degree"] = len(angles.angles) - 1
+    return angles_document(angles, format=format, facts=facts), series.warnings

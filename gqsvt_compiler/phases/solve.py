@@ -1,7 +1,8 @@
 """From the coefficients of P(z) to checked rotations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +24,14 @@ _CLEARANCE = 4e-12  # So does this distance kept from 1, which keeps log(1 - |P|
 _RETREAT = 1.001  # If the solve fails at full size, P is shrunk to a maximum of 1 / _RETREAT.
 _FIRST_GRID = (64, 1 << 18)  # Before a retreat: this many points a coefficient, or in all if that is more.
 _LAST_GRID = 1 << 26  # About 2 GB of work space.
+
+
+class _Checked(Protocol):
+    @property
+    def error(self) -> float: ...
+
+
+_Result = TypeVar("_Result", bound=_Checked)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +67,13 @@ class Phases:
 def solve_rotations(p: ArrayLike) -> Rotations:
     """The rotations of P, given by its coefficients, lowest first. Raises AccuracyError if they miss it."""
     coefficients = _read(p)
-    errors = []
-    for sines, cosines, scale in _attempts(coefficients):
+
+    def finish(sines: NDArray, cosines: NDArray, scale: float) -> Rotations:
         matrices = np.moveaxis(np.array([[cosines, sines], [-sines.conj(), cosines]]), -1, 0).copy()
         matrices[0] = matrices[0] @ [[0, -1], [1, 0]]
-        errors.append(error_of(matrices, coefficients / scale))
-        if errors[-1] <= _tolerance(coefficients):
-            return Rotations(_frozen(matrices), scale, errors[-1])
-    raise _failure(coefficients, errors)
+        return Rotations(frozen(matrices), scale, error_of(matrices, coefficients / scale))
+
+    return checked_attempts(coefficients, finish)
 
 
 def solve_phases(p: ArrayLike) -> Phases:
@@ -75,16 +83,26 @@ def solve_phases(p: ArrayLike) -> Phases:
     back out and compared with P / scale; AccuracyError is raised if they miss it.
     """
     coefficients = _read(p)
-    errors = []
-    for sines, cosines, scale in _attempts(coefficients):
+
+    def finish(sines: NDArray, cosines: NDArray, scale: float) -> Phases:
         theta, phi = _angles(sines, cosines)
         turn = np.exp(1j * phi) if phi.any() else 1.0
         cos, sin = np.cos(theta), np.sin(theta)
         matrices = np.moveaxis(np.array([[turn * cos, turn * sin], [sin, -cos]]), -1, 0)
-        errors.append(error_of(matrices, coefficients / scale))
-        if errors[-1] <= _tolerance(coefficients):
-            return Phases(_frozen(theta), _frozen(phi), 0.0, scale, errors[-1])
-    raise _failure(coefficients, errors)
+        return Phases(frozen(theta), frozen(phi), 0.0, scale, error_of(matrices, coefficients / scale))
+
+    return checked_attempts(coefficients, finish)
+
+
+def checked_attempts(p: NDArray, finish: Callable[[NDArray, NDArray, float], _Result]) -> _Result:
+    """The first accurate result that `finish` makes of the sines, cosines and scale of an attempt at P."""
+    errors = []
+    for attempt in _attempts(p):
+        result = finish(*attempt)
+        if result.error <= _tolerance(p):
+            return result
+        errors.append(result.error)
+    raise _failure(p, errors)
 
 
 def scale_for(p: ArrayLike) -> float:
@@ -154,7 +172,7 @@ def _tolerance(p: NDArray) -> float:
     return _TOLERANCE if len(p) <= _LONG else _LONG_TOLERANCE
 
 
-def _frozen(array: NDArray) -> NDArray:
+def frozen(array: NDArray) -> NDArray:
     array.flags.writeable = False
     return array
 

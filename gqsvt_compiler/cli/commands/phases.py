@@ -16,18 +16,22 @@ EXAMPLES = ["gqsvt phases --function sign --gap 0.1 --epsilon 1e-6 --convention 
 
 def define(parser: argparse.ArgumentParser) -> None:
     add_spec(parser)
-    parser.add_argument("--convention", choices=("paper", "pennylane"), default="paper")
+    parser.add_argument(
+        "--convention",
+        choices=("paper", "pennylane", "wx", "qsppack", "pennylane-qsvt"),
+        default="paper",
+        help="default: paper; the last three need a real f, even or odd",
+    )
     parser.add_argument("--format", choices=("json", "csv"), help="default: by the output's ending, else json")
     parser.add_argument("-o", "--output", type=output_path, metavar="FILE", help="write them there")
 
 
 def run(arguments: Namespace) -> int:
     from gqsvt_compiler.driver.spec_phases import phases_of
-    from gqsvt_compiler.phases import phases_document
 
     place = arguments.output or STANDARD_OUTPUT
-    solved, facts, warnings = phases_of(spec_of(arguments, needs_matrix=False))
     form: Any = arguments.format or ("csv" if place.suffix.lower() == ".csv" else "json")
-    deliver({place: phases_document(solved, convention=arguments.convention, format=form, facts=facts)})
+    text, warnings = phases_of(spec_of(arguments, needs_matrix=False), arguments.convention, form)
+    deliver({place: text})
     warn(warnings)
     return 0
