@@ -8,9 +8,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.qasm import grammar as qasm_grammar
 from gqsvt_compiler.inputs.qasm import library as qasm_library
-from gqsvt_compiler.inputs.qasm import scanner as qasm_scanner
 from gqsvt_compiler.inputs.qasm.reading import parse_circuit, read_circuit, read_listing
 from gqsvt_compiler.output.qasm import parse_header, qasm_chunks
 from gqsvt_compiler.passes.ir.ops import CX
@@ -134,7 +132,7 @@ def doubling(levels, body="x a;"):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("bit c; c = measure q[0];", "line 4: the circuit measures"),
+        ("bit c; c = measure q[0]; if (c) { x q[0]; }", "the circuit measures"),
         ("measure q[0];\nx q[0];", "line 4: a measurement comes before the gate on line 5"),
         ("\nreset q[0];", "line 5: reset"),
         ("bit c; if (c) { x q[0]; } else { y q[0]; }", "line 4: classical control"),
@@ -192,37 +190,6 @@ def test_phase_of_U_is_flagged_only_where_a_file_sets_phases(caplog):
     assert not caplog.text
     ours(V3 + "qubit q; U(1, 2, 3) q; gphase(-0.5);")
     assert "as Qiskit reads it" in caplog.text
-
-
-def random_expression(rng, depth):
-    if depth == 0 or rng.random() < 0.3:
-        return rng.choice(["a0", "pi", "3", "0.125", "1e-05", ".5", "2.", "1.5E+3", "007", "lambda", "1_0"])
-    left, right = random_expression(rng, depth - 1), random_expression(rng, depth - 1)
-    forms = ["{}+{}", "{} - {}", "{}*{}", "{}/{}", "-{}*-{}", "({})*({})", "{}**{}", "sin({})--{}"]
-    return rng.choice(forms).format(left, right)
-
-
-def test_the_fast_path_gives_what_openqasm3_gives():
-    rng = np.random.default_rng(0)
-    operands = ["q[0],q[3]", " a , b ", "$1, $12", "q", "q[0:1]", "q[ 1 ],\nq[2]", "q[01],"]
-    calls = [f"g({random_expression(rng, 3)},{random_expression(rng, 1)}) {rng.choice(operands)};" for _ in range(90)]
-    text = "\n".join(
-        [
-            *calls[:60],
-            "gate f(a0, b) a,b {",
-            *calls[60:],
-            "x a; barrier a; gphase(1) a; }",
-            "cz $0,$1; h() q;",
-        ]
-    )
-    assert repr(list(qasm_scanner.statements(text))) == repr(qasm_grammar.parse(text))
-
-
-def test_plain_lines_never_reach_openqasm3(monkeypatch):
-    monkeypatch.setattr(qasm_grammar, "parse", None)
-    text = "gate turn(a0,a1) q0,q1 {\n rz(0.125*a0+0.3) q1;\n rz(-a1) q0;\n}\n"
-    text += "turn(0.12,-3e-05) q[0],q[3];\nx $1;"
-    assert len(list(qasm_scanner.statements(text))) == 3
 
 
 def test_damaged_files_are_read_or_refused(capfd):

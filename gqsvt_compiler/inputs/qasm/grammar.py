@@ -15,17 +15,21 @@ from gqsvt_compiler.inputs.qasm.statements import (
     FUNCTIONS,
     Alias,
     Apply,
-    Choice,
-    Constant,
+    DeclareBits,
+    DeclareQubits,
+    DeclareValue,
     Define,
     Expression,
+    ForLoop,
+    IfOne,
     Include,
-    Loop,
-    Measure,
+    IndexRange,
+    IndexSet,
+    Invoke,
+    MeasureInto,
     Operand,
-    Register,
-    Span,
     Statement,
+    Subroutine,
 )
 from gqsvt_compiler.text.messages import quoted, suggestion
 
@@ -33,22 +37,22 @@ BRACKET_NESTING = 32
 EXPRESSION_OPERATORS = 128
 
 _NOT_UNITARY = "so the circuit is not unitary; remove it"
-_CLASSICAL_CONTROL = "classical control is not read; write the gates out, with ctrl @ for a quantum condition"
+CLASSICAL_CONTROL = "classical control is not read; write the gates out, with ctrl @ for a quantum condition"
 _REFUSED = {
     ast.QuantumReset: f"reset discards a qubit's state, {_NOT_UNITARY}",
-    ast.BranchingStatement: _CLASSICAL_CONTROL,
-    ast.WhileLoop: _CLASSICAL_CONTROL,
-    ast.SwitchStatement: _CLASSICAL_CONTROL,
-    ast.BreakStatement: _CLASSICAL_CONTROL,
-    ast.ContinueStatement: _CLASSICAL_CONTROL,
+    ast.BranchingStatement: CLASSICAL_CONTROL,
+    ast.WhileLoop: CLASSICAL_CONTROL,
+    ast.SwitchStatement: CLASSICAL_CONTROL,
+    ast.BreakStatement: CLASSICAL_CONTROL,
+    ast.ContinueStatement: CLASSICAL_CONTROL,
     ast.ClassicalAssignment: "a variable cannot change its value here; declare a new const",
+    ast.SubroutineDefinition: "a def that returns a value is not read; remove the return",
     ast.IODeclaration: "inputs and outputs have no value at compile time; declare a const instead",
-    ast.SubroutineDefinition: "def subroutines are not read; write a gate definition instead",
 }
 
 
 def parse(text: str, first_line: int = 1) -> list[Statement]:
-    """The statements of `text`, which has no comments and starts on line `first_line` of its file."""
+    """The statements of `text`, which has no comments or pragmas and starts on line `first_line` of its file."""
     _check_size(text, first_line)
     lexer = parser.qasm3Lexer(InputStream(text))
     lexer.line = first_line
@@ -116,38 +120,59 @@ def _statement(node: Any, line: int) -> Iterator[Statement]:
             parameters, qubits = (tuple(name.name for name in names) for names in (node.arguments, node.qubits))
             yield Define(line, node.name.name, parameters, qubits, tuple(_statements(node.body)))
         case ast.QubitDeclaration():
-            yield Register(line, node.qubit.name, _optional(node.size))
+            yield DeclareQubits(line, node.qubit.name, _optional(node.size))
         case ast.Include():
             yield Include(line, node.filename)
         case ast.AliasStatement():
             yield Alias(line, node.target.name, _joined(node.value))
         case ast.ForInLoop():
             values = _index(node.set_declaration)
-            if not isinstance(values, Span | Choice):
+            if not isinstance(values, IndexRange | IndexSet):
                 raise InputError("a loop must run over a range such as [0:3] or a set such as {0, 2}")
-            yield Loop(line, node.identifier.name, values, tuple(_statements(node.block)))
+            yield ForLoop(
+                line, node.identifier.name, _cast(node.type, node.identifier), values, tuple(_statements(node.block))
+            )
         case ast.Box():
             yield from _statements(node.body)
         case ast.QuantumMeasurementStatement(measure=ast.QuantumMeasurement(qubit=qubit)):
-            yield Measure(line, _operand(qubit), _bit(node.target))
-        case ast.ClassicalDeclaration(init_expression=ast.QuantumMeasurement(qubit=qubit)):
-            yield Measure(line, _operand(qubit))
+            yield MeasureInto(line, _operand(qubit), None if node.target is None else _operand(node.target))
+        case ast.ClassicalDeclaration(type=ast.BitType(size=size)):
+            yield DeclareBits(line, node.identifier.name, 1 if size is None else _expression(size))
+            if isinstance(node.init_expression, ast.QuantumMeasurement):
+                yield MeasureInto(line, _operand(node.init_expression.qubit), _operand(node.identifier))
+            elif isinstance(node.init_expression, ast.FunctionCall):
+                raise InputError(CLASSICAL_CONTROL)
+        case ast.BranchingStatement(else_block=[]):
+            yield IfOne(line, _condition(node.condition), tuple(_statements(node.if_block)))
+        case ast.SubroutineDefinition(return_type=None):
+            yield Subroutine(line, node.name.name, tuple(map(_formal, node.arguments)), tuple(_statements(node.body)))
+        case ast.ExpressionStatement(expression=ast.FunctionCall(name=name, arguments=given)):
+            actuals = (_operand(a) if isinstance(a, ast.IndexExpression) else _expression(a) for a in given)
+            yield Invoke(line, name.name, tuple(actuals))
         case ast.ClassicalDeclaration(init_expression=None) | ast.QuantumBarrier() | ast.DelayInstruction():
             pass
-        case ast.ClassicalDeclaration(type=ast.BitType()):
-            pass
         case ast.ClassicalDeclaration() | ast.ConstantDeclaration():
-            yield Constant(line, node.identifier.name, _cast(node.type, node.init_expression))
-        case ast.Pragma():
-            check_pragma(node.command)
+            yield DeclareValue(line, node.identifier.name, _cast(node.type, node.init_expression))
         case _:
             raise InputError(_REFUSED.get(type(node), "this is not a gate call, a definition or a declaration"))
 
 
-def check_pragma(command: str) -> None:
-    """Pragmas are hints, except those of Braket that stand for a gate or a noise channel."""
-    if re.match(r"\s*braket\s+(?!verbatim|result)\S", command):
-        raise InputError(f"the pragma {quoted(command.strip())} changes the circuit; write it as gates")
+def _condition(node: Any) -> Operand:
+    match node:
+        case ast.BinaryExpression(rhs=ast.IntegerLiteral(value=1) | ast.BooleanLiteral(value=True)):
+            node = node.lhs if node.op.name == "==" else None
+    if not isinstance(node, ast.Identifier | ast.IndexExpression):
+        raise InputError(CLASSICAL_CONTROL)
+    return _operand(node)
+
+
+def _formal(node: Any) -> tuple[str, bool, Expression | None]:
+    match node:
+        case ast.QuantumArgument():
+            return node.name.name, True, _optional(node.size)
+        case ast.ClassicalArgument(type=ast.FloatType(size=None | ast.IntegerLiteral(value=64))):
+            return node.name.name, False, None
+    raise InputError("a def may take only qubits and floats")
 
 
 def _modifiers(node: Any) -> tuple[tuple[str, Expression], ...]:
@@ -156,13 +181,6 @@ def _modifiers(node: Any) -> tuple[tuple[str, Expression], ...]:
 
 def _joined(node: Any) -> tuple[Operand, ...]:
     return _joined(node.lhs) + _joined(node.rhs) if isinstance(node, ast.Concatenation) else (_operand(node),)
-
-
-def _bit(node: Any) -> int | None:
-    match node:
-        case ast.IndexedIdentifier(indices=[[ast.IntegerLiteral(value=index)]]):
-            return index
-    return None
 
 
 def _operand(node: Any) -> Operand:
@@ -177,16 +195,16 @@ def _operand(node: Any) -> Operand:
     raise InputError("qubits are expected here")
 
 
-def _index(node: Any) -> Expression | Span | Choice:
+def _index(node: Any) -> Expression | IndexRange | IndexSet:
     match node:
         case [only]:
             return _index(only)
         case list():
             raise InputError("a register takes one index; write a set as q[{0, 2}]")
         case ast.RangeDefinition():
-            return Span(_optional(node.start), _optional(node.step), _optional(node.end))
+            return IndexRange(_optional(node.start), _optional(node.step), _optional(node.end))
         case ast.DiscreteSet():
-            return Choice(tuple(map(_expression, node.values)))
+            return IndexSet(tuple(map(_expression, node.values)))
     return _expression(node)
 
 
@@ -219,8 +237,9 @@ def _expression(node: Any) -> Expression:
 
 def _cast(kind: Any, node: Any) -> Expression:
     match kind:
-        case ast.IntType() | ast.UintType():
-            return ("int", _expression(node))
+        case ast.IntType(size=size) | ast.UintType(size=size):
+            name = "int" if isinstance(kind, ast.IntType) else "uint"
+            return (name, _expression(node), *([] if size is None else [_expression(size)]))
         case ast.FloatType(size=None | ast.IntegerLiteral(value=64)):
             return ("float", _expression(node))
         case ast.FloatType(size=ast.IntegerLiteral(value=32)):

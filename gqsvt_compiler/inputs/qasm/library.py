@@ -21,8 +21,11 @@ Qubits = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Gate:
-    """`ops(parameters, qubits)` gives at most `size` ops, by `work` calls that nest `depth` deep."""
+class QasmGate:
+    """`ops(parameters, qubits)` gives at most `size` ops, by `work` calls that nest `depth` deep.
+
+    `unused` holds the places of the parameters that make no difference.
+    """
 
     parameters: int
     qubits: int
@@ -30,18 +33,20 @@ class Gate:
     size: int = 1
     work: int = 1
     depth: int = 0
+    measures: bool = False
+    unused: frozenset[int] = frozenset()
 
 
-def _gate(matrix: Callable[..., NDArray], parameters: int, targets: int = 1, controls: int = 0) -> Gate:
+def _gate(matrix: Callable[..., NDArray], parameters: int, targets: int = 1, controls: int = 0) -> QasmGate:
     @lru_cache(1 << 12)  # A repeated step asks for the same fixed gates again and again.
     def ops(values: Parameters, qubits: Qubits) -> tuple[Op, ...]:
         entries = np.asarray(matrix(*values), dtype=complex)
         return (Unitary(entries, qubits[controls:], qubits[:controls], (1,) * controls),)
 
-    return Gate(parameters, controls + targets, ops)
+    return QasmGate(parameters, controls + targets, ops)
 
 
-def _fixed(matrix: NDArray, controls: int = 0) -> Gate:
+def _fixed(matrix: NDArray, controls: int = 0) -> QasmGate:
     return _gate(lambda: matrix, 0, len(matrix).bit_length() - 1, controls)
 
 
@@ -57,11 +62,11 @@ def _equator(phi: float) -> NDArray:
     return math.cos(phi) * X + math.sin(phi) * Y
 
 
-def _pair_rotation(first: NDArray, second: NDArray) -> Gate:
+def _pair_rotation(first: NDArray, second: NDArray) -> QasmGate:
     return _gate(partial(_turn, np.kron(first, second)), 1, targets=2)
 
 
-def _phase_on(state: int) -> Gate:
+def _phase_on(state: int) -> QasmGate:
     return _gate(lambda angle: np.diag(np.exp(1j * angle * (np.arange(4) == state))), 1, targets=2)
 
 
@@ -71,22 +76,22 @@ def _exchange(middle: NDArray) -> NDArray:
     return matrix
 
 
-def _on_last_qubit(qubits: int, steps: str) -> Gate:
+def _on_last_qubit(qubits: int, steps: str) -> QasmGate:
     """H, T or t (its inverse) on the last qubit; a digit is a CX onto it from that qubit."""
     single = {"H": H, "T": _T, "t": _T.conj()}
 
     def ops(_: Parameters, on: Qubits) -> tuple[Op, ...]:
         return tuple(CX(on[int(s)], on[-1]) if s.isdigit() else Unitary(single[s], on[-1:]) for s in steps)
 
-    return Gate(0, qubits, ops, size=len(steps), work=len(steps))
+    return QasmGate(0, qubits, ops, size=len(steps), work=len(steps))
 
 
 _T = phase_shift(math.pi / 4)
 _SX = ((1 + 1j) * I2 + (1 - 1j) * X) / 2
 
 STANDARD = {
-    "gphase": Gate(1, 0, lambda values, _: (Phase(values[0]),)),
-    **dict.fromkeys(("cx", "CX"), Gate(0, 2, lambda _, qubits: (CX(*qubits),))),
+    "gphase": QasmGate(1, 0, lambda values, _: (Phase(values[0]),)),
+    **dict.fromkeys(("cx", "CX"), QasmGate(0, 2, lambda _, qubits: (CX(*qubits),))),
     **dict.fromkeys(("U", "u", "u3"), _gate(_u, 3)),
     **dict.fromkeys(("p", "phase", "u1"), _gate(phase_shift, 1)),
     **dict.fromkeys(("cp", "cphase", "cu1"), _gate(phase_shift, 1, controls=1)),
@@ -131,5 +136,11 @@ BRAKET = {
 INCLUDES = {
     "stdgates.inc": STANDARD,
     "qelib1.inc": STANDARD,
-    "hqslib1.inc": STANDARD | {"U1q": BRAKET["prx"], "Rz": STANDARD["rz"], "RZZ": STANDARD["rzz"]},
+    "hqslib1.inc": STANDARD
+    | {
+        "U1q": BRAKET["prx"],
+        "Rz": STANDARD["rz"],
+        "RZZ": STANDARD["rzz"],
+        "ZZ": _fixed(_turn(np.kron(Z, Z), math.pi / 2)),
+    },
 }

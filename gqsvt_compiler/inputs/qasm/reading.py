@@ -1,20 +1,23 @@
 """Read OpenQASM 2 and 3: a user's U as ops, or a compiled file as it is written."""
 
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data.places import LineError, in_file
-from gqsvt_compiler.inputs.qasm import scanner as qasm_scanner
-from gqsvt_compiler.inputs.qasm.interpreter import Call, Interpreter
-from gqsvt_compiler.inputs.qasm.library import Gate
+from gqsvt_compiler.inputs.data.places import in_file
+from gqsvt_compiler.inputs.qasm import scanner, source
+from gqsvt_compiler.inputs.qasm.catalogue import MEASURE, GateCatalogue
+from gqsvt_compiler.inputs.qasm.interpreter import Interpreter, ListedCall
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.text.files import read_text
 
-__all__ = ["Call", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
+Call = ListedCall
+
+__all__ = ["Call", "ListedCall", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class QasmCircuit:
 
     ops: tuple[Op, ...]
     width: int
+    registers: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,29 +34,49 @@ class Listing:
     """A file's top-level gate `calls` in order, and the qubits of its trailing `measurements` in order.
 
     `comments` are the // lines above the first gate or definition, without the slashes. `physical` says
-    whether qubits are written $n. `defined` names the gates that the file defines itself.
+    whether qubits are written $n. `defined` names the gates and defs that the file defines itself.
+    A def is called on all the qubits of its arguments. A measurement and the `if` that follows it are one call.
     """
 
     path: str
     width: int
     physical: bool
     comments: tuple[str, ...]
-    calls: Sequence[Call]
+    calls: Sequence[ListedCall]
     measurements: tuple[int, ...]
     measured_bits: tuple[int | None, ...]
     defined: set[str]
-    _gates: Mapping[str, Gate] = field(repr=False)
-    _expanded: dict[Call, tuple[Op, ...]] = field(default_factory=dict, repr=False)
+    _catalogue: GateCatalogue = field(repr=False)
+    _expanded: dict[ListedCall, tuple[Op, ...]] = field(default_factory=dict, repr=False)
 
-    def size(self, call: Call) -> int:
+    def size(self, call: ListedCall) -> int:
         """The number of ops in `expand(call)`, found without expanding."""
-        return self._gates[call[0]].size
+        return self._catalogue.gates[call[0]].size
 
-    def expand(self, call: Call) -> list[Op]:
+    def is_measurement(self, call: ListedCall) -> bool:
+        """Whether `call` measures its first qubit and runs `body(call)` where that reads 1."""
+        return call[0].startswith(MEASURE)
+
+    def measures(self, call: ListedCall) -> bool:
+        """Whether `expand(call)` holds a measurement."""
+        return self._catalogue.gates[call[0]].measures
+
+    def body(self, call: ListedCall) -> list[ListedCall] | None:
+        """The calls that a definition or measurement makes directly, on the qubits and values of `call`.
+
+        None for a built-in gate, and for any gate under a modifier.
+        """
+        name, parameters, qubits = call
+        if name not in self._catalogue.bodies:
+            return None
+        with in_file(self.path):
+            return self._catalogue.bodies[name].placed(parameters, qubits, ListedCall)
+
+    def expand(self, call: ListedCall) -> list[Op]:
         if call in self._expanded:
             return list(self._expanded[call])
         name, parameters, qubits = call
-        gate = self._gates[name]
+        gate = self._catalogue.gates[name]
         try:
             limits.require(gate.work, limits.UNROLLED_GATES, f"the number of gate calls inside {name}")
             ops = gate.ops(parameters, qubits)
@@ -71,19 +95,45 @@ def read_circuit(path: str | os.PathLike) -> QasmCircuit:
 
 def parse_circuit(text: str, where: str) -> QasmCircuit:
     with in_file(where):
-        program = _interpret(text)
-        if line := program.first_measurement_line:
-            raise LineError(line, "the circuit measures, so it is not unitary; remove the measurement")
-        work = sum(program.gates[call.name].work for call in program.calls)
+        code, version = source.plain_source(text)
+        program = _interpret(code)
+        gates = program.catalogue.gates
+        if any(gates[call.name].measures for call in program.calls):
+            raise InputError("the circuit measures midway, so it is not unitary; write that part as gates")
+        work = sum(gates[call.name].work for call in program.calls)
         limits.require(work, limits.STEP_GATES, "the number of gate calls, with definitions expanded,")
-        ops = tuple(op for name, values, on in program.calls for op in program.gates[name].ops(values, on))
-    if {"U", "gphase"} <= program.gates.keys() - program.defined:
-        logger.warning(
-            "%s: U(θ, φ, λ) is read as Qiskit reads it, with cos(θ/2) top left; later revisions of "
-            "OpenQASM 3 multiply it by exp(iθ/2). rz, ry and p mean the same everywhere.",
-            where,
+        ops = tuple(op for name, values, on in program.calls for op in gates[name].ops(values, on))
+    for doubt in _doubts(program, version):
+        logger.warning("%s: %s", where, doubt)
+    return QasmCircuit(ops, program.width, program.registers)
+
+
+def _doubts(program: Interpreter, version: int) -> Iterator[str]:
+    catalogue = program.catalogue
+    if program.measured:
+        yield f"the final measurements, from line {min(program.measured.values())}, are left out: U is the gates alone."
+    built_in = catalogue.gates.keys() - catalogue.defined
+    if "gphase" in built_in and version == 2:
+        yield (
+            "OpenQASM 2 has no gphase. gphase(γ) is read as in version 3, as exp(iγ); PennyLane writes it for "
+            "exp(-iγ), so in a file from PennyLane change the sign of each γ."
         )
-    return QasmCircuit(ops, program.width)
+    # A file that sets phases means its global phase, and a control or a root makes a phase of U's observable.
+    if version == 3 and "U" in built_in and ("gphase" in built_in or _exposes_phase(catalogue, "U")):
+        yield (
+            "U(θ, φ, λ) is read as Qiskit reads it, with cos(θ/2) top left; later revisions of "
+            "OpenQASM 3 multiply it by exp(iθ/2). rz, ry and p mean the same everywhere."
+        )
+
+
+def _exposes_phase(catalogue: GateCatalogue, gate: str) -> bool:
+    """Whether `gate`, or a definition that holds it, stands under a control or a fractional power."""
+    holders = {gate}
+    for name, body in catalogue.bodies.items():
+        if any(use.name.rpartition(" @ ")[2] in holders for use in body.uses):
+            holders.add(name)
+    modified = (name.rpartition(" @ ") for name in catalogue.gates)
+    return any(base in holders and re.search(r"ctrl|pow(?!\()", modifiers) for modifiers, _, base in modified)
 
 
 def read_listing(path: str | os.PathLike) -> Listing:
@@ -92,22 +142,22 @@ def read_listing(path: str | os.PathLike) -> Listing:
     if text.lstrip().startswith(("{", "[")):
         raise InputError(f"{path} is JSON, not OpenQASM; only the OpenQASM dialects can be read back")
     with in_file(str(path)):
-        program = _interpret(text)
+        program = _interpret(source.plain_source(text).code)
     return Listing(
         str(path),
         program.width,
         program.physical,
-        qasm_scanner.header_comments(text),
+        source.header_comments(text),
         program.calls,
         tuple(program.measurements),
         tuple(program.measured_bits),
-        program.defined,
-        program.gates,
+        program.catalogue.defined,
+        program.catalogue,
     )
 
 
-def _interpret(text: str) -> Interpreter:
-    program = Interpreter(qasm_scanner.statements(text))
+def _interpret(code: str) -> Interpreter:
+    program = Interpreter(scanner.statements(code))
     if not program.width:
         raise InputError("the file has no qubits; declare them, as in qubit[3] q;")
     return program

@@ -1,4 +1,4 @@
-"""The statements of a unitary OpenQASM program, and the value of its expressions."""
+"""The statements of an OpenQASM program, and the value of its expressions."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ Expression = int | float | str | tuple[Any, ...]
 Scope = Mapping[str, Expression]
 
 
-class Span(NamedTuple):
+class IndexRange(NamedTuple):
     """start:step:stop with both ends included. An end that is left out is None."""
 
     start: Expression | None
@@ -24,13 +24,13 @@ class Span(NamedTuple):
     stop: Expression | None
 
 
-class Choice(NamedTuple):
+class IndexSet(NamedTuple):
     values: tuple[Expression, ...]
 
 
 class Operand(NamedTuple):
     name: str
-    indices: tuple[Expression | Span | Choice, ...] = ()
+    indices: tuple[Expression | IndexRange | IndexSet, ...] = ()
 
 
 class Apply(NamedTuple):
@@ -51,7 +51,7 @@ class Define(NamedTuple):
     body: tuple[Statement, ...]
 
 
-class Register(NamedTuple):
+class DeclareQubits(NamedTuple):
     """`size` is None for a single qubit."""
 
     line: int
@@ -59,7 +59,7 @@ class Register(NamedTuple):
     size: Expression | None
 
 
-class Constant(NamedTuple):
+class DeclareValue(NamedTuple):
     line: int
     name: str
     value: Expression
@@ -71,19 +71,54 @@ class Alias(NamedTuple):
     parts: tuple[Operand, ...]
 
 
-class Loop(NamedTuple):
+class ForLoop(NamedTuple):
     line: int
     variable: str
-    values: Span | Choice
+    value: Expression  # The variable, cast to its type.
+    values: IndexRange | IndexSet
     body: tuple[Statement, ...]
 
 
-class Measure(NamedTuple):
-    """`bit` is the index of the one bit that takes the result, where that is a plain number."""
-
+class MeasureInto(NamedTuple):
     line: int
     operand: Operand
-    bit: int | None = None
+    bit: Operand | None = None
+
+
+class DeclareBits(NamedTuple):
+    line: int
+    name: str
+    size: Expression
+
+
+class IfOne(NamedTuple):
+    line: int
+    bit: Operand
+    body: tuple[Statement, ...]
+
+
+class Subroutine(NamedTuple):
+    """A `def`. Each of `formals` is a name, whether it stands for qubits, and a register's size."""
+
+    line: int
+    name: str
+    formals: tuple[tuple[str, bool, Expression | None], ...]
+    body: tuple[Statement, ...]
+
+
+class Invoke(NamedTuple):
+    """A call to a `def`. A bare name among the arguments may be a number or qubits."""
+
+    line: int
+    name: str
+    arguments: tuple[Expression | Operand, ...]
+
+
+class Unread(NamedTuple):
+    """Statements without braces, joined by semicolons. Most repeat, so each is read once, when it is run."""
+
+    line: int
+    text: str
 
 
 class Include(NamedTuple):
@@ -91,7 +126,21 @@ class Include(NamedTuple):
     name: str
 
 
-Statement = Apply | Define | Register | Constant | Alias | Loop | Measure | Include
+Statement = (
+    Apply
+    | Define
+    | DeclareQubits
+    | DeclareValue
+    | Alias
+    | ForLoop
+    | MeasureInto
+    | Include
+    | DeclareBits
+    | IfOne
+    | Subroutine
+    | Invoke
+    | Unread
+)
 
 
 def _divide(a: float, b: float) -> float:
@@ -107,20 +156,41 @@ def _power(a: float, b: float) -> float:
     return a**b if isinstance(a, int) and isinstance(b, int) else estimate
 
 
+def _unsigned(a: float, bits: float | None = None) -> int:
+    if bits is None:
+        if a < 0:
+            raise InputError(f"{a} as a uint depends on the reader's word size; give one, as in uint[8]")
+        return int(a)
+    return int(a) % int(_power(2, whole(bits)))
+
+
+def _signed(a: float, bits: float | None = None) -> int:
+    if bits is not None and not -_power(2, whole(bits) - 1) <= int(a) < _power(2, whole(bits) - 1):
+        raise InputError(f"{a} does not fit an int[{bits}], and readers differ on the result; widen the type")
+    return int(a)
+
+
+def _remainder(a: float, b: float) -> float:
+    if a % b and (a < 0) != (b < 0):
+        raise InputError(f"readers differ on the sign of the remainder of {a} by {b}; make both positive")
+    return a % b
+
+
 FUNCTIONS: dict[str, Callable[..., float]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": _divide,
-    "%": operator.mod,
+    "%": _remainder,
     "**": _power,
     "<<": lambda a, b: whole(a) * _power(2, whole(b)),
     ">>": lambda a, b: whole(a) >> whole(b),
     "negative": operator.neg,
-    "int": int,
+    "int": _signed,
+    "uint": _unsigned,
     "float": float,
     "float32": lambda a: struct.unpack("f", struct.pack("f", a))[0],
-    "mod": operator.mod,
+    "mod": _remainder,
     "pow": _power,
     "ln": math.log,
     "ceiling": lambda a: float(math.ceil(a)),
@@ -154,6 +224,12 @@ def fold(expression: Expression, scope: Scope) -> Expression:
     except TypeError:
         raise InputError("a function has the wrong number of arguments") from None
     raise InputError("an expression has no finite real value; look for an overflow or a division by zero")
+
+
+def names_in(expression: Expression) -> set[str]:
+    if isinstance(expression, tuple):
+        return set().union(*map(names_in, expression[1:]))
+    return {expression} if isinstance(expression, str) else set()
 
 
 def evaluate(expression: Expression, scope: Scope) -> float:
