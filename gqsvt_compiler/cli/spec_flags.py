@@ -19,6 +19,7 @@ POLYNOMIAL_FLAGS = {
     "function": "inverse, evolution, cos, sin, sign, threshold, bandpass, filter, gibbs, power or sqrt",
     "expression": "a formula in x, such as 'exp(-x^2)'",
     "epsilon": "the absolute error allowed in a function",
+    "relative-epsilon": "the error allowed, as a share of the largest |f| on the spectrum",
     "variable": "matrix (f of A, the default) or normalized (f of A/alpha)",
     "time": "of evolution, cos and sin",
     "kappa": "of inverse and power: a bound on the condition number",

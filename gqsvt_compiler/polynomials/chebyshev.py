@@ -24,6 +24,18 @@ def maximum(a: ArrayLike) -> float:
     return sampling.circle_maximum(laurent(a))
 
 
+def operator_slope(a: NDArray) -> float:
+    """An L with ||f(Y) - f(Z)|| ≤ L ||Y - Z|| for all Hermitian Y and Z of norm at most 1.
+
+    f(Y) - f(Z) = Σ b_(|i|+|j|) T_|i|(Y) (Y - Z) T_|j|(Z) over all integers i and j, with b_l = a_(l+1) + a_(l+3) + ...
+    Each l > 0 has 4l such pairs. The sums b cancel wherever f is steep away from ±1, so L is far below Σ k² |a_k|.
+    """
+    b = np.zeros_like(a[1:])
+    for start in (0, 1):
+        b[start::2] = np.cumsum(a[start + 1 :: 2][::-1])[::-1]
+    return float(abs(b) @ np.maximum(1, 4.0 * np.arange(len(b))))
+
+
 def values(a: ArrayLike, y: ArrayLike) -> NDArray:
     """f at real points `y`, which may lie outside [-1, 1]."""
     return evaluator(np.asarray(a))(np.asarray(y))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.polynomials import chebyshev, sampling
-from gqsvt_compiler.polynomials.target import Target
+from gqsvt_compiler.polynomials.goal import Goal
 
 _NODES_PER_DEGREE = 3
 _LEAST_NODES = 96
@@ -20,43 +20,43 @@ _LEADING_ROWS = 64  # Coefficients just above the degree; the rest vary smoothly
 _ROWS_PER_UNKNOWN = 3
 
 
-def extension_fit(target: Target, degree: int) -> NDArray:
+def extension_fit(goal: Goal, degree: int) -> NDArray:
     count = sampling.fast_size(max(_LEAST_NODES, _NODES_PER_DEGREE * (degree + 1)))
-    used = count if target.parity is None else count // 2
+    used = count if goal.parity is None else count // 2
     y = np.sin(np.pi * np.arange(count - 1, count - 1 - 2 * used, -2) / (2 * count))
-    inside = target.holds(y)
-    known = target.at(y[inside])
-    samples = np.zeros(used, float if target.is_real and np.isrealobj(known) else complex)
+    inside = goal.holds(y)
+    known = goal.at(y[inside])
+    samples = np.zeros(used, float if goal.is_real and np.isrealobj(known) else complex)
     samples[inside] = known
 
     def series() -> NDArray:
-        whole = samples if target.parity is None else np.append(samples, (-1) ** target.parity * samples[::-1])
+        whole = samples if goal.parity is None else np.append(samples, (-1) ** goal.parity * samples[::-1])
         return chebyshev.from_nodes(whole)
 
-    ends = np.arccos(np.ravel(target.intervals))
-    reach = (3 * target.e_folds + 12) / (degree + 1)  # Room to fall from the height to epsilon, unhurried.
+    ends = np.arccos(np.ravel(goal.intervals))
+    reach = (3 * goal.e_folds + 12) / (degree + 1)  # Room to fall from the height to epsilon, unhurried.
     zones = (np.array([ends - reach, ends + reach]).T * count / np.pi).astype(int).clip(0, used)
     free = np.unique(np.concatenate([np.arange(*zone) for zone in zones]))
     free = free[~inside[free]]
     if len(free):
-        samples[free] = _free_values(target, degree, series(), free, used)
-    return chebyshev.with_parity(series()[: degree + 1], target.parity)
+        samples[free] = _free_values(goal, degree, series(), free, used)
+    return chebyshev.with_parity(series()[: degree + 1], goal.parity)
 
 
-def _free_values(target: Target, degree: int, base: NDArray, free: NDArray, used: int) -> NDArray:
+def _free_values(goal: Goal, degree: int, base: NDArray, free: NDArray, used: int) -> NDArray:
     count = len(base)
-    kept = target.orders(degree)
-    high, weights = _thinned(target.orders(count - 1)[len(kept) :], _ROWS_PER_UNKNOWN * len(free))
+    kept = goal.orders(degree)
+    high, weights = _thinned(goal.orders(count - 1)[len(kept) :], _ROWS_PER_UNKNOWN * len(free))
     weights *= np.sqrt(used / 2)  # Parseval: rows now measure errors at nodes.
     turns = np.outer(high, 2 * free + 1) % (4 * count)  # Reduced as integers, so no accuracy is lost.
     tail = np.cos(turns * (np.pi / (2 * count))) * (2 / used)
 
-    pins = _pins(target, degree)
+    pins = _pins(goal, degree)
     angles, nodes = np.arccos(pins)[:, None], np.pi * (free + 0.5) / count
     response = (_cosine_sum(kept, angles - nodes) + _cosine_sum(kept, angles + nodes) - (kept[0] == 0)) / used
-    shortfall = target.at(pins) - chebyshev.values(base[: degree + 1], pins)
+    shortfall = goal.at(pins) - chebyshev.values(base[: degree + 1], pins)
 
-    penalty = _PENALTY * target.epsilon / max(target.height, target.epsilon)
+    penalty = _PENALTY * goal.epsilon / max(goal.height, goal.epsilon)
     matrix = np.vstack([weights[:, None] * tail, _EDGE_WEIGHT * response, penalty * np.eye(len(free))])
     wanted = np.concatenate([-weights * base[high], _EDGE_WEIGHT * shortfall, np.zeros(len(free))])
     # With the right-hand sides as its last columns, R alone solves the problem.
@@ -74,9 +74,9 @@ def _thinned(orders: NDArray, count: int) -> tuple[NDArray, NDArray]:
     return orders[chosen], np.sqrt(np.gradient(chosen))
 
 
-def _pins(target: Target, degree: int) -> NDArray:
+def _pins(goal: Goal, degree: int) -> NDArray:
     pins = []
-    for low, high in target.intervals:
+    for low, high in goal.intervals:
         first, last = np.arccos(high), np.arccos(low)
         steps = _EDGE_STEPS * min(1 / (degree + 1), (last - first) / (2 * _EDGE_STEPS[-1]))
         pins.append(np.cos([first + steps, last - steps]).clip(low, high))

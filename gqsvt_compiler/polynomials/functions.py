@@ -20,6 +20,7 @@ class Shape:
 
     f is discontinuous at `jumps`, and promises nothing within `gap` of them. A filter has the `peak` (centre,
     half-width). `pole` says that f is unbounded near 0, and `frequency` how fast it oscillates.
+    `time` is t where f is exp(-i t u).
     """
 
     at: Callable[[NDArray, float], NDArray]
@@ -31,6 +32,7 @@ class Shape:
     kappa: float | None = None
     is_inverse: bool = False
     frequency: float = 0.0
+    time: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,7 @@ def _power(exponent: float, kappa: float | None = None) -> Shape:
 
 
 def _evolution(time: float) -> Shape:
-    return Shape(lambda u, _: np.exp(-1j * (time * u)), None if time else 0, frequency=abs(time))
+    return Shape(lambda u, _: np.exp(-1j * (time * u)), None if time else 0, frequency=abs(time), time=time)
 
 
 def _cos(time: float = 1.0) -> Shape:

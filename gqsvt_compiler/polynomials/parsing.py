@@ -19,7 +19,11 @@ from gqsvt_compiler.text.messages import suggestion
 
 _SOURCES = ("monomial", "chebyshev", "function", "expression")
 _VARIABLE = Parameter("variable", "what f is applied to", False, choices=("matrix", "normalized"))
-_EPSILON = Parameter("epsilon", "the absolute error allowed, such as 1e-6", least=0)
+_EPSILON = Parameter(
+    "epsilon", "the absolute error allowed, such as 1e-6 (or give polynomial.relative_epsilon)", least=0
+)
+_RELATIVE = Parameter("relative_epsilon", "the error allowed, as a share of max|f| on the spectrum", above=0)
+_COMMON = (_VARIABLE.name, _EPSILON.name, _RELATIVE.name)
 
 
 def parse_polynomial(table: Mapping[str, object]) -> Request:
@@ -81,16 +85,24 @@ def _named(name: str, table: Mapping[str, object]) -> Request:
 
 
 def _function(shape: Shape, label: str, table: Mapping[str, object]) -> Function:
-    epsilon = _read(_EPSILON, table)
-    if epsilon == 0:
+    relative = _relative_epsilon(table)
+    epsilon = 0.0 if relative and "epsilon" not in table else _read(_EPSILON, table)
+    if epsilon == 0 and not relative:
         raise InputError("polynomial.epsilon must be more than 0 for a function, which is only approximated")
-    return Function(epsilon, _is_normalized(table), shape, label)
+    return Function(epsilon, _is_normalized(table), shape, label, relative_epsilon=relative)
 
 
 def _series(kind: type, c: NDArray, table: Mapping[str, object], offset: float = 0, factor: float = 1) -> Series:
     limits.require(len(c) - 1, limits.DEGREE, "the polynomial's degree")
     epsilon = _read(_EPSILON, table) if "epsilon" in table else 0.0
-    return Series(epsilon, _is_normalized(table), c, kind, offset, factor)
+    return Series(epsilon, _is_normalized(table), c, kind, offset, factor, relative_epsilon=_relative_epsilon(table))
+
+
+def _relative_epsilon(table: Mapping[str, object]) -> float:
+    share = _read(_RELATIVE, table) if _RELATIVE.name in table else 0.0
+    if share >= 1:
+        raise InputError(f"polynomial.relative_epsilon must be less than 1, not {share:g}; 0.01 allows 1%")
+    return share
 
 
 def _mapping(series: Any) -> tuple[float, float]:
@@ -130,12 +142,12 @@ def _read(parameter: Parameter, table: Mapping[str, object]) -> Any:
 
 
 def _refuse_unknown(table: Mapping[str, object], own: list[str], context: str) -> None:
-    known = list(dict.fromkeys([*own, _VARIABLE.name, _EPSILON.name]))
+    known = list(dict.fromkeys([*own, *_COMMON]))
     for key in table:
         if key not in known:
             raise InputError(
                 f"polynomial.{key} is not a key{context}{suggestion(key, known) or ';'} "
-                f"the keys are {', '.join(known if context else [*_SOURCES, _VARIABLE.name, _EPSILON.name])}"
+                f"the keys are {', '.join(known if context else [*_SOURCES, *_COMMON])}"
             )
 
 

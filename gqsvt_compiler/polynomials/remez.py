@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.polynomials import chebyshev
-from gqsvt_compiler.polynomials.target import Target
+from gqsvt_compiler.polynomials.goal import Goal
 
 LARGEST_SYSTEM = 640  # Unknown coefficients. An exchange costs their cube; past this the extension fit stands.
 _ROUNDS = 60
@@ -18,14 +18,14 @@ _SLACK = 0.99  # Covers that, and the tolerance below.
 _TOLERANCE = 1.003
 
 
-def remez_fit(target: Target, degree: int, cap: float) -> NDArray | None:
+def remez_fit(goal: Goal, degree: int, cap: float) -> NDArray | None:
     """Such a series, or None if there is none or the exchange does not settle."""
-    orders = target.orders(degree)
-    y, wanted, allowed, edges = _grid(target, degree, cap)
+    orders = goal.orders(degree)
+    y, wanted, allowed, edges = _grid(goal, degree, cap)
     if len(y) <= len(orders):
         return None
     angles = np.arccos(y)
-    reference = _first_reference(angles, edges, len(orders) + 1, target.parity)
+    reference = _first_reference(angles, edges, len(orders) + 1, goal.parity)
     signs = (-1.0) ** np.arange(len(reference))
     a = np.zeros(orders[-1] + 1)
     for _ in range(_ROUNDS):
@@ -47,7 +47,7 @@ def remez_fit(target: Target, degree: int, cap: float) -> NDArray | None:
     return None
 
 
-def _grid(target: Target, degree: int, cap: float) -> tuple[NDArray, NDArray, NDArray, NDArray]:
+def _grid(goal: Goal, degree: int, cap: float) -> tuple[NDArray, NDArray, NDArray, NDArray]:
     """Points from y = 1 down, the value wanted and the error allowed at each, and which end an interval."""
 
     def spread(low: float, high: float) -> NDArray:
@@ -55,18 +55,18 @@ def _grid(target: Target, degree: int, cap: float) -> tuple[NDArray, NDArray, ND
         count = int(_DENSITY * (degree + 1) * (last - first)) + 33
         return np.cos(first + (last - first) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2).clip(low, high)
 
-    ends = np.ravel(target.intervals)
-    y = np.unique(np.concatenate([ends, *(spread(*band) for band in target.intervals + target.gaps)]))[::-1]
-    y = y[target.holds(y) | (abs(y[:, None] - ends).min(axis=1) > 1e-14)]  # A gap's end is the interval's.
-    if target.parity == 1:
+    ends = np.ravel(goal.intervals)
+    y = np.unique(np.concatenate([ends, *(spread(*band) for band in goal.intervals + goal.gaps)]))[::-1]
+    y = y[goal.holds(y) | (abs(y[:, None] - ends).min(axis=1) > 1e-14)]  # A gap's end is the interval's.
+    if goal.parity == 1:
         y = y[y > 1e-14]  # Every odd series is 0 at 0.
-    inside = target.holds(y)
+    inside = goal.holds(y)
     wanted = np.zeros(len(y))
-    wanted[inside] = target.at(y[inside]).real
+    wanted[inside] = goal.at(y[inside]).real
     # Away from the intervals the cap takes the slack too, so that the true maximum stays below it.
-    distance = abs(np.arccos(y)[:, None] - np.arccos(ends)).min(axis=1) * (degree + 1) / target.e_folds
+    distance = abs(np.arccos(y)[:, None] - np.arccos(ends)).min(axis=1) * (degree + 1) / goal.e_folds
     ceiling = cap * (1 - (1 - _SLACK) * np.minimum(1, distance) ** 2)
-    return y, wanted, np.where(inside, _SLACK * target.epsilon, ceiling), np.flatnonzero(np.isin(y, ends))
+    return y, wanted, np.where(inside, _SLACK * goal.epsilon, ceiling), np.flatnonzero(np.isin(y, ends))
 
 
 def _first_reference(angles: NDArray, edges: NDArray, count: int, parity: int | None) -> NDArray:

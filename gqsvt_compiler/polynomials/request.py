@@ -1,20 +1,23 @@
 """What the user asked for, where it must hold, and what comes back."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from gqsvt_compiler.polynomials import chebyshev
 
 Intervals = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """The circuit evaluates a series in y = x / `alpha`; variable = "normalized" means x / `unit`.
+    """The circuit evaluates a series in y = (x - `shift`) / `alpha`; variable = "normalized" means x / `unit`.
 
-    `intervals`, in the matrix's units, hold every x at which f is applied; None means [-alpha, alpha], or
-    [0, alpha] if `parity` is set. `parity` demands a series of that parity. `points`, the exact spectrum,
+    `intervals`, in the matrix's units, hold every x at which f is applied; None means all y in [-1, 1], or
+    in [0, 1] if `parity` is set. `parity` demands a series of that parity. `points`, the exact spectrum,
     serve to refuse a request or to choose a default gap: the series holds on the whole of the intervals.
     """
 
@@ -23,23 +26,69 @@ class Domain:
     intervals: Intervals | None
     parity: int | None = None
     points: NDArray | None = None
+    shift: float = 0.0
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """What is known of a series too long to write out. `slope` estimates its steepest change with y."""
+
+    degree: int
+    parity: int | None
+    real: bool
+    maximum: float
+    slope: float
 
 
 @dataclass(frozen=True, eq=False)
 class Approximation:
-    """Σ `chebyshev`[j] T_j(x / alpha) is within `error` of f(x) on the domain's intervals."""
+    """Σ `chebyshev`[j] T_j(y) is within `error` of f(x) on the domain's intervals. A `sketch` has no coefficients."""
 
     chebyshev: NDArray
     error: float
     warnings: tuple[str, ...] = ()
+    sketch: Sketch | None = None
+
+    @property
+    def is_sketch(self) -> bool:
+        return self.sketch is not None
+
+    @property
+    def degree(self) -> int:
+        return self.sketch.degree if self.sketch else len(self.chebyshev) - 1
+
+    @cached_property
+    def parity(self) -> int | None:
+        """0 or 1 if the series has only terms of its degree's parity, else None."""
+        if self.sketch:
+            return self.sketch.parity
+        return None if self.chebyshev[1 - self.degree % 2 :: 2].any() else self.degree % 2
+
+    @property
+    def real(self) -> bool:
+        return self.sketch.real if self.sketch else np.isrealobj(self.chebyshev)
+
+    @cached_property
+    def maximum(self) -> float:
+        """Of the series' size on [-1, 1]."""
+        return self.sketch.maximum if self.sketch else chebyshev.maximum(self.chebyshev)
+
+    @cached_property
+    def slope(self) -> float:
+        """An L with ||p(Y) - p(Z)|| ≤ L ||Y - Z|| for Hermitian Y, Z of norm at most 1; for a sketch, a guess."""
+        return self.sketch.slope if self.sketch else chebyshev.operator_slope(self.chebyshev)
 
 
 @dataclass(frozen=True, eq=False)
 class Request(ABC):
-    """A polynomial or a function f, and the absolute error `epsilon` allowed in it (0 if none is)."""
+    """A polynomial or a function f, and the absolute error `epsilon` allowed in it (0 if none is).
+
+    `relative_epsilon` is a share of max|f| on the spectrum, which must be turned into `epsilon` before a fit.
+    """
 
     epsilon: float
     normalized: bool
+    relative_epsilon: float = field(default=0.0, kw_only=True)
 
     @property
     @abstractmethod

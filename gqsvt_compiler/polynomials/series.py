@@ -69,7 +69,10 @@ class Series(Request):
         return self.kind(c)(w.astype(float))
 
     def expand(self, domain: Domain) -> Approximation:
-        """f on all of [-alpha, alpha], as a Chebyshev series in x / alpha."""
+        """f as a Chebyshev series in y, on all of [-1, 1]."""
+        if domain.shift:
+            offset = self.offset + self.factor * domain.shift / self.divisor(domain.unit)
+            return replace(self, offset=offset).expand(replace(domain, shift=0.0))
         stretch = np.longdouble(domain.alpha) / self.divisor(domain.unit) * self.factor
         kept = chebyshev.with_parity(self.coefficients[: self.degree + 1], self.parity)
         dropped = self.coefficients - np.pad(kept, (0, len(self.coefficients) - len(kept)))

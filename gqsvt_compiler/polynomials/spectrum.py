@@ -1,11 +1,12 @@
 """Where a function must be matched: the known intervals, less the bands in which it promises nothing."""
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials.functions import ZERO, Shape
+from gqsvt_compiler.polynomials.goal import merged
 from gqsvt_compiler.polynomials.request import Domain, Intervals
-from gqsvt_compiler.polynomials.target import merged
 
 _AGREEMENT = 1e-9  # A stated bound and a computed one that differ by this fraction are the same.
 
@@ -15,19 +16,20 @@ class Spectrum:
 
     def __init__(self, domain: Domain, divisor: float) -> None:
         self.alpha = domain.alpha / divisor
+        self.shift = domain.shift / divisor
         self.size = domain.unit / divisor
         self.warnings: list[str] = []
         self._parity = domain.parity
-        whole = ((-domain.alpha if domain.parity is None else 0.0, domain.alpha),)
+        whole = ((domain.shift - domain.alpha if domain.parity is None else 0.0, domain.shift + domain.alpha),)
         ends = np.array(whole if domain.intervals is None else domain.intervals, dtype=float) / divisor
-        ends = ends.reshape(-1, 2).clip(-self.alpha, self.alpha)
+        ends = ends.reshape(-1, 2).clip(self.shift - self.alpha, self.shift + self.alpha)
         # Rounding about a zero eigenvalue is cleared, but not a tiny bound that keeps the spectrum off 0.
         tiny = abs(ends) <= ZERO * self.alpha
         ends[tiny & (ends[:, :1] * ends[:, 1:] <= 0)] = 0.0
         self.intervals = merged(map(tuple, ends.tolist()))
         self.points = None
         if domain.points is not None:
-            self.points = (np.ravel(domain.points) / divisor).clip(-self.alpha, self.alpha)
+            self.points = (np.ravel(domain.points) / divisor).clip(self.shift - self.alpha, self.shift + self.alpha)
             if any(low <= 0 <= high for low, high in self.intervals):
                 self.points[abs(self.points) <= ZERO * self.alpha] = 0.0
 
@@ -35,6 +37,10 @@ class Spectrum:
     def reaches_zero(self) -> bool:
         """Whether non-zero values may lie as near to 0 as they like."""
         return any(low <= 0 <= high and low < high for low, high in self.intervals)
+
+    def y(self, u: ArrayLike) -> NDArray:
+        """The series' variable at values of f's own."""
+        return ((np.asarray(u) - self.shift) / self.alpha).clip(-1, 1)
 
     def restrict_to(self, shape: Shape) -> None:
         if shape.frequency and self.intervals and self._parity in (None, shape.parity):
@@ -113,7 +119,7 @@ class Spectrum:
                 for low, high in pieces
                 if core is None or max(center - low, high - center) > core
             ),
-            default=2 * self.alpha + abs(center),
+            default=2 * self.alpha + abs(center - self.shift),
         )
 
     def _without(self, center: float, gap: float, core: float | None) -> Intervals:

@@ -1,4 +1,4 @@
-"""An approximation problem in y = x / alpha, and the dense check that judges every candidate."""
+"""An approximation problem in y = (x - shift) / alpha, and the dense check that judges every candidate."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -32,10 +32,10 @@ def merged(intervals: Iterable[tuple[float, float]]) -> Intervals:
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class Goal:
     """Find a series within `epsilon` of `f` on `intervals`, and small on the rest of [-1, 1].
 
-    With a `parity`, the intervals are non-negative. `points` are checked too; `alpha` is for messages.
+    With a `parity`, the intervals are non-negative. `points` are checked too; `alpha` and `shift` are for messages.
     """
 
     f: Callable[[NDArray], NDArray]
@@ -44,6 +44,7 @@ class Target:
     alpha: float
     points: NDArray
     parity: int | None = None
+    shift: float = 0.0
     _grids: dict[int, list[tuple[slice, NDArray]]] = field(default_factory=dict, init=False, repr=False)
 
     def at(self, y: NDArray) -> NDArray:
@@ -51,10 +52,13 @@ class Target:
         out = self.f(y)
         if not np.isfinite(out).all():
             raise InputError(
-                f"f is not finite at x = {y[~np.isfinite(out)][0] * self.alpha:.6g}, where the spectrum "
+                f"f is not finite at x = {self.x(y[~np.isfinite(out)][0]):.6g}, where the spectrum "
                 "may lie; if it does not, bound it by matrix.eigenvalues = [lo, hi] or matrix.sigma_min"
             )
         return out
+
+    def x(self, y: float) -> float:
+        return self.shift + y * self.alpha
 
     def holds(self, y: NDArray) -> NDArray:
         return np.any([(low <= y) & (y <= high) for low, high in self.intervals], axis=0)
@@ -87,7 +91,7 @@ class Target:
     def orders(self, degree: int) -> NDArray:
         return np.arange(self.parity or 0, degree + 1, 1 if self.parity is None else 2)
 
-    def folded(self, parity: int) -> "Target":
+    def folded(self, parity: int) -> "Goal":
         """The problem on |y|, for a series of that parity. If y has both signs, f must have the parity."""
         flipped = self.intervals[-1][1] <= 0
         return replace(
@@ -95,6 +99,7 @@ class Target:
             f=(lambda y: (-1) ** parity * self.f(-y)) if flipped else self.f,
             intervals=merged((max(0.0, low, -high), max(-low, high)) for low, high in self.intervals),
             points=abs(self.points),
+            alpha=-self.alpha if flipped else self.alpha,
             parity=parity,
         )
 
