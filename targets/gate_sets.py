@@ -4,46 +4,27 @@ import re
 from collections.abc import Collection, Iterable
 
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.targets.gates import GATES
+from gqsvt_compiler.targets.gate_record import GateRole
+from gqsvt_compiler.targets.gates import GATES, with_role
 from gqsvt_compiler.text.messages import quoted, suggestion
 
-ENTANGLERS = ("cx", "cz", "ecr", "cy", "rzz", "zz", "ms", "rxx", "ryy", "rzx", "cp", "iswap", "sqrt_iswap")
-PARTIAL_ENTANGLERS = ("rzz", "zz", "ms", "rxx", "ryy", "rzx")
-Z_ROTATIONS = ("rz", "p", "u1")
-ANY_UNITARY = ("u", "phased_xz")
-EQUATORIAL = ("r", "prx", "u1q", "u3")
+ENTANGLERS = with_role(GateRole.CONTROLLED, GateRole.PAIR_ROTATION, GateRole.DRESSED)
+PARTIAL_ENTANGLERS = with_role(GateRole.PAIR_ROTATION)
+ANY_UNITARY = with_role(GateRole.EULER, GateRole.PHASED_XZ)
+EQUATORIAL = with_role(GateRole.PULSE, GateRole.EULER_PULSE)
 # A rotation about one axis, and the gates that can turn that axis by a right angle.
 AXIS_TURNERS = {
-    **dict.fromkeys(Z_ROTATIONS, ("rx", "ry", "sx", "h", "sxdg", "gpi2")),
-    "rx": ("ry", "h", "s", "sdg"),
-    "ry": ("sx", "s", "sdg", "sxdg"),
+    rotation: tuple(name for name, gate in GATES.items() if GATES[rotation].axes in gate.turns)
+    for rotation in with_role(GateRole.ROTATION, GateRole.PHASE_SHIFT)
 }
+Z_ROTATIONS = tuple(rotation for rotation in AXIS_TURNERS if GATES[rotation].axes == "z")
 
 _NOT_TYPOS = ("swap", "cswap", "ccx", "ccz", "crx", "cry", "crz", "csx")
 _SPELLINGS = {
-    "cnot": "cx",
-    "not": "x",
-    "hadamard": "h",
-    "v": "sx",
-    "sqrtx": "sx",
-    "vi": "sxdg",
-    "si": "sdg",
-    "sdag": "sdg",
-    "ti": "tdg",
-    "tdag": "tdg",
-    "phase": "p",
-    "phaseshift": "p",
-    "phasedx": "r",
-    "phasedrx": "prx",
-    "phxz": "phased_xz",
-    "cphase": "cp",
-    "cphaseshift": "cp",
-    "xx": "rxx",
-    "yy": "ryy",
-    "zzphase": "rzz",
-    "xxphase": "rxx",
-    "siswap": "sqrt_iswap",
-    **{name.replace("_", ""): name for name in GATES if GATES[name].qubits < 3},
+    spelling: name
+    for name, gate in GATES.items()
+    if gate.qubits < 3  # Routing knows only pairs, so the Toffoli belongs to the built-in fault-tolerant target.
+    for spelling in (name.replace("_", ""), *gate.spellings.split())
 }
 
 

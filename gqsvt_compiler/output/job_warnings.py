@@ -21,7 +21,7 @@ def job_warnings(
         "depth": report["depth"] + ("post_selection" in report),  # The final measurements take a layer.
         "bytes": size_in_bytes or 0,
     }
-    warnings = [target.cautions[dialect]] if dialect in target.cautions else []
+    warnings = [target.cautions[dialect]] if dialect and dialect in target.cautions else []
     for quantity, amount in amounts.items():
         bounds = sorted(
             (limit.most[quantity], limit.service) for limit in target.job_limits if _binds(limit, quantity, dialect)

@@ -14,7 +14,7 @@ from gqsvt_compiler.output.dialects import IONQ_GATES
 from gqsvt_compiler.passes.ir.ops import Fan, Measure, Native, Op, Phase, value_of
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.targets import Target
-from gqsvt_compiler.targets.gates import GATES, gate_matrix
+from gqsvt_compiler.targets.gates import GATES, gate_matrix, names_in
 
 if TYPE_CHECKING:
     import qiskit
@@ -51,7 +51,9 @@ class _QiskitWriter:
     def __init__(self, circuit: qiskit.QuantumCircuit) -> None:
         from qiskit.circuit.library import get_standard_gate_name_mapping
 
-        self.circuit, self.standard = circuit, get_standard_gate_name_mapping()
+        standard = get_standard_gate_name_mapping()
+        self.circuit = circuit
+        self.classes = {name: standard[own].base_class for name, own in names_in("qiskit").items()}
         self.gate = functools.lru_cache(_REMEMBERED_GATES)(self._gate)
 
     def extend(self, ops: Iterable[Op], parameters: Sequence[float]) -> None:
@@ -78,8 +80,8 @@ class _QiskitWriter:
         from qiskit.circuit import Gate, QuantumCircuit
         from qiskit.circuit.library import UnitaryGate
 
-        if standard := self.standard.get({"prx": "r", "u1q": "r"}.get(name, name)):
-            return standard.base_class(*values)
+        if name in self.classes:
+            return self.classes[name](*values)
         width = GATES[name].qubits
         gate = Gate(name, width, [value / math.tau if name in IONQ_GATES else value for value in values])
         definition = QuantumCircuit(width)

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from gqsvt_compiler.passes.ir.ops import Native
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.targets import Target
-
-# Hardware turns about Z by shifting the phase of later pulses, which costs nothing.
-_VIRTUAL = frozenset(("rz", "p", "u1", "z", "s", "sdg", "t", "tdg"))
+from gqsvt_compiler.targets.gate_sets import ANY_UNITARY
+from gqsvt_compiler.targets.gates import GATES
 
 
 def estimate_fidelity(program: Program, target: Target, *, measure: Sequence[int] = ()) -> float | None:
@@ -29,8 +28,8 @@ def estimate_fidelity(program: Program, target: Target, *, measure: Sequence[int
 def _error(gate: Native, target: Target) -> float:
     if len(gate.qubits) == 2:
         return target.edge_error(*gate.qubits)
-    is_virtual = gate.name in _VIRTUAL and not target.is_clifford_t
-    is_virtual |= gate.name in ("phased_xz", "u") and gate.parameters[0] == 0
+    is_virtual = GATES[gate.name].virtual and not target.is_clifford_t
+    is_virtual |= gate.name in ANY_UNITARY and gate.parameters[0] == 0  # Without a tilt it turns about Z.
     return 0.0 if is_virtual else target.qubit_error(*gate.qubits)
 
 

@@ -7,22 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir.matrices import H, S, X, Z, rotation
-from gqsvt_compiler.passes.ir.ops import CX, Native, Op, Phase, Unitary, gate, inverse
+from gqsvt_compiler.passes.ir.ops import CX, Native, Op, Phase, Unitary, gate
 from gqsvt_compiler.passes.synthesis import euler
+from gqsvt_compiler.targets.gate_record import GateRole
+from gqsvt_compiler.targets.gates import GATES
 
 # The Pauli that a gate commutes with on each of its qubits. For ms that holds while its phases are 0.
-COMMUTES_WITH = {
-    "cx": "zx",
-    "cy": "zy",
-    "cz": "zz",
-    "cp": "zz",
-    "rzz": "zz",
-    "zz": "zz",
-    "rzx": "zx",
-    "rxx": "xx",
-    "ryy": "yy",
-    "ms": "xx",
-}
+COMMUTES_WITH = {name: record.axes for name, record in GATES.items() if len(record.axes) == 2}
 
 _FROM_Z: dict[str, NDArray] = {"x": H, "y": S @ H}
 
@@ -36,29 +27,25 @@ def cx_as(name: str, *, backwards: bool) -> list[Op]:
 
 
 def _cz_as(name: str, a: int, b: int) -> list[Op]:
-    if name in ("cx", "cy", "cz", "cp"):
-        return _along_z(Native(name, (a, b), (math.pi,) if name == "cp" else ()))
+    if GATES[name].role is GateRole.CONTROLLED:
+        return _along_z(Native(name, (a, b), (math.pi,) * GATES[name].parameters))
     quarter = rotation("z", -math.pi / 2)
     return [*_quarter_zz_as(name, a, b), gate(quarter, a), gate(quarter, b), Phase(-math.pi / 4)]
 
 
 def _quarter_zz_as(name: str, a: int, b: int) -> list[Op]:
     """exp(-i pi/4 ZZ)."""
-    native = Native(name, (a, b))
-    if name == "ecr":  # It is a quarter ZX rotation, then X on the first qubit.
-        return [gate(H, b), native, gate(X, a), gate(H, b)]
-    if name == "sqrt_iswap":  # An X between two of them cancels their YY parts and leaves exp(i pi/4 XX).
-        into = [gate(H @ X, a), gate(H, b)]
-        return [*into, native, gate(X, a), native, gate(X, a), *inverse(into)]
-    if name == "iswap":  # Conjugating by it turns X on the first qubit into -ZY.
-        undo: list[Op] = [gate(Z, a), native, gate(Z, a)]
-        middle = gate(rotation("x", -math.pi / 2), a)
-        return [gate(S @ H, b), native, middle, *undo, gate((S @ H).conj().T, b)]
-    return _zz_as(name, math.pi / 2, a, b)
+    if GATES[name].role is GateRole.PAIR_ROTATION:
+        return _zz_as(name, math.pi / 2, a, b)
+    first, *others = ([gate(on_a, a), gate(on_b, b)] for on_a, on_b in GATES[name].dressing)
+    ops: list[Op] = [*first]
+    for layer in others:
+        ops += [Native(name, (a, b)), *layer]
+    return ops
 
 
 def _zz_as(name: str, angle: float, a: int, b: int) -> list[Op]:
-    return _along_z(Native(name, (a, b), (0.0, 0.0, angle) if name == "ms" else (angle,)))
+    return _along_z(Native(name, (a, b), (*[0.0] * (GATES[name].parameters - 1), angle)))
 
 
 def _along_z(native: Native) -> list[Op]:

@@ -13,6 +13,7 @@ from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Angle
 from gqsvt_compiler.passes.synthesis.euler import IDENTITY, SNAP, Euler, Matrix, euler, plain, seen_from, snapped
 from gqsvt_compiler.targets import gate_sets
+from gqsvt_compiler.targets.gate_record import GateRole
 from gqsvt_compiler.targets.gates import GATES, gate_matrix
 
 PI, HALF_PI = math.pi, math.pi / 2
@@ -87,7 +88,7 @@ def _write_z(out: Spelling, gate: str, angle: Parameter | None, shift: float = 0
     if angle is None:
         out.left_over = shift
     elif (angle := out.wrapped(shifted(angle, shift))) != 0:
-        out.add(gate, angle, phase=scaled(angle, -0.5) if gate in ("p", "u1") else 0.0)
+        out.add(gate, angle, phase=scaled(angle, -0.5) if GATES[gate].role is GateRole.PHASE_SHIFT else 0.0)
 
 
 class AnyUnitary(Basis):
@@ -103,7 +104,7 @@ class AnyUnitary(Basis):
         total = out.wrapped(shifted(0.0 if last is None else last, first))
         if tilt == 0 and total == 0:
             return
-        if self.gate == "phased_xz":
+        if GATES[self.gate].role is GateRole.PHASED_XZ:
             out.add(self.gate, tilt, total, periodic(-first), phase=scaled(shifted(total, tilt), -0.5))
         else:
             lam = first + HALF_PI if tilt else 0.0
@@ -119,7 +120,7 @@ class Equatorial(Basis):
     def pulse(self, out: Spelling, tilt: float, phi: Parameter) -> None:
         if tilt < 0:
             tilt, phi = -tilt, shifted(phi, PI)
-        if self.gate == "u3":  # Readers agree on its phase only when the last two angles cancel.
+        if GATES[self.gate].role is GateRole.EULER_PULSE:  # Its last two angles must cancel.
             phi = periodic(shifted(phi, -HALF_PI))
             out.add(self.gate, tilt, phi, scaled(phi, -1))
         else:
@@ -179,8 +180,8 @@ class AxisAndTurner(Basis):
 
     def __init__(self, z_gate: str, turner: str, gates: Collection[str]) -> None:
         self.z_gate, self.turner = z_gate, turner
-        self.axis = {"rx": "x", "ry": "y"}.get(z_gate, "z")
-        self.is_continuous = turner in ("rx", "ry")
+        self.axis = GATES[z_gate].axes
+        self.is_continuous = GATES[turner].role is GateRole.ROTATION
         self.parameters = (HALF_PI if self.is_continuous else 0.0,) * GATES[turner].parameters
         self.quarter = self._angles(turner, self.parameters)
         flips = [(name, self._angles(name, ())) for name in "xyz" if name in gates and name != self.axis]
