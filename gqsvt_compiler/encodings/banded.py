@@ -28,9 +28,7 @@ from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE
 from gqsvt_compiler.passes.synthesis.state import prepare_state
-from gqsvt_compiler.problem.model import Banded
-
-DIAGONALS = 4096
+from gqsvt_compiler.problem.kinds.banded import DIAGONALS, Banded
 
 # Each summand of the shift's length, with the qubit that switches it on, or none if it is always on.
 Summands = list[tuple[int, tuple[int, ...]]]

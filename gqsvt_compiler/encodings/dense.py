@@ -9,21 +9,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Multiplexor, Op, gate, inverse
-from gqsvt_compiler.problem.spectra import ROUNDING, is_hermitian, qubits_for, rank
-
-
-def norm_or_alpha(entries: NDArray, alpha: float | None) -> float:
-    """The user's alpha if there is one, else the norm."""
-    _require_size(entries)
-    norm = float(np.linalg.norm(entries, 2))
-    if alpha is not None and alpha < norm * (1 - ROUNDING):
-        raise InputError(f"matrix.alpha is {alpha!r}, below the matrix's norm {norm!r}; raise it or leave it out")
-    return alpha or norm or 1.0
+from gqsvt_compiler.problem.kinds.dense import norm_or_alpha
+from gqsvt_compiler.problem.spectra import is_hermitian, qubits_for, rank
 
 
 def encode_dense(entries: NDArray, alpha: float | None = None) -> BlockEncoding:
@@ -34,7 +24,7 @@ def encode_dense(entries: NDArray, alpha: float | None = None) -> BlockEncoding:
         return encode_diagonal(entries.diagonal().real, system, alpha)
     values, vectors = np.linalg.eigh(entries / 2 + entries.conj().T / 2)
     into = _basis(vectors.conj().T, system)
-    return replace(encode_diagonal(values, system, alpha), before=into, after=tuple(inverse(into)))
+    return replace(encode_diagonal(values, system, alpha), before=into, after=tuple(inverse(into)), diagonalised=True)
 
 
 def encode_singular_values(entries: NDArray, alpha: float | None = None) -> BlockEncoding:
@@ -42,16 +32,8 @@ def encode_singular_values(entries: NDArray, alpha: float | None = None) -> Bloc
     alpha, system = norm_or_alpha(entries, alpha), qubits_for(entries.shape)
     left, values, right = np.linalg.svd(entries)
     values[rank(values) :] = 0
-    return replace(encode_diagonal(values, system, alpha), before=_basis(right, system), after=_basis(left, system))
-
-
-def _require_size(entries: NDArray) -> None:
-    limits.require(
-        max(entries.shape),
-        limits.DENSE_ENCODING_DIMENSION,
-        "the dimension of the dense matrix",
-        "set matrix.encoding = 'sparse' or 'fable', or give it as a Pauli sum, a band or your own circuit",
-    )
+    before, after = _basis(right, system), _basis(left, system)
+    return replace(encode_diagonal(values, system, alpha), before=before, after=after, diagonalised=True)
 
 
 def encode_diagonal(values: NDArray, system: int, alpha: float) -> BlockEncoding:

@@ -1,20 +1,19 @@
 """The block encodings on offer for each kind of matrix."""
 
-import math
 from dataclasses import replace
 
 from gqsvt_compiler.encodings import combinations
 from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.banded import encode_banded
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.encodings.dense import encode_dense, norm_or_alpha
+from gqsvt_compiler.encodings.dense import encode_dense
 from gqsvt_compiler.encodings.fable import encode_fable
 from gqsvt_compiler.encodings.oracle import encode_oracle
 from gqsvt_compiler.encodings.pauli import encode_pauli
 from gqsvt_compiler.encodings.sparse import encode_sparse
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.problem import facts, model
-from gqsvt_compiler.problem.model import Matrix
+from gqsvt_compiler.problem.kinds import Derived, Matrix, Nested
 from gqsvt_compiler.problem.shapes import shape
 
 
@@ -38,7 +37,9 @@ def encode(matrix: Matrix, allowance: Allowance) -> list[BlockEncoding]:
             return encode_oracle(matrix)
         case model.Adjoint():
             return [each.adjoint() for each in encode(matrix.part, allowance)]
-        case facts.Compiled():
+        case Derived():
+            return encode(matrix.equivalent, allowance)
+        case Nested():
             return matrix.encodings(allowance)
     options = [encode(child, replace(allowance, variations=0, error=0.0)) for child in facts.children(matrix)]
     controlled = isinstance(matrix, model.Sum)
@@ -66,20 +67,4 @@ def _combine(matrix: Matrix, parts: list[BlockEncoding]) -> BlockEncoding:
 
 
 def nominal_alpha(matrix: Matrix) -> float:
-    """The alpha of the textbook encoding. `variable = "normalized"` divides by it, whatever the circuit uses.
-
-    So a spec means one function on every device, although grouping Pauli terms may reach a smaller alpha.
-    """
-    parts = [nominal_alpha(child) for child in facts.children(matrix)]
-    match matrix:
-        case model.Dense():
-            return norm_or_alpha(matrix.entries, matrix.alpha)
-        case model.PauliSum():
-            return math.fsum(map(abs, matrix.terms.values())) or 1.0
-        case model.Oracle() | model.Unspecified():
-            return matrix.alpha
-        case model.Sum():
-            return math.fsum(abs(w) * part for w, part in zip(matrix.weights, parts, strict=True)) or 1.0
-        case model.Product() | model.Tensor() | model.Adjoint():
-            return math.prod(parts)
-    return max(each.alpha for each in encode(matrix, Allowance(qubits=0)))
+    return matrix.nominal_alpha

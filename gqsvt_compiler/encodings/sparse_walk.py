@@ -3,9 +3,6 @@
 From column j, one circuit spreads over the differences d = i XOR j of its entries. The system then moves by
 d, and the like circuit for row i is undone, so entry (i, j) of the block is the product of two amplitudes.
 What a column or row does not spend goes to its own slack qubit, and so leaves the block.
-
-Sharing each entry between its two amplitudes by the Perron vectors of |A|, the matrix of absolute values,
-brings alpha down to the norm of |A| (Childs, arXiv:0810.0312).
 """
 
 import cmath
@@ -20,9 +17,8 @@ from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.ir.matrices import SWAP, X, Z, phase_shift
 from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse, relabel, touched
 from gqsvt_compiler.passes.synthesis.iteration import branch, for_each_value
+from gqsvt_compiler.problem.kinds.sparse import Walk
 
-# Alpha is valid after any number of power iterations; more only tighten it.
-_POWER_ITERATIONS = 500
 # The least that a query spends on each distinct prefix of a column's or row's index.
 _GATES_A_PREFIX = 16
 
@@ -30,9 +26,9 @@ _GATES_A_PREFIX = 16
 Lines = dict[int, dict[int, complex]]
 
 
-def hermitian_walk(rows: NDArray, columns: NDArray, values: NDArray, system: int) -> BlockEncoding:
+def hermitian_walk(walk: Walk, system: int) -> BlockEncoding:
     """Rows and columns have the same circuit, which is `prepare`; `select` is only the move."""
-    alpha, shares = _shares(columns, rows, abs(values))
+    (rows, columns, values), _, alpha, shares = walk
     # Two equal amplitudes cannot make a negative diagonal entry, so one more bit of the difference marks it.
     negative = (rows == columns) & (values.real < 0)
     differences = rows ^ columns | negative.astype(np.int64) << system
@@ -53,9 +49,8 @@ def hermitian_walk(rows: NDArray, columns: NDArray, values: NDArray, system: int
     )
 
 
-def general_walk(rows: NDArray, columns: NDArray, values: NDArray, system: int) -> BlockEncoding:
-    ends = (2 * columns, 2 * rows + 1)
-    alpha, shares = _shares(np.concatenate(ends), np.concatenate(ends[::-1]), np.tile(abs(values), 2))
+def general_walk(walk: Walk, system: int) -> BlockEncoding:
+    (rows, columns, values), _, alpha, shares = walk
     by_column = _lines(columns, rows ^ columns, np.sqrt(shares[: len(values)]) * _units(values))
     by_row = _lines(rows, rows ^ columns, np.sqrt(shares[len(values) :]))
     qubit_of = _difference_qubits(rows ^ columns, system)
@@ -88,25 +83,6 @@ def general_walk(rows: NDArray, columns: NDArray, values: NDArray, system: int) 
 
 def _units(values: NDArray) -> NDArray:
     return np.exp(1j * np.angle(values))
-
-
-def _shares(sources: NDArray, sinks: NDArray, weights: NDArray) -> tuple[float, NDArray]:
-    """Alpha, and a probability for each arc of a symmetric graph, at most 1 in all out of any node.
-
-    The probabilities of an arc and its reverse multiply to (weight / alpha)^2.
-    """
-    nodes, sources = np.unique(sources, return_inverse=True)
-    sinks = np.searchsorted(nodes, sinks)
-    scale = weights.max()
-    weights = weights / scale
-    vector = np.ones(len(nodes))
-    for _ in range(_POWER_ITERATIONS):
-        # Adding the image to the vector changes no entry by more than a factor of two, so none underflows.
-        image = np.bincount(sources, weights * vector[sinks])
-        vector += image / (image / vector).max()
-    flows = weights * vector[sinks] / vector[sources]
-    bound = np.bincount(sources, flows).max()
-    return float(bound * scale), flows / bound
 
 
 def _lines(indices: NDArray, differences: NDArray, amplitudes: NDArray) -> Lines:

@@ -1,0 +1,39 @@
+"""The kinds of matrix that a spec can describe, one a file. `encodings` turns them into gates."""
+
+from gqsvt_compiler.problem.kinds.adjoint import Adjoint
+from gqsvt_compiler.problem.kinds.banded import Banded
+from gqsvt_compiler.problem.kinds.dense import Dense
+from gqsvt_compiler.problem.kinds.derived import Derived
+from gqsvt_compiler.problem.kinds.fable import Fable
+from gqsvt_compiler.problem.kinds.matrix import ApplyOpaque, Bounds, Matrix, State
+from gqsvt_compiler.problem.kinds.oracle import Oracle
+from gqsvt_compiler.problem.kinds.pauli import PauliSum
+from gqsvt_compiler.problem.kinds.product import Product
+from gqsvt_compiler.problem.kinds.sparse import Sparse
+from gqsvt_compiler.problem.kinds.stencil import Stencil
+from gqsvt_compiler.problem.kinds.sum import Sum
+from gqsvt_compiler.problem.kinds.tensor import Tensor
+from gqsvt_compiler.problem.kinds.transformed import Nested, Transformed
+from gqsvt_compiler.problem.kinds.unspecified import Unspecified
+
+__all__ = [
+    "Adjoint",
+    "ApplyOpaque",
+    "Banded",
+    "Bounds",
+    "Dense",
+    "Derived",
+    "Fable",
+    "Matrix",
+    "Nested",
+    "Oracle",
+    "PauliSum",
+    "Product",
+    "Sparse",
+    "State",
+    "Stencil",
+    "Sum",
+    "Tensor",
+    "Transformed",
+    "Unspecified",
+]
