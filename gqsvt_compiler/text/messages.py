@@ -21,6 +21,13 @@ def quoted(value: object) -> str:
     return shown if len(shown) <= QUOTED_CHARACTERS else shown[:QUOTED_CHARACTERS] + "..."
 
 
+def described(value: object) -> str:
+    """An object by its type and library, for a message. Its own text may be huge, or fail."""
+    library = type(value).__module__.partition(".")[0]
+    origin = "" if library in ("builtins", "__main__") else f" from {library}"
+    return f"an object of type {type(value).__name__}{origin}"
+
+
 def suggestion(word: object, known: Iterable[str], likeness: float = 0.6) -> str:
     """The end of a message, "; did you mean ...?", or nothing if no known word is like this one."""
     by_lower_case = {name.lower(): name for name in known}

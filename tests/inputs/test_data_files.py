@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -135,6 +136,12 @@ def test_vectors(saved, text):
         ("1,5;2.5\n3;4", "one decimal mark"),
         ("1,234\t5\n6\t7", "may group thousands"),
         ("1.234;5\n6;7", "may group thousands"),
+        ("1.500,75;0.5\n1;2", "groups thousands in '1.500,75', but not in '0.5'"),
+        ("  (0, 0)\t2.0\n  (1, 1)\t3.0", "as SciPy or MATLAB prints"),
+        ("%%MatrixMarket matrix array complex hermitian\n1 1\n1 0.01", "diagonal"),
+        ("T\n3 1 1 1\nRUA 1 1 1 0\n(2I2) (2I2) (1E9.2)\n 1 2\n 2\n1.0", "row indices"),
+        ("T\n3 1 1 1\nRUA 1 1 1 0\n(2I2) (2I2) (1E9.2)\n 1 2\n 1\n", "calls for 1 numbers where 0"),
+        ("T\n3 1 1 1\nRUE 1 1 1 1\n(2I2) (2I2) (1E9.2)\n", "no assembled matrix"),
         ("1,000,2\n3,000,4", "no mark for thousands"),
         ("a,b\n1,5,2,5\n3,5,4,5", "two cells to each heading"),
         ("1,2;3,4", "one row with decimal commas, or several"),
@@ -280,6 +287,12 @@ def test_binary_files_are_checked_before_they_are_loaded(saved, tmp_path):
         "0.5 [X0 Z1] +\n-0.25 [Y1] +\n2.0 []",
         "0.500*X(q(0))*Z(q(1))-0.250*Y(q(1))+2.000*I",
         "0.5 * (X(0) @ Z(1)) + -0.25 * Y(1) + 2 * I(0)",
+        "(\n    (0.5 * X(0)) @ Z(1)\n  + -1 * (0.25 * Y(1))\n  + 2 * I([0, 1])\n)",
+        "H = 0.5 * qml.PauliX(wires=[0]) @ qml.PauliZ(1) - 0.25 * qml.Y(1) + 2 * I()",
+        "SparsePauliOp(['XZ', 'IY', 'II'],\n   coeffs=[ 0.5 +0.j, -0.25+0.j,  2.  +0.j])",
+        "[('XZ', (0.5+0j)), ('IY', np.complex128(-0.25+0j)), ('II', 2)]",
+        "[['XZ', 0.5], ['-IY', 0.25], ['II', 2]]",
+        "{'XZ': 0.5, 'IY': -0.25, 'II': (2+0j)}",
         '{"xz": 0.5, "Y1": "-0.25", "II": 2}',
     ],
 )
@@ -325,7 +338,19 @@ def test_pauli_signs_and_imaginary_units(saved, text, terms):
         ("0.5 X0 +", "ends in a sign"),
         ("1 X99999999999", "past the limit"),
         ("X0 - X0", "every coefficient is zero"),
-        ("0.5 [0^ 1]", "cannot read"),
+        ("0.5 [0^ 1] 2 [1^ 0]", "cannot read"),
+        ("0.5 [0^ 1] +", "cut short"),
+        ("(\n    0.5 * X(0)\n  + 2 * (Z(1) @ Q(2))\n)", "line 3: cannot read 'Q"),
+        ("(\n    0.5 * X(0)\n  + 2 * Z(1)", "cut short"),
+        ("(X(0) + Z(0))**0.5", "whole number"),
+        ("(" * 200 + "X(0)" + ")" * 200, "nesting"),
+        ("2 * X([0, 1])", "one wire"),
+        ("2 * I([0, 99999])", "past the limit"),
+        ("SparsePauliOp(['X', 'Z'], coeffs=[1.+0.j, ..., 1.+0.j])", "to_list"),
+        ("SparsePauliOp(['X', 'Z'], coeffs=[1.+0.j])", "2 words but 1"),
+        ("[('XZ', (1+0j)),\n ('ZZ', (nan+0j))]", "line 2: .* NaN"),
+        ("[('XZ', (1+0j)), ('ZZ', (1+0j))", "cut short|cannot read"),
+        ("[('ZX', [0, 1], 0.5)]", "cannot read"),
     ],
 )
 def test_doubtful_pauli_text_is_refused(saved, text, message):
@@ -361,3 +386,68 @@ def test_text_keeps_every_digit(saved):
 def test_a_zero_that_may_be_a_heading_is_pointed_out(saved, caplog, text, warns):
     assert read_matrix(saved(text))[0, 0] == 0
     assert ("pandas" in caplog.text) == warns
+
+
+@pytest.mark.parametrize(
+    ("text", "matrix", "warning"),
+    [
+        ("a,b\n1,0.5\n2,1.5\n3,2", [[1, 0.5], [2, 1.5], [3, 2]], None),
+        ("1,0,0.5\n0,1,0.2\n0,0,1", [[1, 0, 0.5], [0, 1, 0.2], [0, 0, 1]], None),
+        ("1,0,0.5\n1,1,2\n1,2,1\n1,3,4", [[1, 0, 0.5], [1, 1, 2], [1, 2, 1], [1, 3, 4]], None),
+        ("1,2\n3,4\n5,6", [[1, 2], [3, 4], [5, 6]], None),
+        ("1,2\n3,4\n# from X(0)", [[1, 2], [3, 4]], None),
+        ("NO,c\n1,5\n2,6", [[5], [6]], "'NO' is left out as row numbers"),
+        (",a\n0,5\n1,6", [[5], [6]], "first column is left out as row numbers"),
+        ("Obs,c\n1,5\n2,6", [[1, 5], [2, 6]], "'Obs' looks like row numbers"),
+        ("# sample_id c\n0 5\n1 6", [[0, 5], [1, 6]], "'sample_id' looks like row numbers"),
+        ("#,c\n1,5\n2,6", [[1, 5], [2, 6]], "first column looks like row numbers"),
+        ("1,5,0,0\n2,0,6,0\n3,0,0,7", [[1, 5, 0, 0], [2, 0, 6, 0], [3, 0, 0, 7]], "looks like row numbers"),
+        ("land,2019,2020\nA,2,1\nB,1,3", [[2, 1], [1, 3]], "line 1 is read as headings.*'land' is left out"),
+        ("Output\n,0.1,0.2\nA,2,1\nB,1,3", [[2, 1], [1, 3]], "line 2 is read as headings"),
+        ("dose,5,10\nA,2,1\nB,1,3", [[5, 10], [2, 1], [1, 3]], "line 1 is read as values"),
+        ("2019,2020\n2,1\n1,3", [[2019, 2020], [2, 1], [1, 3]], "line 1 looks like column headings"),
+        ("1,2\n0.5,0.1\n0.1,0.3", [[1, 2], [0.5, 0.1], [0.1, 0.3]], "line 1 looks like column headings"),
+        ("V,I\n1,0.5\n2,1.1", [[1, 0.5], [2, 1.1]], "line 1 is read as headings, though 'I'"),
+        ("0 0 2\n1 0 -1\n1 1 3\n2 1 5", [[0, 0, 2], [1, 0, -1], [1, 1, 3], [2, 1, 5]], "row, column, value"),
+        ("from,to,w\n1,2,0.5\n2,1,3", [[1, 2, 0.5], [2, 1, 3]], "row, column, value"),
+        ("1.500,75;-1\n-1;2.000", [[1500.75, -1], [-1, 2000]], "thousands mark"),
+        ('"1,500.75",-1\n0.5,"2,000"', [[1500.75, -1], [0.5, 2000]], "thousands mark"),
+        ("1 500,75;-1\n0,5;2 000", [[1500.75, -1], [0.5, 2000]], "thousands mark"),
+        ("1'200'000\t1\n0.5\t2", [[1200000, 1], [0.5, 2]], "thousands mark"),
+        (
+            "%%MatrixMarket matrix array complex hermitian\n2 2\n1 1e-16\n2 1\n3 0",
+            [[1, 2 - 1j], [2 + 1j, 3]],
+            "rounding",
+        ),
+    ],
+)
+def test_each_guess_is_named_in_one_line(saved, caplog, text, matrix, warning):
+    assert read_operator(saved(text)).tolist() == matrix
+    assert len(caplog.messages) == bool(warning)
+    assert all(re.search(rf"data\.txt: .*{warning}", message) for message in caplog.messages)
+
+
+def harwell_boeing(kind, values, formats="(2D9.2)", rows="122"):
+    return (
+        f"Title\n{3 + len(values):14}{1:14}{1:14}{len(values):14}\n{kind}  2  2  3  0\n(3I1) (3I1) {formats}\n"
+        + "\n".join(["134", rows, *values])
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "matrix"),
+    [
+        (harwell_boeing("RSA", [" 1.50D+00-2.00D+00", " 3.00-100"]), [[1.5, -2], [-2, 3e-100]]),
+        (harwell_boeing("rua", ["  150-20.0 1.E0"], "(1P,3F5.1)"), [[1.5, 0], [-2, 1]]),
+        (harwell_boeing("CHA", ["1. 0. 2. 1. 3. 0."]), [[1, 2 - 1j], [2 + 1j, 3]]),
+        (harwell_boeing("PSA", [], ""), [[1, 1], [1, 1]]),
+    ],
+)
+def test_harwell_boeing(saved, text, matrix):
+    assert read_operator(saved(text)).toarray().tolist() == matrix
+
+
+def test_harwell_boeing_from_scipy(tmp_path):
+    a = scipy.sparse.random_array((30, 30), density=0.2, rng=0, format="csc") - scipy.sparse.eye_array(30, format="csc")
+    scipy.io.hb_write(tmp_path / "a.rua", a)
+    np.testing.assert_array_equal(read_matrix(tmp_path / "a.rua").toarray(), a.toarray())

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import files, headings, marks, numbers
-from gqsvt_compiler.inputs.data.places import LineError, in_file
+from gqsvt_compiler.inputs.data.places import LineError, in_file, note
 from gqsvt_compiler.inputs.data.records import Records, parse_records
-from gqsvt_compiler.log import logger
 from gqsvt_compiler.text.messages import quoted
 
 ColumnKind = Literal["number", "text", "date", "row numbers"]
@@ -121,10 +120,10 @@ def _is_heading(records: Records) -> bool:
         return True  # As pandas writes a frame without names.
     under = [cells[i] for cells in body for i, cell in enumerate(top) if cell in figures]
     words = any(headings.is_label(cell) and not _MISSING.fullmatch(cell) for cell in above)
-    years = headings.are_years(figures) and not any(headings.are_years([cell]) for cell in under)
+    years = headings.are_years(figures) and not any(map(headings.is_year, under))
     counted = len(figures) > 1 and figures[0] == "0" and headings.counts(figures) and not any(map(str.isdigit, under))
     if words or years or counted:
-        logger.warning("line %d is read as column names, though %s is a number", line, quoted(figures[0]))
+        note(f"line {line} is read as column names, though {quoted(figures[0])} is a number")
     return words or years or counted
 
 
@@ -140,7 +139,7 @@ def _distinct(names: list[str]) -> list[str]:
             copy += 1
             free = f"{name}.{copy}"
         if copy:
-            logger.warning("several columns are called %s; a later one is called %s here", quoted(name), quoted(free))
+            note(f"several columns are called {quoted(name)}; a later one is called {quoted(free)} here")
         taken[free] = None
     return list(taken)
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import marks, numbers
-from gqsvt_compiler.inputs.data.headings import INDEX_NAME, counts, is_label
-from gqsvt_compiler.inputs.data.places import LineError
+from gqsvt_compiler.inputs.data import guesses, marks, numbers
+from gqsvt_compiler.inputs.data.headings import INDEX_NAME, are_years, counts, is_label, is_letter, is_year
+from gqsvt_compiler.inputs.data.places import LineError, note
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.text.messages import quoted
 
@@ -30,6 +30,7 @@ _PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]+")
 _COLUMN_UNDER_ZERO = re.compile(r"0(?:\n-?[0-9]++\.[-+0-9e]++){2,}+\s*")
 _LEADING_ZERO = re.compile(r"0[0-9]++(?:[eE.].*)?")
 _TRIPLET_NAMES = re.compile(r"(?:i,j|rows?,col(?:umn)?s?),\w+", re.IGNORECASE)
+_PRINTED_SPARSE = re.compile(r"(?m)^ *\([0-9]+, ?[0-9]+\)[ \t]+[-(0-9]")
 _COMPLEX_NAMES = re.compile(r"re(?:al)?,im(?:ag(?:inary)?)?", re.IGNORECASE)
 
 
@@ -55,7 +56,7 @@ def parse_rows(text: str) -> NDArray:
     """The two-axis array in a text file, without its titles, column names and row labels."""
     require_few_numbers(text)
     if _COLUMN_UNDER_ZERO.fullmatch(text):
-        logger.warning(
+        note(
             "a column starts with a bare 0, which is read as a value; "
             "if it is pandas' heading remove it, else write 0.0"
         )
@@ -64,6 +65,8 @@ def parse_rows(text: str) -> NDArray:
             return numbers.array(np.array(text.split(), dtype=float)[:, None])
     if len(re.findall(r"(?m)^# name: ", text)) > 1 or re.search(r"(?m)^# type: (?!matrix|scalar)", text):
         raise InputError("only one full, real matrix is read from Octave's text format; use save -v7")
+    if _PRINTED_SPARSE.search(text):
+        raise InputError("this is a sparse matrix as SciPy or MATLAB prints it; save it as .npz, .mat or .mtx")
     lines = data_lines(text)
     if lines and re.match(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?array\()?\[\s*(?:[-+(\[.0-9\"']|$)", lines[0][1]):
         lines = _without_brackets(lines)
@@ -78,6 +81,8 @@ def parse_rows(text: str) -> NDArray:
     if len(rows[0].cells) < len(names) <= cells_in_a_row:
         raise LineError(rows[0].line, "a column has a heading but no values; fill it in or remove it")
     entries = _values(rows, delimiter)
+    named = names if len(names) == entries.shape[1] else _commented_names(text, rows[0], delimiter)
+    guesses.note_doubts(named, rows[0].line, [row.cells for row in rows], entries)
     if entries.shape[1] == 2 and _COMPLEX_NAMES.fullmatch(",".join(names)):
         entries = entries[:, :1] + 1j * entries[:, 1:]
     return numbers.array(entries)
@@ -89,6 +94,13 @@ def parse_inline(text: str) -> NDArray:
     if text.lstrip().startswith("["):
         rows = [row for _, row in _without_brackets(data_lines(text))]
     return numbers.array([split(row.strip().rstrip(","), "," if "," in row else " ") for row in rows])
+
+
+def _commented_names(text: str, first: Row, delimiter: str) -> list[str]:
+    """The column names in a comment just above the first row, where NumPy writes them."""
+    above = text.split("\n", first.line)[first.line - 2].strip() if first.line > 1 else ""
+    names = split(above.lstrip("#% "), delimiter)
+    return names if above.startswith(("#", "%")) and len(names) == len(first.cells) else []
 
 
 def _without_brackets(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -159,6 +171,9 @@ def _is_heading(cells: list[str], last: list[str]) -> bool:
         return False  # Such as "about 0.5" on top of one column.
     if words == len(filled):
         return True
+    if len(cells) == len(last) and all(is_label(cell) or is_letter(cell) for cell in filled):
+        # The I of "V,I" is no imaginary unit, since V stands above a number.
+        return any(cell and is_label(cell) and marks.is_number(below) for cell, below in zip(cells, last, strict=True))
     # A title may hold a number, as in "Table 1", if it cannot be taken for a faulty row.
     return len(cells) != len(last) and not is_label(last[0]) and is_label(filled[0]) and 2 * words >= len(filled)
 
@@ -175,17 +190,42 @@ def _without_labels(rows: list[Row]) -> tuple[list[str], list[Row]]:
     if len(top) > 1 and not top[0] and counts(top[1:]) and counts([row.cells[0] for row in rows[start + 1 :]]):
         numbered_alike = len(rows) > start + 1 and top[1] == rows[start + 1].cells[0]  # As pandas does.
         start = start + 1 if numbered_alike else start
-    names, body = rows[start - 1].cells if start else [], rows[start:]
+    if not (start and len(rows[start - 1].cells) >= max(2, len(top) - 1)) and _names_by_number(rows[start:]):
+        start += 1
+    names, body = rows[start - 1].cells if start else [], _without_margins(rows[start:])
     if start:
         logger.info("taking the text above line %d as headings", body[0].line)
-    body = _without_margins(body)
+    for line, cells in rows[:start]:
+        if len(cells) >= len(body[0].cells) and (figure := next(filter(marks.is_number, cells), None)):
+            note(f"line {line} is read as headings, though {quoted(figure)} could be a number")
     first_column, width = [row.cells[0] for row in body], len(body[0].cells)
     numbered = len(names) == width and INDEX_NAME.fullmatch(names[0]) and (not names[0] or counts(first_column))
-    if width > 1 and (numbered or (len(body) > 1 and all(cell and is_label(cell) for cell in first_column))):
-        names, body = names[-(width - 1) :], [Row(row.line, row.cells[1:]) for row in body]
-    else:
+    if not (width > 1 and (numbered or (len(body) > 1 and _are_labels(first_column)))):
         _refuse_doubtful_labels(names, body)
-    return names, body
+        return names, body
+    column = f"the column {quoted(names[0])}" if len(names) == width and names[0] else "the first column"
+    if marks.is_number(first_column[0]):
+        note(f"{column} is left out as row numbers; to keep it, give it a heading such as x")
+    elif len(names) < width - 1:
+        note(f"{column} is left out as row names, and line {body[0].line} is read as values, not as headings")
+    else:
+        note(f"{column} is left out as row names")
+    return names[-(width - 1) :], [Row(row.line, row.cells[1:]) for row in body]
+
+
+def _are_labels(cells: list[str]) -> bool:
+    return all(cell and is_label(cell) for cell in cells)
+
+
+def _names_by_number(rows: list[Row]) -> bool:
+    """Whether numbers head the columns beside one of row names, as in "country,2019,2020"."""
+    corner, *top = rows[0].cells
+    if len(rows) < 2 or not top or not _are_labels([row.cells[0] for row in rows[1:]]):
+        return False
+    if not corner:
+        return len(rows[1].cells) == len(rows[0].cells)
+    years = are_years(top) and not any(is_year(cell) for row in rows[1:] for cell in row.cells)
+    return years and is_label(corner)
 
 
 def _refuse_doubtful_labels(names: list[str], body: list[Row]) -> None:

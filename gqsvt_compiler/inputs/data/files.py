@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import binary, delimited, market, numbers, pauli
+from gqsvt_compiler.inputs.data import binary, delimited, harwell, market, numbers, pauli, printed
 from gqsvt_compiler.inputs.data.places import in_file
 from gqsvt_compiler.text.files import decode, read_bytes
 from gqsvt_compiler.text.tables import parse_json, read_table
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 UNPACKED_BYTES = 1 << 28
 
 _QASM = re.compile(r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:OPENQASM|include\s*\"|(?:qreg|qubit|gate)\b[^\n]*[;{]\s)", re.S)
+_HARWELL_SUFFIXES = (".hb", ".rua", ".rsa", ".rra", ".cua", ".csa", ".psa")
 _BRACKETED = re.compile(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?array\()?(?:\{|\[\s*[-+(\[.0-9])")
 _ONE_LINE_OF_BOTH_MARKS = re.compile(r"\s*(?:[-+]?[0-9]++,[0-9]++;?)++\s*")
 
@@ -52,7 +53,7 @@ def read_operator(path: str | os.PathLike, qubits: int | None = None) -> Any | d
     """What `read_matrix`, `read_pauli` or `qasm.read_circuit` gives, whichever the content calls for."""
     with in_file(path):
         content = _content(path)
-        if isinstance(content, str) and not market.BANNER.match(content):
+        if isinstance(content, str) and not _names_its_format(content):
             if Path(path).suffix.lower() == ".qasm" or _QASM.match(content):
                 from gqsvt_compiler.inputs.qasm.reading import parse_circuit
 
@@ -65,7 +66,7 @@ def read_operator(path: str | os.PathLike, qubits: int | None = None) -> Any | d
 def table_or_matrix(path: str | os.PathLike) -> Any:
     """The text of a file of rows and cells, or else what `read_matrix` gives."""
     content = _content(path)
-    if isinstance(content, str) and not (market.BANNER.match(content) or _BRACKETED.match(content)):
+    if isinstance(content, str) and not (_names_its_format(content) or _BRACKETED.match(content)):
         return content
     return _matrix(content, path)
 
@@ -98,6 +99,10 @@ def _unpacked(data: bytes) -> bytes:
     return unpacked
 
 
+def _names_its_format(text: str) -> bool:
+    return bool(market.BANNER.match(text) or harwell.HEADER.match(text))
+
+
 def _is_json(text: str, path: str | os.PathLike) -> bool:
     return Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
 
@@ -107,6 +112,10 @@ def _entries(content: Any, path: str | os.PathLike) -> Any:
         return content
     if market.BANNER.match(content):
         return market.parse_market(content)
+    if header := harwell.HEADER.match(content):
+        return harwell.parse_harwell(header)
+    if Path(path).suffix.lower() in _HARWELL_SUFFIXES:
+        raise InputError("the four lines of a Harwell-Boeing header are missing or damaged")
     if Path(path).suffix.lower() == ".mtx":
         raise InputError("the first line must read like %%MatrixMarket matrix coordinate real general")
     if _is_json(content, path):
@@ -126,7 +135,7 @@ def _matrix(content: Any, path: str | os.PathLike) -> Any:
 def _pauli(text: str, path: str | os.PathLike, qubits: int | None) -> dict[str, complex]:
     if Path(path).suffix.lower() == ".toml":
         return pauli.pauli_from_pairs(read_table(path), qubits)
-    if not _is_json(text, path):
+    if printed.is_printed(text) or not _is_json(text, path):
         return pauli.parse_pauli(text, qubits)
     table = parse_json(text, str(path))
     if not isinstance(table, dict | list):

@@ -36,8 +36,12 @@ def counts(cells: Sequence[str]) -> bool:
     return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
 
 
+def is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?:1[89]|2[01])[0-9]{2}", cell))
+
+
 def are_years(cells: Sequence[str]) -> bool:
     """Whether the cells are years in order, rising or falling."""
-    if not cells or not all(re.fullmatch(r"(?:1[89]|2[01])[0-9]{2}", cell) for cell in cells):
+    if not cells or not all(map(is_year, cells)):
         return False
     return all(a < b for a, b in itertools.pairwise(cells)) or all(a > b for a, b in itertools.pairwise(cells))

@@ -7,12 +7,13 @@ import numpy as np
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import delimited, numbers
-from gqsvt_compiler.inputs.data.places import LineError, on_line
+from gqsvt_compiler.inputs.data.places import LineError, note, on_line
 
 BANNER = re.compile(r"\s*%{1,2}\s*MatrixMarket\b(.*)", re.IGNORECASE)
 
 _VALUE_COLUMNS = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
 _MIRRORS = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
+_ROUNDING = 1e-6  # Of the largest entry; a file may come from single precision.
 _KINDS = re.compile(rf"matrix (coordinate|array) ({'|'.join(_VALUE_COLUMNS)}) (general|{'|'.join(_MIRRORS)})")
 
 
@@ -43,13 +44,24 @@ def parse_market(text: str) -> Any:
     else:
         cols, rows = np.triu_indices(shape[0], int(symmetry == "skew-symmetric"))
     if symmetry != "general":
-        mirrored, off = _MIRRORS[symmetry](values), rows != cols
-        _refuse_first(~off & (mirrored != values), lines, f"a {symmetry} matrix cannot have this on its diagonal")
-        twice = off & np.isin(rows * shape[0] + cols, cols * shape[0] + rows)
-        _refuse_first(twice, lines, f"the mirror entry is given too; a {symmetry} file lists one triangle")
-        values, rows, cols = np.r_[values, mirrored[off]], np.r_[rows, cols[off]], np.r_[cols, rows[off]]
+        values, rows, cols = mirrored(values, rows, cols, symmetry, lines)
     entries = numbers.sparse_from_entries(values, rows, cols, shape)
     return entries if listed else entries.toarray()
+
+
+def mirrored(
+    values: np.ndarray, rows: np.ndarray, cols: np.ndarray, symmetry: str, lines: list[tuple[int, str]] | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The values, rows and columns of a whole matrix, from those of one triangle."""
+    mirror, off = _MIRRORS[symmetry](values), rows != cols
+    excess = np.where(off, 0, values / 2 - mirror / 2)
+    too_large = abs(excess) > _ROUNDING * abs(values).max(initial=0)
+    _refuse_first(too_large, lines, f"a {symmetry} matrix cannot have this on its diagonal")
+    if excess.any():
+        note(f"up to {abs(excess).max():.1e} is dropped from the diagonal as rounding, to make the matrix {symmetry}")
+    twice = off & np.isin(rows * numbers.SPARSE_DIMENSION + cols, cols * numbers.SPARSE_DIMENSION + rows)
+    _refuse_first(twice, lines, f"the mirror entry is given too; a {symmetry} file lists one triangle")
+    return np.r_[values - excess, mirror[off]], np.r_[rows, cols[off]], np.r_[cols, rows[off]]
 
 
 def _sizes(line: str, listed: bool, symmetry: str) -> tuple[tuple[int, int], int]:
@@ -79,6 +91,6 @@ def _table(lines: list[tuple[int, str]], width: int) -> np.ndarray:
     return table
 
 
-def _refuse_first(bad: np.ndarray, lines: list[tuple[int, str]], cause: str) -> None:
+def _refuse_first(bad: np.ndarray, lines: list[tuple[int, str]] | None, cause: str) -> None:
     if bad.any():
-        raise LineError(lines[1 + int(bad.argmax())][0], cause)
+        raise LineError(lines[1 + int(bad.argmax())][0], cause) if lines else InputError(cause)

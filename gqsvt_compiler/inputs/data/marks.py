@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from gqsvt_compiler.inputs.data import numbers
-from gqsvt_compiler.inputs.data.places import LineError
-from gqsvt_compiler.log import logger
+from gqsvt_compiler.inputs.data.places import LineError, note
 from gqsvt_compiler.text.messages import quoted
 
 _SPACES = " \u00a0\u202f'’"
@@ -43,7 +42,7 @@ def settle(cells: Iterable[tuple[int, str]], delimiter: str) -> Callable[[str], 
         marked = [(n, cell.replace(mark, "")) for n, cell in marked]
     _refuse_doubtful(marked, delimiter, settled=bool(mark))
     if mark:
-        logger.warning("line %d: %s in %s is read as a thousands mark", line, quoted(mark), quoted(example))
+        note(f"the {quoted(mark)} in {quoted(example)} on line {line} is read as a thousands mark")
 
     def rewritten(cell: str) -> str:
         cell = cell.replace(mark, "") if mark else cell

@@ -4,6 +4,7 @@ import cmath
 import math
 import numbers
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.text.files import UNDECODED
-from gqsvt_compiler.text.messages import quoted
+from gqsvt_compiler.text.messages import described, quoted
 
 DENSE_ENTRIES = limits.EXPLICIT_DIMENSION**2
 SPARSE_DIMENSION = 1 << 24
@@ -54,12 +55,19 @@ def _float(text: str) -> float:
     return float(text.lower().replace("d", "e"))
 
 
+def _is_numeric(value: object) -> bool:
+    if isinstance(value, float | complex):  # Far quicker than asking the abstract class.
+        return True
+    # SymPy's sqrt(2) is no Number, but says that it is one.
+    return (isinstance(value, numbers.Number) and not isinstance(value, bool)) or getattr(value, "is_number", 0) is True
+
+
 def number(value: object) -> complex:
     """A finite number, from text or any numeric type."""
     result: complex | None = None
     if isinstance(value, str):
         result = try_number(value)
-    elif isinstance(value, numbers.Number) and not isinstance(value, bool):
+    elif _is_numeric(value):
         try:
             result = complex(value)  # type: ignore[call-overload]
         except OverflowError:
@@ -70,6 +78,8 @@ def number(value: object) -> complex:
         raise InputError(f"{quoted(value)} is NaN or infinite; give a finite number")
     if isinstance(value, str) and UNDECODED in value:
         raise InputError(f"{quoted(value)} has a byte that is not UTF-8; save the file as UTF-8")
+    if not isinstance(value, str | bool | list | tuple | dict | None):
+        raise InputError(f"{described(value)} is not a number")
     raise InputError(f'{quoted(value)} is not a number; write it like 1234.5, -1e-3 or "0.1-2j"')
 
 
@@ -105,9 +115,13 @@ def array(value: Any) -> NDArray:
     if isinstance(value, list | tuple | range):
         entries = _from_lists(value)
     else:
+        _require_array(value)
         if np.ma.is_masked(value):
             raise InputError("the array has masked entries; fill them in")
-        entries = np.asarray(value)
+        try:
+            entries = np.asarray(value)
+        except (TypeError, ValueError, RuntimeError) as error:
+            raise InputError(f"{described(value)} gives no array of numbers ({quoted(str(error))})") from None
         if entries.ndim == 0 and entries.dtype.kind not in "biufc":
             raise InputError(f"{quoted(value)} is not a list or array of numbers")
         require_dense(entries.shape)
@@ -123,6 +137,19 @@ def array(value: Any) -> NDArray:
         place = ", ".join(str(i) for i in np.argwhere(~np.isfinite(entries))[0])
         raise InputError(f"entry [{place}] is NaN or infinite; give a finite number")
     return entries.real.copy() if entries.dtype.kind == "c" and not entries.imag.any() else entries
+
+
+def _require_array(value: Any) -> None:
+    """NumPy would build the matrix of any object that offers one, however large, so ask for its size first."""
+    if isinstance(value, np.ndarray | np.generic | numbers.Number | Sequence):
+        return
+    shape = getattr(value, "shape", None)
+    if shape is None and type(value).__module__.startswith("qiskit."):
+        shape = getattr(value, "dim", None) or (2 ** (getattr(value, "num_qubits", None) or 0),) * 2
+        shape = shape if isinstance(shape, tuple) else (shape,)
+    if not (isinstance(shape, tuple) and hasattr(value, "__array__")) or isinstance(value, type):
+        raise InputError(f"{described(value)} cannot be read here; give a list or an array of numbers")
+    limits.require(math.prod(shape), DENSE_ENTRIES, f"the number of entries in {described(value)}")
 
 
 def _from_lists(values: Any) -> NDArray:
@@ -151,7 +178,7 @@ def _from_lists(values: Any) -> NDArray:
 
 
 def is_sparse(value: object) -> bool:
-    return any(kind.__module__.startswith("scipy.sparse") for kind in type(value).__mro__)
+    return any(kind.__module__.startswith("scipy.sparse._") for kind in type(value).__mro__)
 
 
 def sparse_array(value: Any) -> Any:

@@ -1,20 +1,22 @@
 """Pauli sums, from text or from a table. Qubit 0 is the first letter of a word."""
 
+import functools
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import delimited, numbers
+from gqsvt_compiler.inputs.data import algebra, delimited, numbers, printed, products
 from gqsvt_compiler.inputs.data.places import LineError, on_line
 from gqsvt_compiler.text.messages import quoted
 
-PAULI_LETTERS = 1 << 27
+PAULI_CHARACTERS = 1 << 28
 
-_FACTOR = r"([IXYZixyz])(?:_?([0-9]++)|\(([0-9]++)\)|\(q\(([0-9]++)\)\))"
+_FACTOR = r"[IXYZixyz](?:_?[0-9]++|\([0-9]++\)|\(q\([0-9]++\)\))"
 _FACTORS = rf"{_FACTOR}(?:[ \t*@·]*+{_FACTOR})*+"
-_OPERATOR = rf"(?:\[\s*(?:{_FACTORS})?\s*\]|\({_FACTORS}\)|{_FACTORS}|[IXYZixyz](?:\s*⊗\s*[IXYZixyz]|[IXYZixyz])*+)"
+_OPERATOR = rf"(?:\[\s*(?:{_FACTORS})?\s*\]|\({_FACTORS}\)|{_FACTORS}|[IXYZixyz]++(?:\s*⊗\s*[IXYZixyz]++)*+)"
 _REAL = r"(?:[0-9]++(?:[.,/][0-9]++|\.)?+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+"
 _UNIT = r"(?:[jJ]|i(?![\w(])|I(?=\s*[*\[]))"
 _COEFFICIENT = rf"\([^()XYZxyz]*\)|{_REAL}(?:[-+]{_REAL}{_UNIT}|{_UNIT})?+"
@@ -25,8 +27,10 @@ _TERM = re.compile(
 _VALUE_CELL = r"[-+(]*[0-9.][^XYZxyz;\t]*?|[-+]?[jJ]"
 _OPERATOR_FIRST = re.compile(rf"(?P<operator>{_OPERATOR})(?P<gap>\s*[,;:=|]\s*|\s+)(?P<value>{_VALUE_CELL})")
 _VALUE_FIRST = re.compile(rf"(?P<value>{_VALUE_CELL})(?P<gap> *[,;:|\t]\s*)(?P<operator>{_OPERATOR})")
+_EACH_FACTOR, _WHOLE_OPERATOR = re.compile(_FACTOR), re.compile(_OPERATOR)
 _TOKEN = re.compile(r"(?<![A-Za-z_])(?:I*+[XYZ][IXYZ]*+|II++|I(?=[0-9]))(?![A-Za-z])|\[\s*\]", re.IGNORECASE)
 _PART_OF_TERM = re.compile(r"=|\bI$|\b(?i:nan|inf)\b|[,;|\t][-+(]?[0-9]|\s[-+]?[0-9]*\.[0-9]+$")
+_NAMING = re.compile(r"""^[\s"']*(?![IXYZixyz0-9]+\s*=)\w+\s*=\s*""")  # H = ...
 _EXAMPLE = "write terms like 0.5 X0 Z1 or 0.5 XZ, joined by + or one to a line"
 
 
@@ -39,8 +43,8 @@ class _Term(NamedTuple):
 
 def looks_like_pauli(text: str) -> bool:
     """Whether the text ends in Pauli terms, not in rows of numbers."""
-    lines = [line for _, line in delimited.data_lines(text[-(1 << 16) :])[-2:]]
-    if lines and _TOKEN.search(lines[-1]):
+    lines = [line for _, line in delimited.data_lines(text[-(1 << 16) :]) if line.strip() != ")"][-2:]
+    if printed.is_printed(text) or (lines and (_TOKEN.search(lines[-1]) or products.has_factor(lines[-1]))):
         return True
     # The last term may be a bare constant, so look at the one before, unless that is a heading such as x1.
     return len(lines) == 2 and bool(_TOKEN.search(lines[0]) and re.match(r"\s*[-+(]*\s*[0-9.]|.*[0-9]\.", lines[0]))
@@ -48,19 +52,41 @@ def looks_like_pauli(text: str) -> bool:
 
 def parse_pauli(text: str, qubits: int | None = None) -> dict[str, complex]:
     """Word -> coefficient. Without `qubits`, the width is the words' length or the highest index plus one."""
-    delimited.require_few_numbers(text)
-    lines = [(n, _tidied(n, line)) for n, line in delimited.data_lines(text)]
-    start = next((i for i, (_, line) in enumerate(lines) if not _is_title(line)), 0)
+    limits.require(len(text), PAULI_CHARACTERS, "the number of characters in a Pauli sum")
+    limits.require(max(map(text.count, "\n+-")), delimited.TEXT_NUMBERS, "the number of lines or signs in a Pauli sum")
+    lines = delimited.data_lines(text)
+    start = next((i for i, (n, line) in enumerate(lines) if not _is_title(_tidied(n, line))), 0)
+    if printed.is_printed(text):
+        bare = dict(lines)
+        text = "\n".join(bare.get(n, "") for n in range(1, max(bare, default=0) + 1))
+        return pauli_from_pairs(printed.parse_printed(text, qubits), qubits)
     lines = lines[start:]
     if lines:
-        lines[0] = (lines[0][0], re.sub(r"^(?![IXYZixyz0-9]+\s*=)\w+\s*=\s*", "", lines[0][1]))  # H = ...
-    terms = list(_terms(lines))
+        lines[0] = (lines[0][0], _NAMING.sub("", lines[0][1]))
+    try:
+        terms = list(_terms([(n, _tidied(n, line)) for n, line in lines]))
+    except InputError:
+        if not any(products.has_factor(line) for _, line in lines):
+            raise
+        return pauli_from_pairs(products.parse_products(lines, qubits), qubits)
     width = _width([term for _, term in terms], qubits)
     total: dict[str, complex] = {}
     for line, term in terms:
         with on_line(line):
             _add(total, term, width)
     return _nonzero(total)
+
+
+def is_pairs(value: object) -> bool:
+    """Whether this is a list of words, or of words and coefficients, and no list of rows."""
+    if not (isinstance(value, list | tuple) and value):
+        return False
+    if all(isinstance(item, str) for item in value):
+        return bool(_TOKEN.search(value[0])) and numbers.try_number(value[0]) is None
+    if not all(isinstance(item, list | tuple) and len(item) == 2 and isinstance(item[0], str) for item in value):
+        return False
+    # A lone I is also a number, but Qiskit's to_list() gives it a complex coefficient.
+    return any(_TOKEN.search(word) for word, _ in value) or all(w == "I" and isinstance(c, complex) for w, c in value)
 
 
 def pauli_from_pairs(pairs: Iterable[object] | Mapping, qubits: int | None = None) -> dict[str, complex]:
@@ -70,7 +96,7 @@ def pauli_from_pairs(pairs: Iterable[object] | Mapping, qubits: int | None = Non
         if not (isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str)):
             raise InputError(f'{quoted(pair)} is not a word and its coefficient, as in ["XZ", 0.5]')
         word = pair[0].strip()
-        if word and not re.fullmatch(_OPERATOR, word):
+        if word and not _WHOLE_OPERATOR.fullmatch(word):
             raise InputError(f"{quoted(word)} is not a Pauli word; use the letters I, X, Y, Z, as in XZ or X0 Z1")
         try:
             terms.append(_Term(_operator(word), numbers.number(pair[1])))
@@ -85,7 +111,10 @@ def pauli_from_pairs(pairs: Iterable[object] | Mapping, qubits: int | None = Non
 
 def _tidied(n: int, line: str) -> str:
     # A quoted cell may hold a decimal comma, so the comma beside its quotes becomes another separator.
-    line = re.sub(r'"\s*,|,\s*"', "\t", re.sub(r"[^\S\t]+", " ", line).replace("'", '"'))
+    if "  " in line or not line.isascii():
+        line = re.sub(r"[^\S\t]+", " ", line)
+    if '"' in line or "'" in line:
+        line = re.sub(r'"\s*,|,\s*"', "\t", line.replace("'", '"'))
     line = line.replace('"', "").strip(" ")
     cells = line.strip(" \t,;|")
     if line.strip().strip(",;|") != line.strip() and re.fullmatch(rf"{_OPERATOR}|[-+]?{_REAL}", cells):
@@ -154,19 +183,23 @@ def _coefficient(text: str, *, commas_are_decimal: bool) -> complex:
 
 
 def _operator(text: str) -> str | dict[int, str]:
-    factors = re.findall(_FACTOR, text)
+    factors = [] if text.isalpha() else _EACH_FACTOR.findall(text)
     if not factors and text.strip("[] \t"):
         if text.startswith("i") and not text.islower():
             raise InputError(f"the i in {quoted(text)} may be the identity or the imaginary unit; write I or j")
-        return re.sub(r"[\s⊗]", "", text).upper()
-    letters: dict[int, str] = {}
-    for letter, *indices in factors:
-        index = float("".join(indices))
-        limits.require(index + 1, limits.QUBITS, "the number of qubits")
-        if int(index) in letters:
-            raise InputError(f"{quoted(text)} names qubit {index:.0f} twice; multiply those factors out")
-        letters[int(index)] = letter.upper()
+        return "".join(text.replace("⊗", "").split()).upper()
+    letters = dict(map(_factor, factors))
+    if len(letters) < len(factors):
+        twice, _ = Counter(index for index, _ in map(_factor, factors)).most_common(1)[0]
+        raise InputError(f"{quoted(text)} names qubit {twice} twice; multiply those factors out")
     return letters
+
+
+@functools.lru_cache(maxsize=4 * limits.QUBITS)
+def _factor(text: str) -> tuple[int, str]:
+    index = float(text[1:].strip("_(q)"))
+    limits.require(index + 1, limits.QUBITS, "the number of qubits")
+    return int(index), text[0].upper()
 
 
 def _width(terms: list[_Term], qubits: int | None) -> int:
@@ -175,8 +208,7 @@ def _width(terms: list[_Term], qubits: int | None) -> int:
     words = (len(term.operator) for term in terms if isinstance(term.operator, str) and term.operator != "I")
     indices = (max(term.operator, default=0) + 1 for term in terms if isinstance(term.operator, dict))
     width = qubits or next(words, None) or max(indices, default=1)
-    limits.require(width, limits.QUBITS, "the number of qubits")
-    limits.require(width * len(terms), PAULI_LETTERS, "the number of terms times the number of qubits")
+    algebra.require_size(len(terms), width)
     return width
 
 

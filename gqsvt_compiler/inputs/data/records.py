@@ -9,8 +9,7 @@ from typing import NamedTuple
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import delimited, headings, marks, numbers
 from gqsvt_compiler.inputs.data.delimited import Row
-from gqsvt_compiler.inputs.data.places import LineError
-from gqsvt_compiler.log import logger
+from gqsvt_compiler.inputs.data.places import LineError, note
 
 _SAMPLED_CHARACTERS, _SAMPLED_ROWS = 1 << 18, 40
 _COMMENT = re.compile(r"\s*(?:%|//|#(?!N/A|[A-Z/0]+[!?]|#*\s*[,;\t|]))|\"?sep=.\"?\s*$|[-=+|: \t]{3,}$")
@@ -45,7 +44,7 @@ def parse_records(text: str) -> Records:
             raise LineError(line, f"{len(cells)} cell(s) here but {width} in most rows; make the rows equally long")
     for line, cells in comments:
         if line > rows[0].line and len(cells) == width > 1 and any(map(marks.is_number, cells)):
-            logger.warning("line %d, and any like it, is skipped as a comment, though it looks like a row", line)
+            note(f"line {line}, and any like it, is skipped as a comment, though it looks like a row")
             break
     remark = [cells for line, cells in comments if line == rows[0].line - 1 and len(cells) == width]
     return Records(rows, delimiter, remark[0] if remark else [])

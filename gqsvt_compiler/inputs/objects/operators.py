@@ -1,6 +1,21 @@
-"""Operators of other libraries, as Pauli terms."""
+"""Operators of other libraries, as Pauli terms whose matrix is the one that their library gives."""
 
-from gqsvt_compiler.inputs.objects.cirq_values import is_pauli as is_operator
-from gqsvt_compiler.inputs.objects.cirq_values import pauli_terms
+from typing import Any
 
-__all__ = ["is_operator", "pauli_terms"]
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.objects import cirq_values, openfermion_values, pennylane_values, qiskit_values
+from gqsvt_compiler.text.messages import described
+
+_LIBRARIES = (cirq_values, qiskit_values, pennylane_values, openfermion_values)
+
+
+def is_operator(value: object) -> bool:
+    return any(library.is_pauli(value) for library in _LIBRARIES)
+
+
+def pauli_terms(value: Any, qubits: Any) -> dict[str, complex]:
+    """`qubits` is None, their number, or for Cirq and PennyLane a list of them."""
+    for library in _LIBRARIES:
+        if library.is_pauli(value):
+            return library.pauli_terms(value, qubits)
+    raise InputError(f"{described(value)} is not a Pauli sum")

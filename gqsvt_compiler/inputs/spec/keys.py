@@ -9,7 +9,7 @@ from typing import Any
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers
 from gqsvt_compiler.text.files import exists
-from gqsvt_compiler.text.messages import quoted, suggestion
+from gqsvt_compiler.text.messages import described, quoted, suggestion
 
 
 class _KeyedError(InputError):
@@ -34,7 +34,8 @@ def under(key: str) -> Iterator[None]:
 def as_table(value: object, example: str = "{key = value}") -> dict[str, Any]:
     """A copy with keys in lower case, and without those whose value is None."""
     if not isinstance(value, Mapping):
-        raise InputError(f"{quoted(value)} is not a table; write one like {example}")
+        shown = quoted(value) if isinstance(value, str | int | float | list) else described(value)
+        raise InputError(f"{shown} is not a table; write one like {example}")
     table: dict[str, Any] = {}
     for key, item in value.items():
         name = str(key).strip().lower()

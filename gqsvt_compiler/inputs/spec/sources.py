@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs import data as readers
-from gqsvt_compiler.inputs.data import delimited, numbers, pauli
+from gqsvt_compiler.inputs.data import delimited, numbers, pauli, printed
 from gqsvt_compiler.inputs.objects import operators
 from gqsvt_compiler.inputs.spec.keys import path_in
 from gqsvt_compiler.text.files import exists
-from gqsvt_compiler.text.messages import quoted
+from gqsvt_compiler.text.messages import described, quoted
 from gqsvt_compiler.text.tables import parse_json
 
 _FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{1,4}(?::\w+)?|(?:~|\.\.?)?/[^\n]*")
@@ -61,9 +61,11 @@ def entries(value: Any, folder: Path) -> Any:
 
 
 def pauli_terms(value: Any, folder: Path, qubits: int | None) -> dict[str, complex]:
+    if operators.is_operator(value):
+        return operators.pauli_terms(value, qubits)
     if names_file(value, folder):
         return readers.read_pauli(path_in(folder, value), qubits)
-    if isinstance(value, str) and re.match(r'\s*(?:\{|\[\s*\[\s*")', value):
+    if isinstance(value, str) and re.match(r'\s*(?:\{|\[\s*\[\s*")', value) and not printed.is_printed(value):
         value = parse_json(value, "the text")
     if isinstance(value, list | tuple) and all(isinstance(line, str) for line in value):
         value = "\n".join(value)
@@ -71,6 +73,5 @@ def pauli_terms(value: Any, folder: Path, qubits: int | None) -> dict[str, compl
         return pauli.parse_pauli(value, qubits)
     if isinstance(value, Mapping | list | tuple):
         return pauli.pauli_from_pairs(value, qubits)
-    if operators.is_operator(value):
-        return operators.pauli_terms(value, qubits)
-    raise InputError(f'{quoted(value)} is not a Pauli sum; give a table like {{"XZ": 0.5}}, text or a file name')
+    shown = quoted(value) if isinstance(value, int | float) else described(value)
+    raise InputError(f'{shown} is not a Pauli sum; give a table like {{"XZ": 0.5}}, text or a file name')

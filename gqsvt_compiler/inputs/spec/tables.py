@@ -14,9 +14,9 @@ import numpy as np
 
 from gqsvt_compiler import limits, polynomials
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import numbers
+from gqsvt_compiler.inputs.data import numbers, pauli, printed, products
 from gqsvt_compiler.inputs.data.places import in_file
-from gqsvt_compiler.inputs.objects import circuits, operators
+from gqsvt_compiler.inputs.objects import circuits, operators, series
 from gqsvt_compiler.inputs.spec import leaves, sources
 from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, path_in, positive, require_known, under
 from gqsvt_compiler.problem import model, shapes
@@ -28,6 +28,7 @@ MATRIX_NESTING = 16
 MATRIX_PARTS = 10_000
 
 COEFFICIENT_KEYS = ("monomial", "chebyshev")
+ERROR_KEYS = ("epsilon", "relative_epsilon")
 MATRIX_KINDS = (*leaves.KINDS, "sum", "product", "tensor", "adjoint", "spec")
 PROMISE_KEYS = ("sigma_min", "sigma_max", "eigenvalues", "hermitian")
 MATRIX_KEYS = (*MATRIX_KINDS, *leaves.OPTIONS, *PROMISE_KEYS)
@@ -64,7 +65,7 @@ def load_spec(path: str | os.PathLike) -> model.Spec:
 
 
 def spec_from_table(table: Mapping[str, Any], folder: Path) -> model.Spec:
-    """The spec in a table laid out like the file. Values may also be arrays, callables or Cirq objects."""
+    """The spec in a table laid out like the file. Values may also be arrays, callables or other libraries' objects."""
     return build_spec(table, Context(Path(folder)))
 
 
@@ -94,7 +95,7 @@ def _check_top(table: Mapping[str, Any]) -> None:
         if (version := numbers.whole_number(table.get("version", VERSION), least=1)) > VERSION:
             raise InputError(f"this compiler reads version {VERSION}, not {version}; upgrade gqsvt-compiler")
     homes = dict.fromkeys(MATRIX_KEYS, "matrix")
-    homes |= dict.fromkeys((*COEFFICIENT_KEYS, "function", "expression", "epsilon", "variable"), "polynomial")
+    homes |= dict.fromkeys((*COEFFICIENT_KEYS, "function", "expression", *ERROR_KEYS, "variable"), "polynomial")
     for key in table:
         if key in homes:
             raise InputError(f"the key {key} belongs in the {homes[key]} table; move it there")
@@ -111,11 +112,14 @@ def _polynomial(value: Any, folder: Path) -> polynomials.Request:
     if isinstance(value, polynomials.Request):
         return value
     with under("polynomial"):
+        value = {"function": value} if series.is_polynomial(value) else value
         table = as_table(value, '{monomial = [0, 1]} or {function = "inverse", epsilon = 1e-6}')
         for key, item in table.items():
             with under(key):
                 if key in COEFFICIENT_KEYS:
                     table[key] = sources.vector(item, folder)
+                elif key == "function" and not isinstance(item, str):
+                    table[key] = series.as_function(item)
                 elif isinstance(item, str) and key != "expression":
                     is_word = numbers.try_number(item) is None
                     table[key] = numbers.plain(item).strip().lower() if is_word else numbers.real_number(item)
@@ -130,17 +134,19 @@ def matrix_table(value: Any, folder: Path) -> dict[str, Any]:
         return {"built": value}
     if numbers.is_sparse(value):
         return {leaves.default_encoding(value): value}
+    if operators.is_operator(value) or pauli.is_pairs(value):
+        return {"pauli": value}
     if isinstance(value, Mapping):
         words = [isinstance(key, str) and re.fullmatch(r"(?i)[IXYZ0-9_ ]*", key) for key in value]
         named = any(suggestion(key, MATRIX_KEYS) for key in value) if any(words) and not all(words) else False
         return {"pauli": value} if any(words) and not named else as_table(value, _MATRIX_EXAMPLE)
     if circuits.is_circuit(value):
         return {"qasm": value}
-    if operators.is_operator(value):
-        return {"pauli": value}
     if isinstance(value, str) and not sources.names_file(value, folder):
         if value.lstrip().startswith("OPENQASM"):
             return {"qasm": value}
+        if printed.is_printed(value) or products.has_factor(value):
+            return {"pauli": value}
         if re.search(r"[XYZ]", value, re.IGNORECASE) and not re.search(r"[A-CF-HK-PR-W]", value, re.IGNORECASE):
             return {"pauli": value}
     if isinstance(value, str | os.PathLike) and not sources.is_inline_numbers(value, folder):

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gqsvt_compiler import polynomials
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data.places import in_file
+from gqsvt_compiler.inputs.objects import series
 from gqsvt_compiler.inputs.spec import leaves, sources, tables
 from gqsvt_compiler.inputs.spec.keys import as_table, only_one, under
 from gqsvt_compiler.problem import model
@@ -25,24 +25,32 @@ _MATRIX_OPTIONS = (*leaves.OPTIONS, *tables.PROMISE_KEYS)
 def spec_from_values(polynomial: Any, matrix: Any, *, transform: str | None = None, **keys: Any) -> model.Spec:
     """Each of `keys` goes to the table it belongs to.
 
-    `polynomial` is a `numpy.polynomial` object, a function's name, an expression in x, a callable, a
+    `polynomial` is NumPy's, SciPy's or SymPy's, a function's name, an expression in x, a callable, a
     `polynomial` table, or monomial coefficients, lowest first. `matrix` is an array, rows, a sparse matrix, a Pauli
-    sum, a circuit, a path or a `matrix` table. For a Cirq object, `qubits` may list the qubits in order.
+    sum, a circuit, a path or a `matrix` table. For a Cirq or PennyLane object, `qubits` may give their order.
     """
     with under("matrix"):
         described = tables.matrix_table(matrix, Path())
     for_polynomial, for_matrix = _share_out(as_table(keys))
     if isinstance(polynomial, Mapping):
-        polynomial = as_table(polynomial) | for_polynomial
+        polynomial = _updated(as_table(polynomial), for_polynomial)
     elif isinstance(polynomial, str):
         is_name = re.fullmatch(r"[A-Za-z][A-Za-z_-]+", polynomial) and not re.search(r"\bx\b", polynomial)
         polynomial = {"function" if is_name else "expression": polynomial, **for_polynomial}
-    elif callable(polynomial):
-        polynomial = polynomials.request_from(polynomial, **for_polynomial)
+    elif callable(polynomial) or series.is_polynomial(polynomial):
+        if "function" in for_polynomial:
+            raise InputError("polynomial.function is given twice")
+        polynomial = {"function": polynomial, **for_polynomial}
     else:
         polynomial = {"monomial": polynomial, **for_polynomial}
     table = {"polynomial": polynomial, "matrix": described | for_matrix, "transform": transform}
     return tables.spec_from_table(table, Path())
+
+
+def _updated(polynomial: dict[str, Any], keys: dict[str, Any]) -> dict[str, Any]:
+    """Either way to state the error allowed replaces the other."""
+    replaced = tables.ERROR_KEYS if keys.keys() & tables.ERROR_KEYS else ()
+    return {key: value for key, value in polynomial.items() if key not in replaced} | keys
 
 
 def _share_out(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -88,7 +96,7 @@ def _overridden(base: dict[str, Any], given: Mapping[str, Any], folder: Path) ->
         key = only_one(flags, _MATRIX_SOURCES)
         matrix = _with_matrix(matrix, key, flags.pop(key), folder)
     for_polynomial, for_matrix = _share_out(flags)
-    return table | {"polynomial": polynomial | for_polynomial, "matrix": matrix | for_matrix}
+    return table | {"polynomial": _updated(polynomial, for_polynomial), "matrix": matrix | for_matrix}
 
 
 def _with_polynomial(old: dict[str, Any], key: str, text: str, folder: Path) -> dict[str, Any]:
@@ -99,7 +107,7 @@ def _with_polynomial(old: dict[str, Any], key: str, text: str, folder: Path) -> 
         return {key: value} | {name: old[name] for name in old.keys() & {"variable"}}
     if old.get(key) == text:
         return old
-    return {key: text} | {name: old[name] for name in old.keys() & {"epsilon", "variable"}}
+    return {key: text} | {name: old[name] for name in old.keys() & {*tables.ERROR_KEYS, "variable"}}
 
 
 def _with_matrix(old: dict[str, Any], key: str, text: str, folder: Path) -> dict[str, Any]:
