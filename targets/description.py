@@ -2,7 +2,7 @@
 
 import textwrap
 
-from gqsvt_compiler.targets.model import ErrorRates, Target
+from gqsvt_compiler.targets.model import JOB_QUANTITIES, ErrorRates, JobLimit, Target
 from gqsvt_compiler.text.printing import printable
 
 _LINE_WIDTH = 100
@@ -16,14 +16,17 @@ def describe(target: Target) -> str:
         "readout": target.readout_errors,
     }
     dead = f" ({len(target.dead_qubits)} dead)" if target.dead_qubits else ""
+    dead_edges = f" ({len(target.dead_edges)} more dead)" if target.dead_edges else ""
     one_way = " one-way" if target.directed else ""
     facts = {
         "about": target.description,
         "qubits": f"{target.qubits}{dead}" if target.qubits else "as many as needed",
-        "coupling": "all-to-all" if target.edges is None else f"{len(target.edges)}{one_way} edges",
+        "coupling": "all-to-all" if target.edges is None else f"{len(target.edges)}{one_way} edges{dead_edges}",
         "gates": ", ".join(target.gates),
         "errors": ", ".join(f"{kind} {rate.typical:.2g}" for kind, rate in rates.items() if rate),
         "source": target.source,
+        "limits": " ".join(map(_limit, target.job_limits)),
+        "cautions": " ".join(f"With --dialect {dialect}: {text}." for dialect, text in target.cautions.items()),
     }
     lines = [printable(target.name)]
     for label, fact in facts.items():
@@ -36,3 +39,8 @@ def describe(target: Target) -> str:
             break_on_hyphens=False,
         )
     return "\n".join(lines)
+
+
+def _limit(limit: JobLimit) -> str:
+    bounds = " and ".join(f"{most:,} {JOB_QUANTITIES[quantity]}" for quantity, most in limit.most.items())
+    return f"{bounds} for {limit.service}" + (f" ({limit.source})." if limit.source else ".")

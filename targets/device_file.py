@@ -11,6 +11,7 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets.gate_sets import known_gates, require_universal
 from gqsvt_compiler.targets.graphs import components
+from gqsvt_compiler.targets.job_rules import read_cautions, read_job_limits
 from gqsvt_compiler.targets.model import Edge, ErrorRates, Place, Target
 from gqsvt_compiler.text.messages import check_keys, quoted
 
@@ -22,7 +23,7 @@ _REQUIRED = {
     "gates": 'a list such as ["rz", "sx", "x", "cz"]',
     "edges": 'a list of pairs such as [[0, 1], [1, 2]], or "all-to-all"',
 }
-_OPTIONAL = ("name", "description", "source", "directed", "first_label", "coordinates")
+_OPTIONAL = ("name", "description", "source", "directed", "first_label", "coordinates", "job_limits", "cautions")
 _HEALTH = ("dead_qubits", "dead_edges", "edge_errors", "qubit_errors", "readout_errors")
 
 
@@ -41,11 +42,12 @@ def target_from_table(table: Mapping[str, Any], *, where: str, name: str) -> Tar
     if len(dead_qubits) == device.size:
         raise InputError(f"{where}: all {device.size} qubits are dead")
     device.require_connected(dead_qubits)
+    edges, dead_edges = device.live_and_dead_edges(dead_qubits, dead_edges)
     return Target(
         name=device.text("name") or name,
         qubits=device.size,
         gates=device.gates(),
-        edges=device.live_edges(dead_qubits, dead_edges),
+        edges=edges,
         directed=device.directed,
         dead_qubits=frozenset(dead_qubits),
         edge_errors=edge_errors,
@@ -55,6 +57,9 @@ def target_from_table(table: Mapping[str, Any], *, where: str, name: str) -> Tar
         source=device.text("source"),
         first_label=device.whole(table.get("first_label", 0), "first_label"),
         coordinates=device.coordinates(),
+        job_limits=read_job_limits(table.get("job_limits", []), where),
+        cautions=read_cautions(table.get("cautions", {}), where),
+        dead_edges=frozenset(dead_edges),
     )
 
 
@@ -207,12 +212,13 @@ class _Device:
                 "'dead_qubits'"
             )
 
-    def live_edges(self, dead_qubits: set[int], dead_edges: set[Edge]) -> tuple[Edge, ...] | None:
-        edges: Iterable[Edge] = sorted(self.edges)
+    def live_and_dead_edges(self, dead_qubits: set[int], dead: set[Edge]) -> tuple[tuple[Edge, ...] | None, set[Edge]]:
+        edges = sorted(self.edges)
         if self.all_to_all:
-            if not dead_qubits and not dead_edges:
-                return None
+            if not dead_qubits and not dead:
+                return None, dead
             what = f"{self.where}: the number of edges of an all-to-all device with dead parts"
             limits.require(self.size * (self.size - 1) // 2, EDGES, what, "give fewer qubits")
-            edges = combinations(range(self.size), 2)
-        return tuple(edge for edge in edges if edge not in dead_edges and dead_qubits.isdisjoint(edge))
+            edges = list(combinations(range(self.size), 2))
+        dead = dead | {edge for edge in edges if not dead_qubits.isdisjoint(edge)}
+        return tuple(edge for edge in edges if edge not in dead), dead

@@ -6,17 +6,17 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.targets import graphs, vendor_objects
+from gqsvt_compiler.targets import braket_files, data, graphs, ibm_files, vendor_objects
 from gqsvt_compiler.targets.device_file import target_from_table
 from gqsvt_compiler.targets.model import Target
 from gqsvt_compiler.text.files import exists
 from gqsvt_compiler.text.messages import quoted, suggestion
 from gqsvt_compiler.text.tables import read_table
 
-_DATA = Path(__file__).parent / "data"
 _CX_GATES = ("rz", "sx", "x", "cx")
 _CZ_GATES = ("rz", "sx", "x", "cz")
 _HERON_QUBITS = 156
@@ -40,10 +40,16 @@ _IDEAL = {
 }
 _SHAPES = {"line": "line:16", "grid": "grid:4x5", "heavyhex": "heavy-hex:27"}
 _NICKNAMES = {"ibm": "ibm-heron", "ionq": "ionq-forte", "default": "all-to-all", "full": "all-to-all"}
+# A key that marks a vendor's file, what that file is, and its reader.
+_VENDOR_FILES = {
+    "backend_name": ("IBM's backend properties or configuration", ibm_files.from_ibm),
+    "deviceCapabilities": ("Braket's description of a device", braket_files.from_braket_device),
+    "paradigm": ("Braket's device capabilities", braket_files.from_braket),
+}
 
 
 def load_target(value: object = None) -> Target:
-    """A target from a name, a device file, a mapping with such a file's keys, or a Cirq or Qiskit device."""
+    """A target from a name, a device file or a vendor's JSON, a mapping like those, or a Cirq or Qiskit device."""
     if value is None:
         return _IDEAL["all-to-all"]
     if isinstance(value, Target):
@@ -57,7 +63,7 @@ def load_target(value: object = None) -> Target:
     if vendor_objects.is_cirq(value):
         return vendor_objects.from_cirq(value)
     if isinstance(value, Mapping):
-        return target_from_table(value, where="the target", name="device")
+        return _from_table(value, "the target", "device")
     raise InputError(
         f"the target is of type {type(value).__name__}; give a name, a path, a mapping, a cirq.Device, "
         "or a Qiskit backend"
@@ -74,23 +80,27 @@ def _builtin_names() -> list[str]:
 
 
 def _machines() -> list[str]:
-    return sorted(path.stem for path in _DATA.glob("*.json"))
+    return sorted(path.stem for path in data.FOLDER.glob("*.json"))
 
 
 @functools.cache
 def _machine(name: str) -> Target:
-    return _from_file(_DATA / f"{name}.json")
+    return _from_file(data.FOLDER / f"{name}.json")
 
 
 def _squeezed(name: str) -> str:
     return re.sub(r"[\s_+-]", "", name.lower())
 
 
+def _model(machine: str) -> str:
+    return _squeezed(machine.partition("-")[2])
+
+
 def _named(text: str) -> Target | None:
     shape, colon, size = text.partition(":")
     if _squeezed(shape) in _SHAPES and (colon or not os.path.isfile(text)):  # noqa: PTH113  As in `exists`.
         return _shaped(_squeezed(shape), size.strip().lower() if colon else None, text)
-    names = {word: name for name in _machines() for word in name.split("-")}
+    names = {word: name for name in reversed(_machines()) for word in (*name.split("-"), _model(name))}
     names |= _NICKNAMES | {_squeezed(name): name for name in (*_IDEAL, *_machines())}
     name = names.get(_squeezed(text))
     return None if name is None else _IDEAL.get(name) or _machine(name)
@@ -127,4 +137,17 @@ def _from_file_named(text: str) -> Target:
 
 
 def _from_file(path: Path) -> Target:
-    return target_from_table(read_table(path), where=str(path), name=path.stem)
+    return _from_table(read_table(path), str(path), path.stem)
+
+
+def _from_table(table: Mapping[str, Any], where: str, name: str) -> Target:
+    if mark := next((key for key in _VENDOR_FILES if key in table and "edges" not in table), None):
+        kind, read = _VENDOR_FILES[mark]
+        try:
+            table = read(table, where)
+        except InputError:
+            raise
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            cause = f"the key {error} is missing" if isinstance(error, KeyError) else f"a value is wrong: {error}"
+            raise InputError(f"{where} looks like {kind}, but {cause}; save it again, whole") from None
+    return target_from_table(table, where=where, name=name)

@@ -1,11 +1,14 @@
 """What the compiler knows of a device."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from gqsvt_compiler import limits
+from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets import gate_sets
+from gqsvt_compiler.text.files import as_path
 
 Edge = tuple[int, int]
 Place = TypeVar("Place")
@@ -43,10 +46,11 @@ class Target:
     """A device, as `load_target` makes it. Its qubits are numbered from 0.
 
     `qubits` is None for as many as needed, and `edges` is None for all-to-all. Dead edges, and those of dead
-    qubits, are not in `edges`. If `directed`, a two-qubit gate must name its qubits in the order of an edge.
-    The vendor calls qubit k `first_label + k`; in Cirq it is `cirq_qubits[k]`, or the grid qubit at
-    `coordinates[k]`, or else line qubit k. A `fault_tolerant` target has Toffolis, measures in mid-circuit, and
-    pays for its Z rotations in T gates. `cautions` holds, by dialect, what to tell whoever writes a file in it.
+    qubits, are in `dead_edges` and not in `edges`. If `directed`, a two-qubit gate must name its qubits in the
+    order of an edge. The vendor calls qubit k `first_label + k`; in Cirq it is `cirq_qubits[k]`, or the grid
+    qubit at `coordinates[k]`, or else line qubit k. A `fault_tolerant` target has Toffolis, measures in
+    mid-circuit, and pays for its Z rotations in T gates. `cautions` holds, by dialect, what to tell whoever
+    writes a file in it.
     """
 
     name: str
@@ -66,6 +70,18 @@ class Target:
     fault_tolerant: bool = field(default=False, repr=False)
     job_limits: tuple[JobLimit, ...] = field(default=(), repr=False)
     cautions: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
+    dead_edges: frozenset[Edge] = field(default=frozenset(), repr=False)
+
+    def save(self, path: str | os.PathLike) -> None:
+        """Write a device file, in JSON, that loads as this target."""
+        from gqsvt_compiler.targets.saving import device_json
+
+        file = as_path(path)
+        text = device_json(self, file)
+        try:
+            file.write_text(text, encoding="utf-8")
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot write {file}: {getattr(error, 'strerror', error)}") from None
 
     def usable_qubits(self) -> list[int]:
         count = limits.QUBITS if self.qubits is None else self.qubits

@@ -5,15 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.targets.calibration import Places, calibrated_table, graph_keys
+from gqsvt_compiler.targets.data import job_limits_of
 from gqsvt_compiler.targets.device_file import target_from_table
-from gqsvt_compiler.targets.gate_sets import ENTANGLERS, known_gates, require_universal
+from gqsvt_compiler.targets.gate_sets import ENTANGLERS, known_gates
 from gqsvt_compiler.targets.gates import GATES
-from gqsvt_compiler.targets.graphs import components
-from gqsvt_compiler.targets.model import Edge, Target
+from gqsvt_compiler.targets.model import Target
 
 # Ordinary angles, so that a device with only special ones does not pass for having the whole rotation.
 _PROBE_ANGLES = (0.3, 0.7, 1.1)
 _CIRQ_SINGLES = ("phased_xz", "r", "rz", "p", "rx", "ry", "sx", "x", "z", "h", "s", "sdg", "t", "tdg")
+_MACHINE_OF_PACKAGE = {"qiskit_ibm_runtime": "ibm-heron", "cirq_google": "google-willow"}
 
 
 def is_qiskit(value: object) -> bool:
@@ -31,42 +33,18 @@ def from_qiskit(backend: Any) -> Target:
     where, size = f"the Qiskit target {name!r}", target.num_qubits
     if not size:
         raise InputError(f"{where} states no number of qubits; use the target all-to-all")
-    errors = _qiskit_errors(target)
-    require_universal(list(errors), where)
-    everywhere = size * size
-
-    def reach(gate: str) -> int:
-        return len({frozenset(place) for place in errors[gate]}) or everywhere
-
-    entangler = max((gate for gate in ENTANGLERS if gate in errors), key=reach)
-    edges = errors[entangler]
-    singles = [gate for gate in errors if GATES[gate].qubits == 1]
-    # A gate that only some qubits have is left out, unless nothing can be done without it.
-    widest = max(min(reach(gate), size) for gate in singles)
-    singles = [gate for gate in singles if reach(gate) >= widest]
-    pairs = [g for g in ENTANGLERS if g in errors and (not errors[g] or (edges and edges.keys() <= errors[g].keys()))]
-    lacking = {q for gate in singles if errors[gate] for q in range(size) if (q,) not in errors[gate]}
-    qubit_errors: dict[int, float] = {}
-    for gate in singles:
-        for (qubit,), error in errors[gate].items():
-            if error is not None:
-                qubit_errors[qubit] = max(error, qubit_errors.get(qubit, 0.0))
     readout = _places(target, "measure") if "measure" in target.operation_names else {}
-    table = {
-        "qubits": size,
-        "gates": singles + pairs,
-        "edges": list(edges) or "all-to-all",
-        "directed": any(edge[::-1] not in edges for edge in edges),
-        "dead_qubits": sorted(lacking | _cut_off(size, list(edges)) if edges else lacking),
-        "edge_errors": {edge: error for edge, error in edges.items() if error is not None},
-        "qubit_errors": qubit_errors,
-        "readout_errors": {place[0]: error for place, error in readout.items() if error is not None},
-        "source": "A Qiskit target.",
-    }
+    table = calibrated_table(size, _qiskit_errors(target), readout, where)
+    table |= {"source": "A Qiskit target.", "job_limits": _job_limits(backend)}
     return target_from_table(table, where=where, name=name)
 
 
-def _qiskit_errors(target: Any) -> dict[str, dict[Any, float | None]]:
+def _job_limits(device: object) -> list[dict[str, Any]]:
+    machine = _MACHINE_OF_PACKAGE.get(type(device).__module__.partition(".")[0])
+    return job_limits_of(machine) if machine else []
+
+
+def _qiskit_errors(target: Any) -> dict[str, Places]:
     """For each usable gate, its error at each place where it exists; no places means everywhere."""
     errors = {}
     for spelling in sorted(target.operation_names):
@@ -78,16 +56,13 @@ def _qiskit_errors(target: Any) -> dict[str, dict[Any, float | None]]:
     return errors
 
 
-def _places(target: Any, operation: str) -> dict[Any, float | None]:
+def _places(target: Any, operation: str) -> Places:
     return {place: getattr(facts, "error", None) for place, facts in target[operation].items() if place}
 
 
-def _cut_off(size: int, edges: list[Edge]) -> set[int]:
-    """Vendors leave broken couplers out of their graphs, so parts cut off from the largest count as dead."""
-    return {qubit for part in components(range(size), edges)[1:] for qubit in part}
-
-
 def from_cirq(device: Any) -> Target:
+    import cirq
+
     name = type(device).__name__
     where = f"the Cirq device {name}"
     if device.metadata is None:
@@ -99,15 +74,16 @@ def from_cirq(device: Any) -> Target:
     singles = [g for g in _CIRQ_SINGLES if all(_accepts(device, g, (q,)) for q in qubits[:1])]
     entangler = next((g for g in ENTANGLERS if any(_accepts(device, g, pair) for pair in pairs)), None)
     edges = {(number[a], number[b]) for a, b in pairs if entangler and _accepts(device, entangler, (a, b))}
-    table = {
-        "qubits": len(qubits),
+    on_grid = all(type(qubit) is cirq.GridQubit and min(qubit.row, qubit.col) >= 0 for qubit in qubits)
+    table = graph_keys(len(qubits), edges) | {
         "gates": [*singles, entangler] if entangler else singles,
-        "edges": sorted(edges),
-        "directed": any(edge[::-1] not in edges for edge in edges),
-        "dead_qubits": sorted(_cut_off(len(qubits), list(edges))),
+        "coordinates": [(qubit.row, qubit.col) for qubit in qubits] if on_grid else [],
         "source": "A Cirq device.",
+        "job_limits": _job_limits(device),
     }
-    return replace(target_from_table(table, where=where, name=name), cirq_qubits=tuple(qubits))
+    target = target_from_table(table, where=where, name=name)
+    is_plain = on_grid or qubits == cirq.LineQubit.range(len(qubits))
+    return target if is_plain else replace(target, cirq_qubits=tuple(qubits))
 
 
 def _accepts(device: Any, gate: str, qubits: tuple[Any, ...]) -> bool:

@@ -25,7 +25,7 @@ from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.cirq_circuit import cirq_qubits, to_cirq, to_cirq_json
-from gqsvt_compiler.output.dialects import DIALECTS
+from gqsvt_compiler.output.dialects import DIALECTS, dialect_for
 from gqsvt_compiler.output.ionq import to_ionq_json
 from gqsvt_compiler.output.qasm import parse_header, qasm_chunks
 from gqsvt_compiler.passes.cost.count import count
@@ -231,6 +231,21 @@ def test_measured_qubits_fill_the_bits_in_order():
     assert LocalSimulator().run(BraketProgram(source=text["braket"]), shots=3).result().measurement_counts == {"10": 3}
     with pytest.raises(InputError, match="each qubit once"):
         written(program, target, measure=[3])
+
+
+@pytest.mark.parametrize(("bits", "registers"), [(0, 0), (32, 1), (33, 2), (400, 13)])
+def test_wide_measurements_keep_their_order_in_registers_that_pytket_takes(bits, registers):
+    style, qubits = dialect_for("qasm2", ()), list(range(bits))[::-1]
+    text = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[400];\n' + style.declare_bits(bits)
+    text += "".join(style.measurement(bit, f"q[{qubit}]") for bit, qubit in enumerate(qubits))
+    circuit = circuit_from_qasm_str(text)
+    assert len(circuit.c_registers) == registers
+    assert {qubit.index[0]: bit for qubit, bit in circuit.qubit_readout.items()} == dict(
+        zip(qubits, range(bits), strict=True)
+    )
+    circuit = qasm2.loads(text, strict=True)
+    assert [circuit.find_bit(step.clbits[0]).index for step in circuit.data] == list(range(bits))
+    assert dialect_for("default", ()).declare_bits(400) == "bit[400] c;\n"
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)

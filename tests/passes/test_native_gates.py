@@ -19,7 +19,7 @@ from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.passes.native.rewrite import rewrite_to_native
 from gqsvt_compiler.targets import gate_sets, load_target
 from gqsvt_compiler.targets.cirq_gates import cirq_gate
-from gqsvt_compiler.targets.gates import GATES, gate_matrix
+from gqsvt_compiler.targets.gates import GATES, gate_inverse, gate_matrix, names_in
 
 PATH = [0, 1, 2]
 SINGLES = [name for name in GATES if GATES[name].qubits == 1]
@@ -51,8 +51,35 @@ def test_matrices_agree_with_cirq_and_qiskit(name):
     parameters = [4.0, -7.3, 0.9][: GATES[name].parameters]
     matrix = gate_matrix(name, parameters)
     assert_allclose(cirq.unitary(cirq_gate(name, parameters)), matrix, rtol=0, atol=1e-14)
-    if standard := get_standard_gate_name_mapping().get(name):
+    standards = get_standard_gate_name_mapping()
+    assert name in names_in("qiskit") or name not in standards
+    if standard := standards.get(names_in("qiskit").get(name)):
         assert_allclose(Operator(standard.base_class(*parameters)).reverse_qargs().data, matrix, rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("name", GATES)
+def test_a_record_agrees_with_its_own_matrix(name):
+    record, parameters = GATES[name], [4.0, -7.3, 0.9][: GATES[name].parameters]
+    matrix = gate_matrix(name, parameters)
+    assert matrix.shape == (2**record.qubits,) * 2
+    if undoing := gate_inverse(name, parameters):
+        assert_allclose(gate_matrix(*undoing), matrix.conj().T, rtol=0, atol=1e-14)
+    assert (undoing is None) == ("iswap" in name)
+    assert record.virtual == (record.qubits == 1 and matrix[0, 1] == 0)
+    plain = gate_matrix(name, [0.0, 0.0, 0.9][3 - record.parameters :])
+    for qubit, axis in enumerate(record.axes):
+        pauli = matrix_of([Native(axis, (qubit,))], range(record.qubits))
+        assert_allclose(plain @ pauli, pauli @ plain, rtol=0, atol=1e-14)
+    for axis in record.turns:
+        quarter, pauli = gate_matrix(name, [np.pi / 2] * record.parameters), gate_matrix(axis)
+        assert abs(np.trace(pauli @ quarter @ pauli @ quarter.conj().T)) < 1e-14
+    libraries = {entry.partition("=")[0] for entry in record.known_to.split()}
+    assert libraries <= {"stdgates", "qelib1", "ibm", "braket", "hqslib1", "ionq", "qiskit"}
+
+
+def test_the_order_of_preference_is_the_manuals():
+    assert " ".join(gate_sets.ENTANGLERS) == "cx cz ecr cy rzz zz ms rxx ryy rzx cp iswap sqrt_iswap"
+    assert gate_sets.AXIS_TURNERS["rz"] == ("rx", "ry", "sx", "h", "sxdg", "gpi2")
 
 
 @pytest.mark.parametrize("gates", GATE_SETS)

@@ -13,7 +13,7 @@ from qiskit.circuit.library import CZGate, RXGate, RZGate, SXGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import InstructionProperties
 from qiskit.transpiler import Target as QiskitTarget
-from qiskit_ibm_runtime.fake_provider import FakeFez, FakeMiami
+from qiskit_ibm_runtime.fake_provider import FakeFez, FakeMiami, FakePittsburgh
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets import builtin_targets, describe, load_target
@@ -44,6 +44,8 @@ def test_built_in_targets_load_by_their_own_names():
         ("IBM_Heron", "ibm-heron"),
         (" willow", "google-willow"),
         ("ionq", "ionq-forte"),
+        ("heron", "ibm-heron"),
+        ("Heron r3", "ibm-heron-r3"),
         ("H2", "quantinuum-h2"),
         ("Clifford+T", "clifford-t"),
         ("Grid: 2 X 3", "grid:2x3"),
@@ -62,6 +64,16 @@ def test_graphs_are_the_vendors():
     willow = load_target(cirq_google.engine.create_device_from_processor_id("willow_pink"))
     assert willow.edges == load_target("willow").edges
     assert load_target("line:3").edges == ((0, 1), (1, 2))
+
+
+def test_heron_r3_has_the_graph_and_the_median_rates_of_its_source():
+    built_in, source = (
+        load_target("ibm-heron-r3"),
+        load_target(Path(FakePittsburgh.dirname, FakePittsburgh.props_filename)),
+    )
+    assert set(built_in.edges) == {*source.edges, *source.dead_edges}
+    for rates in ("edge_errors", "qubit_errors", "readout_errors"):
+        assert getattr(built_in, rates).typical == pytest.approx(getattr(source, rates).typical, rel=0.03)
 
 
 @pytest.mark.parametrize("qubits", [*range(1, 70), 127, 433, 1121])
@@ -102,6 +114,11 @@ def test_error_rates_in_each_form(rates):
     assert (target.qubit_error(3), target.qubit_error(1), target.readout_error(2)) == (0.5, 0.3, 0.02)
 
 
+def test_a_toffoli_in_a_device_file_is_passed_over():
+    target = load_target({**RING, "gates": [*RING["gates"], "ccx", "ccnot"]})
+    assert (target, target.fault_tolerant) == (load_target(RING), False)
+
+
 def test_dead_parts_are_removed_and_may_split_the_graph():
     target = load_target({**RING, "dead_qubits": [1], "edge_errors": {"0-3": 1}})
     assert (target.usable_qubits(), target.edges) == ([0, 2, 3], ((2, 3),))
@@ -137,6 +154,14 @@ def test_dead_parts_are_removed_and_may_split_the_graph():
         ({"edge_errors": 0.995}, "fidelity"),
         ({"readout_errors": [0.99, 0.98, 0.97, 0.99]}, "fidelity"),
         ({"coordinates": [[0, 0]] * 4}, "4 different"),
+        ({"job_limits": 2000}, "a list of tables"),
+        ({"job_limits": [{"gate": 5}]}, r"job_limits\[0\].*did you mean 'gates'"),
+        ({"job_limits": [{"gates": "2,000"}]}, "whole number"),
+        ({"job_limits": [{"gates": float("inf")}]}, "whole number"),
+        ({"job_limits": [{"service": "ours"}]}, "limits nothing"),
+        ({"job_limits": [{"gates": 5, "dialect": "bracket"}]}, "give one of default"),
+        ({"cautions": {"bracket": "old"}}, "did you mean 'braket'"),
+        ({"cautions": {"ibm": 3}}, "text in quotes"),
     ],
 )
 def test_a_bad_device_is_refused_with_the_cause(change, message):
@@ -162,6 +187,7 @@ def test_any_value_under_any_key_is_read_or_refused():
         np.float64(2),
     ]
     keys = [*RING, "directed", "dead_qubits", "dead_edges", "edge_errors", "qubit_errors", "coordinates"]
+    keys += ["job_limits", "cautions"]
     refused = 0
     for change in ({key: value} for key in keys for value in values):
         try:
