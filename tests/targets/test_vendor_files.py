@@ -9,11 +9,11 @@ import cirq_google
 import networkx as nx
 import numpy as np
 import pytest
+from braket.circuits import Circuit
 from braket.device_schema.ionq import IonqDeviceCapabilities
 from braket.device_schema.iqm import IqmDeviceCapabilities
 from braket.device_schema.rigetti import RigettiDeviceCapabilities
 from braket.emulation.local_emulator import LocalEmulator
-from braket.ir.openqasm import Program
 from qiskit import qasm3
 from qiskit_ibm_runtime.fake_provider import FakeCairoV2, FakeFez, FakeManilaV2
 
@@ -121,7 +121,7 @@ def test_iqm_capabilities_keep_their_labels_rates_and_gaps(tmp_path):
     assert set(re.findall(r"\$(\d+)", text)) <= {"2", "4", "5", "6"}
     healthy = iqm()
     healthy["standardized"] = calibration([1, 2, 4, 5, 6], {"2-4": 0.99, "4-5": 0.99, "5-6": 0.99}, "CZ")
-    LocalEmulator.from_json(json.dumps(healthy)).validate(Program(source=text))
+    LocalEmulator.from_json(json.dumps(healthy)).validate(Circuit.from_ir(text))
 
 
 def test_ionq_capabilities_bring_mean_rates_and_brakets_limits(tmp_path):
