@@ -5,36 +5,26 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import cirq
 import numpy as np
-from cirq.ops import AbstractControlValues
 
-from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir import foreign, matrices
 from gqsvt_compiler.passes.ir.ops import (
     CX,
+    And,
     Angle,
+    Call,
+    Erase,
+    Fan,
+    Measure,
     Multiplexor,
     Native,
     Op,
     Phase,
     Unitary,
-    controlled,
-    gate,
-    inverse,
-    relabel,
 )
-from gqsvt_compiler.passes.simulate.evolve import unitary
+from gqsvt_compiler.passes.ir.routine import body_of
 from gqsvt_compiler.passes.synthesis.multiplexor import multiplexed_rotation
-from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE, global_phase
-from gqsvt_compiler.passes.synthesis.structure import nearest_unitary
 from gqsvt_compiler.targets.cirq_gates import cirq_gate
-
-# A gate on more qubits than this is read only through its decomposition.
-MATRIX_QUBITS = 10
-# Some of Cirq's decompositions drop a phase or round; those of gates up to this size are checked.
-CHECKED_QUBITS = 8
-# A matrix further than this from unitary would use up the accuracy promised for the whole circuit.
-UNITARITY = 1e-10
 
 _READ_AS_MATRIX = (
     cirq.MatrixGate,
@@ -53,7 +43,10 @@ def ops_from_cirq(operations: cirq.OP_TREE, qubit_order: Sequence[cirq.Qid]) -> 
 
 
 def ops_to_cirq(ops: Iterable[Op], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
-    """Ops with known angles as Cirq operations, in which qubit i is `qubits[i]`."""
+    """Ops with known angles as Cirq operations, in which qubit i is `qubits[i]`.
+
+    An AND and its erasure become Toffolis. Every measurement has the key m, and its conditions read the latest.
+    """
     return [operation for op in ops for operation in _write(op, qubits)]
 
 
@@ -61,7 +54,7 @@ def _read_all(operations: cirq.OP_TREE, index: Mapping[cirq.Qid, int]) -> list[O
     ops: list[Op] = []
     for operation in cirq.flatten_to_ops(operations):
         ops += _read(operation.untagged, index)
-        _require_size(len(ops))
+        foreign.require_size(len(ops))
     return ops
 
 
@@ -73,10 +66,10 @@ def _read(operation: cirq.Operation, index: Mapping[cirq.Qid, int]) -> list[Op]:
         return _read_repeated(operation, index)
     if isinstance(operation, cirq.ControlledOperation):
         inner = _read(operation.sub_operation.untagged, index)
-        return _under(inner, qubits[: len(operation.controls)], operation.control_values)
+        return foreign.under(inner, qubits[: len(operation.controls)], operation.control_values.expand())
     if isinstance(kind, cirq.ControlledGate):
         inner = _read(kind.sub_gate.on(*operation.qubits[kind.num_controls() :]), index)
-        return _under(inner, qubits[: kind.num_controls()], kind.control_values)
+        return foreign.under(inner, qubits[: kind.num_controls()], kind.control_values.expand())
     if isinstance(kind, cirq.IdentityGate | cirq.WaitGate):
         return []
     if len(qubits) > 2 and not isinstance(kind, _READ_AS_MATRIX):
@@ -84,10 +77,9 @@ def _read(operation: cirq.Operation, index: Mapping[cirq.Qid, int]) -> list[Op]:
         # A decomposition that brings qubits of its own is of no use here.
         if parts is not None and all(set(part.qubits) <= set(operation.qubits) for part in parts):
             ops = _read_all(parts, index)
-            if len(qubits) > CHECKED_QUBITS:
-                return ops
-            if (phase := _missing_phase(ops, operation, qubits)) is not None:
-                return ops + global_phase(phase)
+            wanted = None if len(qubits) > foreign.CHECKED_QUBITS else cirq.unitary(operation, default=None)
+            if (checked := ops if wanted is None else foreign.corrected(ops, wanted, qubits)) is not None:
+                return checked
     return _read_matrix(operation, qubits)
 
 
@@ -111,51 +103,15 @@ def _read_repeated(operation: cirq.CircuitOperation, index: Mapping[cirq.Qid, in
     if not isinstance(repetitions, int | np.integer):
         raise InputError(f"a subcircuit repeats {repetitions} times; use cirq.resolve_parameters first")
     once = operation.replace(repetitions=1, repetition_ids=None, repeat_until=None)
-    ops = _read_all(once.mapped_circuit(), index)
-    _require_size(len(ops) * abs(int(repetitions)))
-    return (ops if repetitions >= 0 else inverse(ops)) * abs(int(repetitions))
-
-
-def _under(ops: list[Op], controls: Sequence[int], values: AbstractControlValues) -> list[Op]:
-    """`ops` once for each accepted value of the controls; no state holds two of them."""
-    result: list[Op] = []
-    for accepted in values.expand():
-        copy = ops
-        for control, value in reversed(list(zip(controls, accepted, strict=True))):
-            copy = controlled(copy, control, int(value))
-        result += copy
-        _require_size(len(result))
-    return result
-
-
-def _missing_phase(ops: Sequence[Op], operation: cirq.Operation, qubits: Sequence[int]) -> float | None:
-    """The phase by which `ops` differ from the operation, or None if they differ by more."""
-    built = unitary(relabel(ops, {qubit: place for place, qubit in enumerate(qubits)}), len(qubits))
-    wanted = cirq.unitary(operation, default=built)
-    phase = cmath.phase(np.vdot(built, wanted))
-    return phase if abs(built * cmath.exp(1j * phase) - wanted).max() <= NEGLIGIBLE else None
+    return foreign.repeated(_read_all(once.mapped_circuit(), index), int(repetitions))
 
 
 def _read_matrix(operation: cirq.Operation, qubits: Sequence[int]) -> list[Op]:
-    limits.require(len(qubits), MATRIX_QUBITS, "the number of qubits of a gate given only as a matrix")
+    foreign.require_small_matrix(len(qubits))
     matrix = cirq.unitary(operation, default=None)
     if matrix is None:
         raise InputError(f"{operation} is not unitary; remove resets and noise from the circuit")
-    matrix = np.asarray(matrix, dtype=complex)
-    defect = abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max()
-    if not defect <= UNITARITY:
-        raise InputError(
-            f"a gate on {list(operation.qubits)} is {defect:.1e} from unitary; give it in double precision"
-        )
-    if not qubits:
-        return global_phase(cmath.phase(matrix[0, 0]))
-    if np.array_equal(matrix, matrices.CNOT):
-        return [CX(*qubits)]
-    return [gate(nearest_unitary(matrix) if defect > NEGLIGIBLE else matrix, *qubits)]
-
-
-def _require_size(size: int) -> None:
-    limits.require(size, limits.STEP_GATES, "the number of gates in the Cirq circuit")
+    return foreign.from_matrix(matrix, qubits, f"a gate on {list(operation.qubits)}")
 
 
 def _is_rounding(difference: np.ndarray) -> bool:
@@ -178,4 +134,15 @@ def _write(op: Op, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
             return [cirq.global_phase_operation(cmath.exp(1j * angle))]
         case Native():
             return [cirq_gate(op.name, op.known_parameters()).on(*on)]
+        case And():
+            return [cirq.TOFFOLI(*on)]
+        case Erase():
+            return ops_to_cirq(op.ands(), qubits)
+        case Fan():
+            return ops_to_cirq(op.gates(), qubits)
+        case Call():
+            return ops_to_cirq(body_of(op), qubits)
+        case Measure():
+            conditioned = [each.with_classical_controls("m") for each in ops_to_cirq(op.if_one, qubits)]
+            return [cirq.measure(on[0], key="m"), *conditioned]
     raise TypeError(f"{op} has an angle that is not filled in")

@@ -62,7 +62,7 @@ def test_quantinuum_gates_match_pytket():
     from pytket.qasm import circuit_from_qasm_str
 
     text = 'OPENQASM 2.0;\ninclude "hqslib1.inc";\nqreg q[2];\nU1q(0.3,1.1) q[1];\nRZZ(0.7) q[0],q[1];\n'
-    text += "Rz(-0.4) q[0];\n"
+    text += "Rz(-0.4) q[0];\nZZ q[1],q[0];\n"
     np.testing.assert_allclose(ours(text), circuit_from_qasm_str(text).get_unitary(), rtol=0, atol=1e-12)
 
 
@@ -183,13 +183,6 @@ def test_refusals_name_the_file_and_cause(statement, message, capfd):
     with pytest.raises(InputError, match=f"^u.qasm.*{message}"):
         ours(f"{V3}qubit[2] q;\n{statement}")
     assert capfd.readouterr().err == ""
-
-
-def test_phase_of_U_is_flagged_only_where_a_file_sets_phases(caplog):
-    ours(V3 + "qubit q; U(1, 2, 3) q;")
-    assert not caplog.text
-    ours(V3 + "qubit q; U(1, 2, 3) q; gphase(-0.5);")
-    assert "as Qiskit reads it" in caplog.text
 
 
 def test_damaged_files_are_read_or_refused(capfd):

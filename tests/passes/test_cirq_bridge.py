@@ -8,8 +8,21 @@ from synthesis_checks import assert_circuit, cx_count, random_unitary
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq, ops_to_cirq
-from gqsvt_compiler.passes.ir.matrices import X, Y
-from gqsvt_compiler.passes.ir.ops import CX, Angle, Multiplexor, Native, Phase, Rotation, gate
+from gqsvt_compiler.passes.ir.matrices import H, X, Y
+from gqsvt_compiler.passes.ir.ops import (
+    CX,
+    And,
+    Angle,
+    Fan,
+    Measure,
+    Multiplexor,
+    Native,
+    Phase,
+    Rotation,
+    gate,
+    inverse,
+)
+from gqsvt_compiler.passes.ir.routine import named
 from gqsvt_compiler.passes.synthesis.decompose import decompose
 
 QUBITS = a, b, c, d = cirq.LineQubit.range(4)
@@ -114,3 +127,19 @@ def test_every_kind_of_op_reaches_cirq():
 def test_what_is_not_a_unitary_on_qubits_is_refused(operation, message):
     with pytest.raises(InputError, match=message):
         ops_from_cirq([operation], QUBITS)
+
+
+def test_ands_fans_and_calls_reach_cirq():
+    product = And(0, 1, 2)
+    routine = named("step", [product, Fan("cx", (2, 0), 3), Fan("cz", (1,), 3), gate(Y, 3), *inverse([product])])
+    wanted = cirq.Circuit(cirq.CCX(a, b, c), cirq.CX(c, d), cirq.CX(a, d), cirq.CZ(b, d), cirq.Y(d), cirq.CCX(a, b, c))
+    assert cirq.Circuit(ops_to_cirq(routine, QUBITS)) == wanted
+    assert abs(cirq.Circuit(ops_to_cirq(inverse(routine), QUBITS)).unitary() - wanted.unitary().conj().T).max() < 1e-14
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_measured_erasure_reaches_cirq(seed):
+    erase = [And(0, 1, 2), gate(H, 2), Measure(2, (gate(X, 2), Fan("cz", (0,), 1)))]
+    circuit = cirq.Circuit(ops_to_cirq([gate(H, 0), gate(H, 1), *erase, *erase], QUBITS))
+    state = cirq.Simulator(seed=seed).simulate(circuit).final_state_vector
+    assert abs(state - np.tile([0.5, 0], 4)).max() < 1e-6

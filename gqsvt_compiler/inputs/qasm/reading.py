@@ -2,31 +2,23 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data.places import in_file
+from gqsvt_compiler.inputs.objects.own_circuit import MEASUREMENTS_LEFT_OUT, OwnCircuit
 from gqsvt_compiler.inputs.qasm import scanner, source
 from gqsvt_compiler.inputs.qasm.catalogue import MEASURE, GateCatalogue
 from gqsvt_compiler.inputs.qasm.interpreter import Interpreter, ListedCall
-from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.text.files import read_text
 
 Call = ListedCall
+QasmCircuit = OwnCircuit
 
 __all__ = ["Call", "ListedCall", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
-
-
-@dataclass(frozen=True)
-class QasmCircuit:
-    """Qubits are numbered through the registers in the order of their declaration; $n is qubit n."""
-
-    ops: tuple[Op, ...]
-    width: int
-    registers: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +80,15 @@ class Listing:
         return list(ops)
 
 
-def read_circuit(path: str | os.PathLike) -> QasmCircuit:
-    """The unitary circuit in a file, global phase included."""
+def read_circuit(path: str | os.PathLike) -> OwnCircuit:
+    """The unitary circuit in a file, global phase included.
+
+    Qubits are numbered through the registers in the order of their declaration; $n is qubit n.
+    """
     return parse_circuit(read_text(path), str(path))
 
 
-def parse_circuit(text: str, where: str) -> QasmCircuit:
+def parse_circuit(text: str, where: str) -> OwnCircuit:
     with in_file(where):
         code, version = source.plain_source(text)
         program = _interpret(code)
@@ -103,26 +98,27 @@ def parse_circuit(text: str, where: str) -> QasmCircuit:
         work = sum(gates[call.name].work for call in program.calls)
         limits.require(work, limits.STEP_GATES, "the number of gate calls, with definitions expanded,")
         ops = tuple(op for name, values, on in program.calls for op in gates[name].ops(values, on))
-    for doubt in _doubts(program, version):
-        logger.warning("%s: %s", where, doubt)
-    return QasmCircuit(ops, program.width, program.registers)
+    names: dict[Hashable, tuple[int, ...]] = {
+        source.original_name(name, version): qubits for name, qubits in program.registers.items()
+    }
+    return OwnCircuit(ops, program.width, names, tuple(f"{where}: {doubt}" for doubt in _doubts(program, version)))
 
 
 def _doubts(program: Interpreter, version: int) -> Iterator[str]:
     catalogue = program.catalogue
     if program.measured:
-        yield f"the final measurements, from line {min(program.measured.values())}, are left out: U is the gates alone."
+        yield MEASUREMENTS_LEFT_OUT
     built_in = catalogue.gates.keys() - catalogue.defined
     if "gphase" in built_in and version == 2:
         yield (
             "OpenQASM 2 has no gphase. gphase(γ) is read as in version 3, as exp(iγ); PennyLane writes it for "
-            "exp(-iγ), so in a file from PennyLane change the sign of each γ."
+            "exp(-iγ), so in a file from PennyLane change the sign of each γ"
         )
     # A file that sets phases means its global phase, and a control or a root makes a phase of U's observable.
     if version == 3 and "U" in built_in and ("gphase" in built_in or _exposes_phase(catalogue, "U")):
         yield (
             "U(θ, φ, λ) is read as Qiskit reads it, with cos(θ/2) top left; later revisions of "
-            "OpenQASM 3 multiply it by exp(iθ/2). rz, ry and p mean the same everywhere."
+            "OpenQASM 3 multiply it by exp(iθ/2). rz, ry and p mean the same everywhere"
         )
 
 

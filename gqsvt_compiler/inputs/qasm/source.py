@@ -51,6 +51,11 @@ def plain_source(text: str) -> PlainSource:
     return PlainSource(_without_asides(text, _ASIDE_3), version)
 
 
+def original_name(name: str, version: int) -> str:
+    """The name in the user's text of one in `plain_source`."""
+    return name[1:] if version == 2 and name[0] == "_" and name[1:] in KEYWORDS else name
+
+
 def _without_asides(text: str, pattern: re.Pattern[str]) -> str:
     pieces: list[str] = []
     position, last = 0, ";"

@@ -7,37 +7,49 @@ from typing import Any
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers
 from gqsvt_compiler.inputs.objects import circuits
+from gqsvt_compiler.inputs.objects.own_circuit import OwnCircuit
 from gqsvt_compiler.inputs.spec import sources
+from gqsvt_compiler.inputs.spec.ancillas import ancilla_qubits
 from gqsvt_compiler.inputs.spec.keys import path_in, positive, under
-from gqsvt_compiler.passes.ir.ops import Op
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.passes.ir.ops import Phase, relabel
 from gqsvt_compiler.problem import model
 
 
 def options_for(value: object) -> tuple[str, ...]:
     """The keys that may stand beside this circuit."""
-    return ("ancillas", "alpha", *(["qubits"] if circuits.is_circuit(value) else []))
+    return ("ancillas", "alpha", "phase", *(["qubits"] if circuits.takes_qubits(value) else []))
 
 
 def oracle(kind: str, table: Mapping[str, Any], folder: Path) -> model.Oracle:
     """`table[kind]` is a library's circuit, OpenQASM text or a path."""
     with under(kind):
-        ops, width = _circuit(table[kind], folder, table.get("qubits"))
-    if "ancillas" not in table:
-        raise InputError("a circuit needs ancillas: how many of its first qubits are ancillas (0 if none)")
+        circuit = _circuit(table[kind], folder, table.get("qubits"))
+    if "ancillas" not in table and circuit.ancillas is None:
+        raise InputError(
+            "a circuit needs ancillas: how many of its first qubits are ancillas (0 if none), or their names or indices"
+        )
+    if "alpha" not in table and circuit.alpha is None:
+        raise InputError("the block encoding states no number as its alpha; give alpha")
     with under("ancillas"):
-        ancillas = numbers.whole_number(table["ancillas"])
-        if ancillas >= width:
-            raise InputError(f"{ancillas} leaves no system qubit in a circuit of {width}; give at most {width - 1}")
+        named = ancilla_qubits(table["ancillas"], circuit) if "ancillas" in table else circuit.ancillas or ()
+    with under("phase"):
+        phase = numbers.real_number(table.get("phase", 0.0))
     with under("alpha"):
-        return model.Oracle(ops, width, ancillas, positive(table.get("alpha", 1.0)))
+        alpha = positive(table.get("alpha", circuit.alpha))
+    for doubt in circuit.doubts:
+        logger.warning("%s", doubt)
+    width = circuit.width + circuit.allocated
+    order = dict.fromkeys([*named, *range(circuit.width, width), *range(circuit.width)])
+    ops = relabel(circuit.ops, {qubit: index for index, qubit in enumerate(order)})
+    return model.Oracle((*ops, *([Phase(phase)] if phase else [])), width, len(named) + circuit.allocated, alpha)
 
 
-def _circuit(value: Any, folder: Path, qubits: Any) -> tuple[tuple[Op, ...], int]:
+def _circuit(value: Any, folder: Path, qubits: Any) -> OwnCircuit:
     if circuits.is_circuit(value):
-        return circuits.circuit_ops(value, qubits)
+        return circuits.read(value, qubits)
 
     from gqsvt_compiler.inputs.qasm import reading as qasm
 
     is_program = isinstance(value, str) and ";" in value and not sources.names_file(value, folder)
-    circuit = qasm.parse_circuit(value, "the text") if is_program else qasm.read_circuit(path_in(folder, value))
-    return circuit.ops, circuit.width
+    return qasm.parse_circuit(value, "the text") if is_program else qasm.read_circuit(path_in(folder, value))

@@ -1,0 +1,17 @@
+"""A Cirq circuit as the user's U."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from gqsvt_compiler.inputs.objects.cirq_values import _order
+from gqsvt_compiler.inputs.objects.own_circuit import OwnCircuit
+from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq
+
+
+def read(circuit: Any, qubits: Any) -> OwnCircuit:
+    order = _order(circuit.all_qubits(), qubits)
+    names: dict[Hashable, tuple[int, ...]] = {}
+    for index, qubit in enumerate(order):
+        names[qubit] = (index,)
+        names[str(qubit)] = (*names.get(str(qubit), ()), index)
+    return OwnCircuit(tuple(ops_from_cirq(circuit.all_operations(), order)), len(order), names)
