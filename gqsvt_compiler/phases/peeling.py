@@ -42,7 +42,7 @@ def _peel_block(pair: NDArray, layers: list[float]) -> NDArray:
 
 
 def _spectrum(rows: NDArray, size: int) -> NDArray:
-    return np.fft.rfft(rows, size) if rows.dtype == float else np.fft.fft(rows, size)
+    return np.fft.rfft(rows, size) if np.isrealobj(rows) else np.fft.fft(rows, size)
 
 
 def _apply(column: NDArray, vector: NDArray, size: int, like: NDArray) -> NDArray:
@@ -51,7 +51,7 @@ def _apply(column: NDArray, vector: NDArray, size: int, like: NDArray) -> NDArra
     other[0, ::2] *= -1  # On this grid z^(size / 2) alternates in sign.
     other[1, 1::2] *= -1
     product = column * vector[0] + other * vector[1]
-    return np.fft.irfft(product, size) if like.dtype == float else np.fft.ifft(product)
+    return np.fft.irfft(product, size) if np.isrealobj(like) else np.fft.ifft(product)
 
 
 def _advance(column: NDArray, pair: NDArray, size: int) -> NDArray:
@@ -66,6 +66,8 @@ def _peel_leaf(pair: NDArray, layers: list[float]) -> NDArray:
     rows (P_k, Q_k) and read one place later, as rows (Q_k, P_k+1): that divides P by z at no cost. Real and
     imaginary parts are columns of their own, as BLAS does small real products twice as fast.
     """
+    if pair.dtype == np.longdouble != np.dtype(float):
+        return _peel_long_leaf(pair, layers)
     count = pair.shape[1]
     buffers = np.zeros((2, 4 * count + 5), complex)
     source, next_source = (b[1:].view(float).reshape(-1, 4) for b in buffers)
@@ -84,3 +86,16 @@ def _peel_leaf(pair: NDArray, layers: list[float]) -> NDArray:
         source, next_source, target, next_target = next_source, source, next_target, target
     column = source.view(complex)[count:-1, ::-1].T
     return column.real if pair.dtype == float else column
+
+
+def _peel_long_leaf(pair: NDArray, layers: list[float]) -> NDArray:
+    """As `_peel_leaf`, for a real pair in extended precision, which BLAS lacks."""
+    count = pair.shape[1]
+    rows = np.zeros((2, 2 * count + 1), pair.dtype)
+    rows[:, :count], rows[0, -1] = pair, 1
+    for _ in range(count):
+        s, c = rows[:, 0] / np.hypot(*rows[:, 0])
+        layers += float(s), 0.0, float(c)
+        rows[0, :-1], rows[1] = c * rows[0, 1:] - s * rows[1, 1:], s * rows[0] + c * rows[1]
+        rows[0, -1] = 0
+    return rows[:, count:]
