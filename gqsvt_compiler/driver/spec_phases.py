@@ -23,7 +23,9 @@ def phases_of(
     }
     if convention == "paper" or convention == "pennylane":
         phases = solve_phases(laurent(series.chebyshev))
-        return phases_document(phases, convention=convention, format=format, facts=facts), series.warnings
-    angles = angles_of_series(series.chebyshev, convention)
-    facts["degree"] = len(angles.angles) - 1
-    return angles_document(angles, format=format, facts=facts), series.warnings
+        text, scale = phases_document(phases, convention=convention, format=format, facts=facts), phases.scale
+    else:
+        angles = angles_of_series(series.chebyshev, convention)
+        facts["degree"] = len(angles.angles) - 1
+        text, scale = angles_document(angles, format=format, facts=facts), angles.scale
+    return text, tuple(problem.warnings(series, scale))
