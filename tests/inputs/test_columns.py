@@ -63,6 +63,7 @@ def test_what_pandas_writes(tmp_path, caplog, options):
         (",0,1\n0,1.5,2\n1,3,4", ["", "0", "1"], ""),
         ('"a" "b"\n"7" 1.5 2\n"9" 3 4', ["", "a", "b"], ""),
         ("country,2019,2020\nA,1.5,2\nB,3,4", ["country", "2019", "2020"], "read as column names"),
+        ("id,a,b\n1.0,1.5,2\n2.0,3,4\nTotal,4.5,6", ["id", "a", "b"], "line 4 is left out"),
         ("a,a\n1.5,2\n3,4", ["a", "a.1"], "several columns"),
         ("a,b\n1.5,2\n#9,9\n3,4", ["a", "b"], "line 3"),
     ],

@@ -88,6 +88,9 @@ def _columns_of_records(records: Records) -> list[Column]:
     if not has_heading and not (names and all(headings.is_label(c) or headings.is_letter(c) for c in names)):
         names = [str(index + 1) for index in range(width)]
     body = rows[has_heading:]
+    if len(body) > 2 and _is_summary(body[-1].cells, [row.cells for row in body[:-1]]):
+        note(f"line {body[-1].line} is left out, as it sums up the rows above it")
+        body = body[:-1]
     if not body:
         raise InputError("there are no rows under the headings")
     lines, table = [row.line for row in body], list(zip(*(row.cells for row in body), strict=True))
@@ -127,6 +130,12 @@ def _is_heading(records: Records) -> bool:
     return words or years or counted
 
 
+def _is_summary(last: list[str], above: list[list[str]]) -> bool:
+    """Whether the last row is headed like "Total", and no row above it is."""
+    index, first = next(((i, cell) for i, cell in enumerate(last) if cell), (0, ""))
+    return bool(headings.SUMMARY_NAME.fullmatch(first)) and all(cells[index] != first for cells in above)
+
+
 def _is_plain_number(cell: str, delimiter: str) -> bool:
     return not cell.isalpha() and (marks.is_number(cell) or bool(marks.thousands_mark(cell, delimiter)))
 
@@ -159,6 +168,6 @@ def _column(name: str, cells: Sequence[str], lines: Sequence[int] | None, rewrit
     if 2 * len(bad) > len(filled):
         return Column(name, "text", None, cells, lines)
     unnamed = name.lower() in ("", "unnamed: 0") and all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
-    counter = unnamed or (headings.COUNTER_NAME.fullmatch(name) and headings.counts(cells))
+    counter = unnamed or (headings.COUNTER_NAME.fullmatch(name) and headings.counts([f"{v.real:.17g}" for v in values]))
     entries = values if values.imag.any() else values.real.copy()
     return Column(name, "row numbers" if counter else "number", entries, cells, lines, tuple(bad))

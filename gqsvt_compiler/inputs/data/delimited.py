@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import guesses, marks, numbers
-from gqsvt_compiler.inputs.data.headings import INDEX_NAME, are_years, counts, is_label, is_letter, is_year
+from gqsvt_compiler.inputs.data.headings import (
+    INDEX_NAME,
+    SUMMARY_NAME,
+    are_years,
+    counts,
+    is_label,
+    is_letter,
+    is_year,
+)
 from gqsvt_compiler.inputs.data.places import LineError, note
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.text.messages import quoted
@@ -210,6 +218,8 @@ def _without_labels(rows: list[Row]) -> tuple[list[str], list[Row]]:
         note(f"{column} is left out as row names, and line {body[0].line} is read as values, not as headings")
     else:
         note(f"{column} is left out as row names")
+    if SUMMARY_NAME.fullmatch(first_column[-1]):
+        note(f"line {body[-1].line} looks like a summary of the rows above it, but is read as one of them")
     return names[-(width - 1) :], [Row(row.line, row.cells[1:]) for row in body]
 
 
@@ -220,7 +230,7 @@ def _are_labels(cells: list[str]) -> bool:
 def _names_by_number(rows: list[Row]) -> bool:
     """Whether numbers head the columns beside one of row names, as in "country,2019,2020"."""
     corner, *top = rows[0].cells
-    if len(rows) < 2 or not top or not _are_labels([row.cells[0] for row in rows[1:]]):
+    if len(rows) < 3 or not top or not _are_labels([row.cells[0] for row in rows[1:]]):
         return False
     if not corner:
         return len(rows[1].cells) == len(rows[0].cells)

@@ -66,7 +66,7 @@ def _section(lines: list[tuple[int, str]], count: int, layout: re.Match[str]) ->
         cells = [(n, line[i : i + width]) for n, line in lines for i in range(0, len(line.rstrip()), width)]
     if len(cells) != count:
         raise InputError(f"the Harwell-Boeing header calls for {count} numbers where {len(cells)} stand")
-    return np.array([_fortran_number(n, cell, layout) for n, cell in cells], dtype=float)
+    return numbers.array([_fortran_number(n, cell, layout) for n, cell in cells]) if cells else np.zeros(0)
 
 
 def _fortran_number(line: int, cell: str, layout: re.Match[str]) -> float:

@@ -15,6 +15,7 @@ _FAILED_VALUE = re.compile(
     re.IGNORECASE,
 )
 INDEX_NAME = re.compile(r"|index|idx|id|row|no\.?|#|unnamed: 0", re.IGNORECASE)
+SUMMARY_NAME = re.compile(r"(?:grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 COUNTER_NAME = re.compile(
     rf"{INDEX_NAME.pattern}|.*[ _.](?:id|no|nr|num|number|index)\.?"
     r"|(?:obs|observation|case|sample|subject|record|item|run|trial|line|row[ _.]?names?|s\.?no|nr|num|number)s?\.?",

@@ -7,21 +7,24 @@ from gqsvt_compiler.inputs.data import algebra, numbers
 from gqsvt_compiler.inputs.data.places import LineError, note
 from gqsvt_compiler.text.messages import line_of, quoted
 
-_START = r"\s*(?:\w+\s*=\s*)?"
+_START = r"(?:\s++|#[^\n]*+)*+(?:\w+\s*=\s*)?"
 _LABEL = r"""['"](?P<phase>[-+]?i?)(?P<word>[IXYZ]++)['"]"""
 _VALUE = r"(?:np\.\w+)?(?P<value>\([^()]*+\)|[^()\[\]{},]++)"
 _OPERATOR = re.compile(rf"{_START}SparsePauliOp\(")
 _WHOLE_OPERATOR = re.compile(
-    rf"{_OPERATOR.pattern}\s*\[(?P<labels>[^\]]*+)\]\s*(?:,\s*(?:coeffs\s*=\s*)?\[(?P<values>[^\]]*+)\]\s*)?\)\s*"
+    rf"{_OPERATOR.pattern}\s*\[(?P<labels>[^\]]*+)\]\s*"
+    r"(?:,\s*(?:coeffs\s*=\s*)?\[(?P<values>[^\]]*+)\]\s*)?\)\s*"
 )
 _LIST = re.compile(
-    rf"""{_START}(?:SparsePauliOp\.from_list\(\s*)?(?:\[(?=\s*(?:\(\s*['"]|\[\s*')[IXYZ])|\{{(?=\s*'))"""
+    rf"""{_START}(?:SparsePauliOp\.from_list\(\s*)?"""
+    r"""(?:\[(?=\s*(?:\(\s*['"]|\[\s*')-?i?[IXYZ])|\{(?=\s*'))"""
 )
 _PAIR = re.compile(rf"\s*[(\[]?\s*{_LABEL}\s*[,:]\s*{_VALUE}\s*(?:\)|\](?=\s*[,\]]))?\s*(?:,|(?=[\]}}]))")
 _LIST_END = re.compile(r"\s*[\]}]\s*\)?\s*")
 _RAISING = re.compile(r"\[(?:[0-9]++ )*+[0-9]++\^(?: [0-9]++\^?)*+\]")
 _LADDERS = re.compile(
-    rf"\s*(?P<signs>[-+\s]*+)(?P<value>\([^()]*\)|{numbers.REAL}j?)?\s*\[(?P<modes>(?: *[0-9]{{1,9}}+\^?+(?![0-9]))*+) *\]"
+    rf"\s*(?P<signs>[-+\s]*+)(?P<value>\([^()]*\)|{numbers.REAL}j?)?\s*"
+    r"\[(?P<modes>(?: *[0-9]{1,9}+\^?+(?![0-9]))*+) *\]"
 )
 _PHASES = {"": 1, "+": 1, "-": -1, "i": 1j, "+i": 1j, "-i": -1j}
 
