@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import delimited, headings, marks, numbers
-from gqsvt_compiler.inputs.data.delimited import Row
+from gqsvt_compiler.inputs.data.labels import Row
 from gqsvt_compiler.inputs.data.places import LineError, note
 
 _SAMPLED_CHARACTERS, _SAMPLED_ROWS = 1 << 18, 40
