@@ -12,18 +12,19 @@ from gqsvt_compiler.errors import InputError
 if TYPE_CHECKING:
     from gqsvt_compiler.inputs.spec import Spec
 
-# Each flag sets the spec key of its name.
+# Each spec key has a flag of its name, with hyphens for underscores.
 POLYNOMIAL_FLAGS = {
     "monomial": "coefficients, lowest first, with commas between; or a file",
     "chebyshev": "the same in the Chebyshev basis",
     "function": "inverse, evolution, cos, sin, sign, threshold, bandpass, filter, gibbs, power or sqrt",
     "expression": "a formula in x, such as 'exp(-x^2)'",
     "epsilon": "the absolute error allowed in a function",
-    "relative-epsilon": "the error allowed, as a share of the largest |f| on the spectrum",
+    "relative_epsilon": "the error allowed, as a share of the largest |f| on the spectrum",
     "variable": "matrix (f of A, the default) or normalized (f of A/alpha)",
     "time": "of evolution, cos and sin",
     "kappa": "of inverse and power: a bound on the condition number",
     "gap": "of sign, threshold, bandpass and filter: how far the spectrum keeps from a jump",
+    "in_gap": "of the same: refuse an eigenvalue inside the gap, or ramp smoothly through it",
     "cutoff": "of threshold",
     "keep": "of threshold: above or below",
     "low": "of bandpass",
@@ -42,12 +43,12 @@ MATRIX_FLAGS = {
     "phase": "the global phase of U, in radians, that its exporter dropped",
     "encoding": "the block encoding to use, in place of the cheapest",
     "alpha": "A is alpha times the encoded block",
-    "sigma-min": "a lower bound on the non-zero singular values",
-    "sigma-max": "an upper bound on the singular values",
+    "sigma_min": "a lower bound on the non-zero singular values",
+    "sigma_max": "an upper bound on the singular values",
     "eigenvalues": "LOW,HIGH: bounds on the eigenvalues",
     "transform": "eigen, right, left or diamond",
 }
-SPEC_KEYS = [flag.replace("-", "_") for flag in (*POLYNOMIAL_FLAGS, *MATRIX_FLAGS)]
+SPEC_KEYS = [*POLYNOMIAL_FLAGS, *MATRIX_FLAGS]
 
 
 def add_spec(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +56,7 @@ def add_spec(parser: argparse.ArgumentParser) -> None:
     for title, flags in (("polynomial or function", POLYNOMIAL_FLAGS), ("matrix", MATRIX_FLAGS)):
         group = parser.add_argument_group(title)
         for flag, meaning in flags.items():
-            group.add_argument(f"--{flag}", metavar="X", help=meaning)
+            group.add_argument(f"--{flag.replace('_', '-')}", metavar="X", help=meaning)
 
 
 def spec_of(arguments: Namespace, *, needs_matrix: bool = True) -> Spec:

@@ -65,12 +65,13 @@ def guessed_slope(request: Request, domain: Domain) -> float:
     x = np.unique([np.linspace(low, high, 513) for low, high in intervals])
     beside = np.concatenate([x, x[:-1] + np.diff(x) / 4096, x[1:] - np.diff(x) / 4096])  # A pole is steep at an end.
     x = np.unique([point for point in beside if any(low <= point <= high for low, high in intervals)])
+    ramp = 1 / (request.shape.gap * request.divisor(domain.unit)) if request.shape.ramped and request.shape.gap else 0
     with np.errstate(all="ignore"):
         f = request.evaluate(x, domain.unit)
         slopes = abs(np.diff(f) / np.diff(x))
         folds = np.log(max(np.e, abs(f[np.isfinite(f)]).max(initial=0) / request.epsilon))
     return float(
-        slopes[np.isfinite(slopes)].max(initial=0) * _STEEPER * (2 if request.shape.pole else 1) * np.sqrt(folds)
+        slopes[np.isfinite(slopes)].max(initial=ramp) * _STEEPER * (2 if request.shape.pole else 1) * np.sqrt(folds)
     )
 
 
@@ -118,7 +119,7 @@ def _fitted(shape: Shape, goal: Goal, goals: list[Goal], spectrum: Spectrum, kin
         search.most = search.best.degree
     else:
         _refuse_the_impossible(goals[0])
-        if shape.jumps or shape.peak:
+        if (shape.jumps or shape.peak) and not shape.ramped:
             _refuse_narrow_steps(goal)
     if not search.best or (goals[0].intervals[-1][1] < _NEARLY_ONE and search.most < UNBOUNDED_PARITY_DEGREE):
         search.run(start=_oscillation_degree(turns, goal))
@@ -133,7 +134,7 @@ def _with_forced_parity(request: Series, exact: Approximation, domain: Domain) -
     if not spectrum.intervals:
         return Approximation(np.zeros(1), 0.0)
     goal = _goal(chebyshev.evaluator(exact.chebyshev), spectrum, 1.0, domain)
-    epsilon = request.epsilon or _DEFAULT_EPSILON * max(1, goal.height)
+    epsilon = request.epsilon or _DEFAULT_EPSILON * (max(domain.least_scale, goal.height) or 1)
     if exact.error > epsilon / 2:
         raise InputError(
             f"the polynomial is known only to {exact.error:.1e} on [-alpha, alpha], too coarsely for "
@@ -154,7 +155,7 @@ def _with_forced_parity(request: Series, exact: Approximation, domain: Domain) -
 
 def _goal(f: Callable[[NDArray], NDArray], spectrum: Spectrum, epsilon: float, domain: Domain) -> Goal:
     intervals = merged(map(tuple, spectrum.y(spectrum.intervals).tolist()))
-    goal = Goal(f, intervals, epsilon, domain.alpha, np.zeros(0), shift=domain.shift)
+    goal = Goal(f, intervals, epsilon, domain.alpha, np.zeros(0), shift=domain.shift, least_scale=domain.least_scale)
     if spectrum.points is None:
         return goal
     points = spectrum.y(spectrum.points)
@@ -236,7 +237,7 @@ def _finished(search: DegreeSearch, goal: Goal) -> Approximation:
     if search.best is not None:
         series = search.best.series
         peak = chebyshev.maximum(series)
-        for candidate in [series / peak, series] if 1 < peak <= 1 + 2 * goal.epsilon else [series]:
+        for candidate in [series / peak, series] if 0 < goal.least_scale < peak <= 1 + 2 * goal.epsilon else [series]:
             if (error := goal.error(candidate)) <= goal.epsilon:
                 candidate = candidate[: np.flatnonzero(candidate).max(initial=0) + 1]
                 return Approximation(candidate if candidate.imag.any() else candidate.real.copy(), error)

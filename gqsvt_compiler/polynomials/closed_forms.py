@@ -44,6 +44,8 @@ class ClosedForm:
 def closed_form(shape: Shape, goals: list[Goal], spectrum: Spectrum, epsilon: float) -> ClosedForm | None:
     """The form for one of `goals`, which are one problem in several parities, if there is any."""
     goal = goals[0]
+    if shape.ramped:
+        return None
     if shape.is_inverse and spectrum.shift:
         return _definite_inverse(goals[-1], spectrum, epsilon) if goals[-1].parity is None else None
     if shape.is_inverse and goal.parity == 1:

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.polynomials.ramps import smooth_bump, smooth_sign
 from gqsvt_compiler.polynomials.request import Request
 
 ZERO = 1e-13  # Of the matrix's size: a computed eigenvalue this small is 0.
 _FILTER_WIDTH = 1e-9  # Of the matrix's size: the default distance within which an eigenvalue is at the centre.
+_BUMP_MARGIN = 0.05  # Of epsilon: the bump ends in a kink, which must be too low to matter.
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Shape:
 
     f is discontinuous at `jumps`, and promises nothing within `gap` of them. A filter has the `peak` (centre,
     half-width). `pole` says that f is unbounded near 0, and `frequency` how fast it oscillates.
-    `time` is t where f is exp(-i t u).
+    `time` is t where f is exp(-i t u). If `ramped`, f goes smoothly through its gaps and holds there too.
     """
 
     at: Callable[[NDArray, float], NDArray]
@@ -33,6 +35,7 @@ class Shape:
     is_inverse: bool = False
     frequency: float = 0.0
     time: float | None = None
+    ramped: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,8 @@ class Function(Request):
         return None
 
     def describe(self) -> str:
-        return f"{self.label} of {'A/alpha' if self.normalized else 'A'}, to within {self.epsilon:g}"
+        allowed = f"{self.epsilon:g}" if self.epsilon else f"{self.relative_epsilon:g} max|f|"
+        return f"{self.label} of {'A/alpha' if self.normalized else 'A'}, to within {allowed}"
 
     def _values(self, u: NDArray, size: float) -> NDArray:
         out = self.shape.at(u, size)
@@ -101,35 +105,50 @@ def _sin(time: float = 1.0) -> Shape:
     return Shape(lambda u, _: np.sin(time * u), 1, frequency=abs(time))
 
 
-def _sign(gap: float | None = None) -> Shape:
-    return Shape(lambda u, _: np.sign(u), 1, jumps=(0.0,), gap=gap)
+def _step(gap: float | None, ramp: float) -> Callable[[NDArray], NDArray]:
+    """The sign, or with a `ramp`, the error that it is made for, a smooth rise through the gap."""
+    if not ramp or gap is None:
+        return np.sign
+    rise = smooth_sign(ramp)
+    return lambda u: rise(u / gap)
 
 
-def _threshold(cutoff: float, gap: float | None = None, keep: str = "above") -> Shape:
-    side = 1 if keep == "above" else -1
-    return Shape(lambda u, _: (1 + side * np.sign(u - cutoff)) / 2, jumps=(cutoff,), gap=gap)
+def _sign(gap: float | None = None, ramp: float = 0.0) -> Shape:
+    step = _step(gap, ramp)
+    return Shape(lambda u, _: step(u), 1, jumps=(0.0,), gap=gap, ramped=bool(ramp))
 
 
-def _bandpass(low: float, high: float, gap: float | None = None) -> Shape:
+def _threshold(cutoff: float, gap: float | None = None, keep: str = "above", ramp: float = 0.0) -> Shape:
+    side, step = 1 if keep == "above" else -1, _step(gap, ramp)
+    return Shape(lambda u, _: (1 + side * step(u - cutoff)) / 2, jumps=(cutoff,), gap=gap, ramped=bool(ramp))
+
+
+def _bandpass(low: float, high: float, gap: float | None = None, ramp: float = 0.0) -> Shape:
     if low >= high:
         raise InputError(f"polynomial.low ({low:g}) must be less than polynomial.high ({high:g})")
     if gap is not None and 2 * gap > high - low:
         raise InputError(f"polynomial.gap ({gap:g}) leaves nothing of the band; make it at most {(high - low) / 2:g}")
-    parity = 0 if low == -high else None
-    return Shape(lambda u, _: (np.sign(u - low) - np.sign(u - high)) / 2, parity, jumps=(low, high), gap=gap)
+    parity, step = 0 if low == -high else None, _step(gap, ramp)
+    return Shape(lambda u, _: (step(u - low) - step(u - high)) / 2, parity, (low, high), gap, ramped=bool(ramp))
 
 
-def _filter(center: float = 0.0, gap: float | None = None, width: float | None = None) -> Shape:
+def _filter(center: float = 0.0, gap: float | None = None, width: float | None = None, ramp: float = 0.0) -> Shape:
     if gap is not None and width is not None and width >= gap:
         raise InputError(f"polynomial.width ({width:g}) must be less than polynomial.gap ({gap:g})")
+
+    fall = _step((gap - width) / 2 if gap and width else None, ramp)
 
     def peak(size: float) -> tuple[float, float]:
         return center, _FILTER_WIDTH * size if width is None else width
 
     def at(u: NDArray, size: float) -> NDArray:
+        if ramp and gap and width:
+            return (1 - fall(abs(u - center) - (gap + width) / 2)) / 2
+        if ramp and gap:
+            return smooth_bump(ramp * _BUMP_MARGIN)((u - center) / gap)
         return (abs(u - center) <= peak(size)[1] + ZERO * size).astype(float)
 
-    return Shape(at, None if center else 0, gap=gap, peak=peak)
+    return Shape(at, None if center else 0, gap=gap, peak=peak, ramped=bool(ramp))
 
 
 def _gibbs(beta: float, shift: float = 0.0) -> Shape:
@@ -138,6 +157,9 @@ def _gibbs(beta: float, shift: float = 0.0) -> Shape:
 
 _KAPPA = Parameter("kappa", "non-zero singular values lie in [s/kappa, s], s the largest known bound", False, least=1)
 _GAP = Parameter("gap", "no eigenvalue is nearer than this to a jump (default: from the spectrum)", False, above=0)
+IN_GAP = Parameter(
+    "in_gap", "refuse an eigenvalue inside the gap (the default), or ramp through it", False, choices=("refuse", "ramp")
+)
 _FREQUENCY = Parameter("time", "the frequency (default 1)", False)
 
 FUNCTIONS: Mapping[str, NamedFunction] = MappingProxyType(
@@ -146,19 +168,20 @@ FUNCTIONS: Mapping[str, NamedFunction] = MappingProxyType(
         "evolution": NamedFunction("exp(-i time x)", (Parameter("time", "the evolution time"),), _evolution),
         "cos": NamedFunction("cos(time x)", (_FREQUENCY,), _cos),
         "sin": NamedFunction("sin(time x)", (_FREQUENCY,), _sin),
-        "sign": NamedFunction("-1, 0 or 1, as the sign of x", (_GAP,), _sign),
+        "sign": NamedFunction("-1, 0 or 1, as the sign of x", (_GAP, IN_GAP), _sign),
         "threshold": NamedFunction(
             "1 on one side of cutoff, 0 on the other",
             (
                 Parameter("cutoff", "where the step is"),
                 _GAP,
+                IN_GAP,
                 Parameter("keep", "the side that gets 1 (default above)", False, choices=("above", "below")),
             ),
             _threshold,
         ),
         "bandpass": NamedFunction(
             "1 between low and high, 0 outside",
-            (Parameter("low", "the band's lower edge"), Parameter("high", "the band's upper edge"), _GAP),
+            (Parameter("low", "the band's lower edge"), Parameter("high", "the band's upper edge"), _GAP, IN_GAP),
             _bandpass,
         ),
         "filter": NamedFunction(
@@ -167,6 +190,7 @@ FUNCTIONS: Mapping[str, NamedFunction] = MappingProxyType(
                 Parameter("center", "the eigenvalue to keep (default 0)", False),
                 Parameter("gap", "the distance to the other eigenvalues (default: from the spectrum)", False, 0),
                 Parameter("width", "how far center may be from the eigenvalue (default 1e-9 alpha)", False, 0),
+                IN_GAP,
             ),
             _filter,
         ),

@@ -36,6 +36,7 @@ class Goal:
     """Find a series within `epsilon` of `f` on `intervals`, and small on the rest of [-1, 1].
 
     With a `parity`, the intervals are non-negative. `points` are checked too; `alpha` and `shift` are for messages.
+    A maximum below `least_scale` gains nothing.
     """
 
     f: Callable[[NDArray], NDArray]
@@ -45,6 +46,7 @@ class Goal:
     points: NDArray
     parity: int | None = None
     shift: float = 0.0
+    least_scale: float = 1.0
     _grids: dict[int, list[tuple[slice, NDArray]]] = field(default_factory=dict, init=False, repr=False)
 
     def at(self, y: NDArray) -> NDArray:

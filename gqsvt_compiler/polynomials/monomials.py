@@ -16,7 +16,7 @@ _DECIMAL_DEGREE = 2_000  # Past it that takes many seconds.
 def values(c: NDArray, x: NDArray) -> NDArray:
     """Σ c_k x^k at a vector of real points."""
     out, size = _blocked(c, x), _blocked(abs(c), abs(x))
-    lossy = np.isfinite(size) & (size > _CANCELLATION * np.maximum(1, abs(out)))
+    lossy = np.isfinite(size) & (size > _CANCELLATION * np.maximum(min(1, abs(out).max(initial=0)), abs(out)))
     if lossy.any() and len(c) <= _DECIMAL_DEGREE + 1:
         out[lossy] = _in_decimal(lambda d: polyval(_decimals(x[lossy]), d), c, size[lossy].max())
     return out
@@ -28,7 +28,7 @@ def to_chebyshev(c: NDArray, factor: float) -> tuple[NDArray, float]:
     if not np.isfinite(size):
         return np.full(len(c), np.inf), np.inf
     a = _horner(c, factor)
-    if size > _CANCELLATION * max(1, abs(a).max()) and len(c) <= _DECIMAL_DEGREE + 1:
+    if size > _CANCELLATION * abs(a).max() and len(c) <= _DECIMAL_DEGREE + 1:
         a = _in_decimal(lambda d: _horner(d, Decimal(factor)), c, size)
         return a, _EPS * float(abs(a).sum())
     return a, _EPS * size * len(c) ** 0.5
@@ -62,5 +62,5 @@ def _decimals(array: NDArray) -> NDArray:
 def _in_decimal(linear: Callable[[NDArray], NDArray], c: NDArray, size: float) -> NDArray:
     if np.iscomplexobj(c):
         return _in_decimal(linear, c.real, size) + 1j * _in_decimal(linear, c.imag, size)
-    with localcontext(Context(prec=25 + int(log10(size)))):
+    with localcontext(Context(prec=25 + max(0, int(log10(size))))):
         return linear(_decimals(c)).astype(float)

@@ -12,7 +12,7 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials.coefficients import as_coefficients, is_series
 from gqsvt_compiler.polynomials.expression import parse_expression
-from gqsvt_compiler.polynomials.functions import FUNCTIONS, Function, Parameter, Shape
+from gqsvt_compiler.polynomials.functions import FUNCTIONS, IN_GAP, Function, Parameter, Shape
 from gqsvt_compiler.polynomials.request import Request
 from gqsvt_compiler.polynomials.series import Series
 from gqsvt_compiler.text.messages import suggestion
@@ -81,14 +81,24 @@ def _named(name: str, table: Mapping[str, object]) -> Request:
     _refuse_unknown(table, ["function", *(p.name for p in parameters)], f" for the function {name}")
     given = {p.name: _read(p, table) for p in parameters if p.required or p.name in table}
     shown = ", ".join(f"{key} = {value}" for key, value in given.items())
-    return _function(FUNCTIONS[name].shape(**given), f"{name} ({shown})" if given else name, table)
+    if given.pop(IN_GAP.name, None) == "ramp":
+        if "gap" not in given:
+            raise InputError('polynomial.in_gap = "ramp" needs polynomial.gap, the distance that the ramp reaches')
+        given["ramp"] = min(filter(None, _epsilons(table)))  # max|f| is 1, so both kinds of epsilon mean the same.
+    return _function(FUNCTIONS[name].shape(**given), f"{name} ({shown})" if shown else name, table)
 
 
-def _function(shape: Shape, label: str, table: Mapping[str, object]) -> Function:
+def _epsilons(table: Mapping[str, object]) -> tuple[float, float]:
+    """A function's absolute and relative epsilon, of which at least one is not 0."""
     relative = _relative_epsilon(table)
     epsilon = 0.0 if relative and "epsilon" not in table else _read(_EPSILON, table)
     if epsilon == 0 and not relative:
         raise InputError("polynomial.epsilon must be more than 0 for a function, which is only approximated")
+    return epsilon, relative
+
+
+def _function(shape: Shape, label: str, table: Mapping[str, object]) -> Function:
+    epsilon, relative = _epsilons(table)
     return Function(epsilon, _is_normalized(table), shape, label, relative_epsilon=relative)
 
 

@@ -18,7 +18,8 @@ class Domain:
 
     `intervals`, in the matrix's units, hold every x at which f is applied; None means all y in [-1, 1], or
     in [0, 1] if `parity` is set. `parity` demands a series of that parity. `points`, the exact spectrum,
-    serve to refuse a request or to choose a default gap: the series holds on the whole of the intervals.
+    serve to refuse a request or to choose a default gap: the series holds on the whole of the intervals. A maximum
+    below `least_scale` gains nothing; where that is 0, the series does not depend on f's units.
     """
 
     alpha: float
@@ -27,6 +28,7 @@ class Domain:
     parity: int | None = None
     points: NDArray | None = None
     shift: float = 0.0
+    least_scale: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,10 @@ class Request(ABC):
     @abstractmethod
     def describe(self) -> str:
         """One line for a report."""
+
+    def settled(self, unit: float) -> "Request":
+        """With `parity` and `degree` judged for a matrix of norm at most `unit`."""
+        return self
 
     def evaluate(self, x: ArrayLike, unit: float) -> NDArray:
         """The true f at real `x`, in the matrix's units; not finite where f is undefined."""

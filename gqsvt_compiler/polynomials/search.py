@@ -79,9 +79,9 @@ class DegreeSearch:
     def _run_remez(self) -> None:
         for ratio in _CAPS if self.best else ():
             for goal in self.goals:
-                cap = max(1, ratio * (goal.height + goal.epsilon))
+                cap = max(goal.least_scale, ratio * (goal.height + goal.epsilon))
                 degrees = goal.orders(self._worthwhile(goal, cap))
-                repeats = ratio > 1 and (cap == 1 or not goal.gaps)
+                repeats = ratio > 1 and (cap == goal.least_scale or not goal.gaps)
                 if goal.is_real and 0 < len(degrees) <= _REMEZ_REACH * LARGEST_SYSTEM and not repeats:
                     top = int(degrees[:LARGEST_SYSTEM][-1])
                     self._try(goal, partial(remez_fit, goal, cap=cap), -1, top)
@@ -123,8 +123,12 @@ class DegreeSearch:
 
 def price(goal: Goal, peak: float) -> float:
     """The cost of one term of a series with that maximum."""
-    needless = goal.height <= 1 + goal.epsilon and peak > _UNIT_SLACK + 2 * goal.epsilon
-    return max(1, peak) * (_MIXED_PENALTY if goal.parity is None else 1) * (_UNIT_PENALTY if needless else 1)
+    needless = goal.least_scale and goal.height <= 1 + goal.epsilon and peak > _UNIT_SLACK + 2 * goal.epsilon
+    return (
+        max(goal.least_scale, peak, goal.epsilon)
+        * (_MIXED_PENALTY if goal.parity is None else 1)
+        * (_UNIT_PENALTY if needless else 1)
+    )
 
 
 def _fast_methods(goal: Goal) -> list[Method]:

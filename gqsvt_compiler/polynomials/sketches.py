@@ -1,7 +1,7 @@
 """The degree and size of a series too long to find, from a closed form, an asymptotic law or a scale model."""
 
 from dataclasses import replace
-from math import asin, ceil, log, pi, sqrt
+from math import asin, ceil, copysign, log, pi, sqrt
 
 import numpy as np
 
@@ -30,11 +30,12 @@ def sketched(shape: Shape, goals: list[Goal], spectrum: Spectrum) -> Approximati
     if shape.frequency:
         sketch, source = _oscillation(goals[0], shape.frequency * spectrum.alpha), "the decay of Bessel functions"
     elif form := closed_form(shape, goals, spectrum, epsilon):
-        slope = _slope(form.goal, places[0], form.degree, form.maximum)
+        slope = _slope(_nearest_end(form.goal, places[0]), form.degree, form.maximum)
         sketch, source = Sketch(form.degree, form.goal.parity, True, form.maximum, slope), "a closed form"
         slow = SLOW_CHECK
     else:
-        sketch, source = _from_models(goals, places), "a fit to a wider gap, scaled up"
+        ramp = (shape.gap or 0) / spectrum.alpha if shape.ramped else 0.0
+        sketch, source = _from_models(goals, places, ramp), "a fit to a wider gap, scaled up"
     if sketch is None or sketch.degree <= slow:
         return None
     limits.require(sketch.degree, _HIGHEST, "the degree", "raise polynomial.epsilon, or ask for a smoother function")
@@ -56,20 +57,20 @@ def _of_parity(least: float, parity: int | None) -> int:
     return degree if parity is None else degree + (degree - parity) % 2
 
 
-def _from_models(goals: list[Goal], places: list[float]) -> Sketch | None:
+def _from_models(goals: list[Goal], places: list[float], ramp: float) -> Sketch | None:
     """In the cheapest parity, the sketch for the hardest of the `places` where f jumps or has a pole."""
     found = []
     for goal in goals:
         folded = set(places if goal.parity is None else map(abs, places))
-        if sketches := [sketch for place in folded if (sketch := _from_model(goal, place))]:
+        if sketches := [sketch for place in folded if (sketch := _from_model(goal, place, ramp))]:
             hardest = max(sketches, key=lambda sketch: sketch.degree)
             found.append((hardest.degree * price(goal, hardest.maximum), hardest))
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
-def _from_model(goal: Goal, place: float) -> Sketch | None:
+def _from_model(goal: Goal, place: float, ramp: float) -> Sketch | None:
     """Fit f on a magnified window round `place`. The degree goes inversely with the angle that the gap spans."""
-    edge = _nearest_end(goal, place)
+    edge = place - copysign(ramp, place) if ramp else _nearest_end(goal, place)
     angle = _angle(place, edge)
     if not angle or 4 * goal.e_folds / angle < SLOW_SEARCH:
         return None
@@ -80,6 +81,8 @@ def _from_model(goal: Goal, place: float) -> Sketch | None:
         middle, half = (low + high) / 2, (high - low) / 2
         model_angle = _angle((place - middle) / half, (edge - middle) / half) if half > 0 else pi
     inside = np.array([(max(a, low), min(b, high)) for a, b in goal.intervals if a <= high and low <= b])
+    if not inside.size:
+        return None
     intervals = tuple(map(tuple, ((inside - middle) / half).clip(-1, 1).tolist()))
     parity = None if middle else goal.parity
     model = replace(goal, f=lambda y: goal.f(middle + half * y), intervals=intervals, points=np.zeros(0), parity=parity)
@@ -89,7 +92,7 @@ def _from_model(goal: Goal, place: float) -> Sketch | None:
         return None
     degree = _of_parity(search.best.degree * model_angle / angle, goal.parity)
     maximum = max(goal.height, chebyshev.maximum(search.best.series))
-    return Sketch(degree, goal.parity, goal.is_real, maximum, _slope(goal, place, degree, maximum))
+    return Sketch(degree, goal.parity, goal.is_real, maximum, _slope(edge, degree, maximum))
 
 
 def _nearest_end(goal: Goal, place: float) -> float:
@@ -102,6 +105,6 @@ def _angle(a: float, b: float) -> float:
     return abs(asin(max(-1, min(1, a))) - asin(max(-1, min(1, b))))
 
 
-def _slope(goal: Goal, place: float, degree: int, maximum: float) -> float:
+def _slope(edge: float, degree: int, maximum: float) -> float:
     """Bernstein's bound beside the gap, or Markov's where that is less."""
-    return maximum * degree / max(sqrt(1 - _nearest_end(goal, place) ** 2), 1 / max(degree, 1))
+    return maximum * degree / max(sqrt(1 - min(1, edge**2)), 1 / max(degree, 1))

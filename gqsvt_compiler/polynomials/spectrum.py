@@ -30,13 +30,16 @@ class Spectrum:
         self.points = None
         if domain.points is not None:
             self.points = (np.ravel(domain.points) / divisor).clip(self.shift - self.alpha, self.shift + self.alpha)
-            if any(low <= 0 <= high for low, high in self.intervals):
+            if self.reaches_zero or not self._holds(self.points).all():
                 self.points[abs(self.points) <= ZERO * self.alpha] = 0.0
 
     @property
     def reaches_zero(self) -> bool:
         """Whether non-zero values may lie as near to 0 as they like."""
         return any(low <= 0 <= high and low < high for low, high in self.intervals)
+
+    def _holds(self, u: NDArray) -> NDArray:
+        return np.any([(low <= u) & (u <= high) for low, high in self.intervals], axis=0)
 
     def y(self, u: ArrayLike) -> NDArray:
         """The series' variable at values of f's own."""
@@ -48,6 +51,8 @@ class Spectrum:
             self.intervals = ((self.intervals[0][0], self.intervals[-1][1]),)
         if shape.pole:
             self._avoid_pole(shape.kappa)
+        if shape.ramped:
+            return
         for jump in shape.jumps:
             # An odd series is exactly right at 0, so the sign may have eigenvalues there.
             self._avoid(jump, shape.gap, 0.0 if shape.parity == 1 else None)
@@ -87,6 +92,7 @@ class Spectrum:
                 f"the spectrum comes within {nearest:.6g} of {center:.6g}, where f promises nothing; "
                 + way_out
                 + (", or raise polynomial.width if that is the eigenvalue to keep" if core else "")
+                + ', or let it in with polynomial.in_gap = "ramp"'
             )
         if gap is None:
             if nearest <= (core or 0):
