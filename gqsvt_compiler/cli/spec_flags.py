@@ -12,14 +12,14 @@ from gqsvt_compiler.errors import InputError
 if TYPE_CHECKING:
     from gqsvt_compiler.inputs.spec import Spec
 
-# Each spec key has a flag of its name, with hyphens for underscores.
+# Each flag sets the spec key of its name.
 POLYNOMIAL_FLAGS = {
     "monomial": "coefficients, lowest first, with commas between; or a file",
     "chebyshev": "the same in the Chebyshev basis",
     "function": "inverse, evolution, cos, sin, sign, threshold, bandpass, filter, gibbs, power or sqrt",
     "expression": "a formula in x, such as 'exp(-x^2)'",
     "epsilon": "the absolute error allowed in a function",
-    "relative_epsilon": "the error allowed, as a share of the largest |f| on the spectrum",
+    "relative-epsilon": "the error allowed, as a share of the largest |f| on the spectrum",
     "variable": "matrix (f of A, the default) or normalized (f of A/alpha)",
     "time": "of evolution, cos and sin",
     "kappa": "of inverse and power: a bound on the condition number",
@@ -43,12 +43,12 @@ MATRIX_FLAGS = {
     "phase": "the global phase of U, in radians, that its exporter dropped",
     "encoding": "the block encoding to use, in place of the cheapest",
     "alpha": "A is alpha times the encoded block",
-    "sigma_min": "a lower bound on the non-zero singular values",
-    "sigma_max": "an upper bound on the singular values",
+    "sigma-min": "a lower bound on the non-zero singular values",
+    "sigma-max": "an upper bound on the singular values",
     "eigenvalues": "LOW,HIGH: bounds on the eigenvalues",
     "transform": "eigen, right, left or diamond",
 }
-SPEC_KEYS = [*POLYNOMIAL_FLAGS, *MATRIX_FLAGS]
+SPEC_KEYS = [flag.replace("-", "_") for flag in (*POLYNOMIAL_FLAGS, *MATRIX_FLAGS)]
 
 
 def add_spec(parser: argparse.ArgumentParser) -> None:
