@@ -61,18 +61,20 @@ def guessed_slope(request: Request, domain: Domain) -> float:
     if isinstance(request, Series):
         return request.expand(domain).slope / domain.alpha
     assert isinstance(request, Function)
+    shape, steps = request.shape, np.append(np.linspace(0, 0.5, 257), np.geomspace(1e-12, 1e-3, 20))
     intervals = matched_intervals(request, domain)
-    x = np.unique([np.linspace(low, high, 513) for low, high in intervals])
-    beside = np.concatenate([x, x[:-1] + np.diff(x) / 4096, x[1:] - np.diff(x) / 4096])  # A pole is steep at an end.
-    x = np.unique([point for point in beside if any(low <= point <= high for low, high in intervals)])
-    ramp = 1 / (request.shape.gap * request.divisor(domain.unit)) if request.shape.ramped and request.shape.gap else 0
+    x = np.unique([(low + (high - low) * steps, high - (high - low) * steps) for low, high in intervals])
     with np.errstate(all="ignore"):
         f = request.evaluate(x, domain.unit)
         slopes = abs(np.diff(f) / np.diff(x))
-        folds = np.log(max(np.e, abs(f[np.isfinite(f)]).max(initial=0) / request.epsilon))
-    return float(
-        slopes[np.isfinite(slopes)].max(initial=ramp) * _STEEPER * (2 if request.shape.pole else 1) * np.sqrt(folds)
-    )
+    ramp = 1 / (shape.gap * request.divisor(domain.unit)) if shape.ramped and shape.gap else 0
+    steepest = slopes[np.isfinite(slopes)].max(initial=ramp)
+    height = abs(f[np.isfinite(f)]).max(initial=np.e * request.epsilon)
+    folds = np.log(height / request.epsilon)
+    # A closed form's error ripples at full height right up to ±1, where it is degree² times as steep.
+    degree = folds * domain.alpha * steepest / height if shape.is_inverse or shape.peak else 0
+    ripple = request.epsilon * degree**2 / domain.alpha
+    return float(steepest * _STEEPER * (2 if shape.pole else 1) * np.sqrt(folds) + ripple)
 
 
 def _of_function(request: Function, domain: Domain, may_sketch: bool) -> Approximation:

@@ -14,8 +14,7 @@ from gqsvt_compiler.polynomials.request import Approximation, Sketch
 from gqsvt_compiler.polynomials.search import DegreeSearch, price
 from gqsvt_compiler.polynomials.spectrum import Spectrum
 
-SLOW_SEARCH = 50_000  # A search past this degree takes a minute or more.
-SLOW_CHECK = 500_000  # So does checking a closed form past this one.
+SLOW_DEGREE = 500_000  # Past it, fitting a series for each block encoding adds up to minutes.
 _HIGHEST = 10**15
 _MODEL_ANGLE = 0.01  # A model's gap is at most this wide, which gives it a degree of about a thousand.
 _MODEL_DEGREE = 1 << 14
@@ -23,7 +22,7 @@ _MODEL_DEGREE = 1 << 14
 
 def sketched(shape: Shape, goals: list[Goal], spectrum: Spectrum) -> Approximation | None:
     """A sketch of the series for `goals`, one problem in several parities; None where it should be found in full."""
-    epsilon, slow = goals[0].epsilon, SLOW_SEARCH
+    epsilon = goals[0].epsilon
     features = [*shape.jumps, *([0.0] if shape.pole else []), *(shape.peak(spectrum.size)[:1] if shape.peak else [])]
     places = [(feature - spectrum.shift) / spectrum.alpha for feature in features]
     sketch: Sketch | None
@@ -32,11 +31,10 @@ def sketched(shape: Shape, goals: list[Goal], spectrum: Spectrum) -> Approximati
     elif form := closed_form(shape, goals, spectrum, epsilon):
         slope = _slope(_nearest_end(form.goal, places[0]), form.degree, form.maximum)
         sketch, source = Sketch(form.degree, form.goal.parity, True, form.maximum, slope), "a closed form"
-        slow = SLOW_CHECK
     else:
         ramp = (shape.gap or 0) / spectrum.alpha if shape.ramped else 0.0
         sketch, source = _from_models(goals, places, ramp), "a fit to a wider gap, scaled up"
-    if sketch is None or sketch.degree <= slow:
+    if sketch is None or sketch.degree <= SLOW_DEGREE:
         return None
     limits.require(sketch.degree, _HIGHEST, "the degree", "raise polynomial.epsilon, or ask for a smoother function")
     warning = f"the polynomial was not computed or checked: its degree, {sketch.degree:,}, and scale come from {source}"
@@ -72,7 +70,7 @@ def _from_model(goal: Goal, place: float, ramp: float) -> Sketch | None:
     """Fit f on a magnified window round `place`. The degree goes inversely with the angle that the gap spans."""
     edge = place - copysign(ramp, place) if ramp else _nearest_end(goal, place)
     angle = _angle(place, edge)
-    if not angle or 4 * goal.e_folds / angle < SLOW_SEARCH:
+    if not angle or 4 * goal.e_folds / angle < SLOW_DEGREE:
         return None
     radius, model_angle = abs(edge - place), pi
     while model_angle > _MODEL_ANGLE and radius < 1:

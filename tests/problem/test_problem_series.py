@@ -96,8 +96,7 @@ def test_a_shifted_inverse_has_the_root_of_kappa_as_its_degree(sign, no_eigensol
     ],
 )
 def test_a_sketch_foretells_the_series(polynomial, matrix, shift, tolerance, monkeypatch):
-    monkeypatch.setattr(sketches, "SLOW_SEARCH", 100)
-    monkeypatch.setattr(sketches, "SLOW_CHECK", 100)
+    monkeypatch.setattr(sketches, "SLOW_DEGREE", 100)
     found = problem(polynomial, matrix)
     sketch = found.series(found.alpha - shift, shift=shift, may_sketch=True)
     series = found.series(found.alpha - shift, shift=shift)
