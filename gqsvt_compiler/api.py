@@ -88,7 +88,9 @@ def _understood(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> tuple[Proble
             raise InputError(f"unknown option {quoted(key)}{hint}")
     chosen = {key: value for key, value in keys.items() if key in OPTIONS}
     options = Options(load_target(chosen.pop("target", None)), **chosen)
-    problem = problem_for(make_spec(spec, matrix, **{k: v for k, v in keys.items() if k not in OPTIONS}))
+    problem = problem_for(
+        make_spec(spec, matrix, **{k: v for k, v in keys.items() if k not in OPTIONS}), diagonalise=options.diagonalise
+    )
     if options.state is not None:
         options = replace(options, state=input_state(options.state, problem.shape[1]))
     return problem, options

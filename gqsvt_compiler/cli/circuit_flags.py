@@ -17,7 +17,21 @@ def add_circuit_options(parser: argparse.ArgumentParser) -> None:
         "--strategy",
         default="auto",
         metavar="NAME",
-        help="auto (least two-qubit gates x scale), directional, polyphase, folded, parity-split or controlled-walk",
+        help="auto (the least cost), directional, polyphase, folded, parity-split, controlled-walk, "
+        "evolution or half-times",
+    )
+    add(
+        "--objective",
+        metavar="NAME",
+        help="what auto minimises, times the scale: two-qubit, depth or t-count (default: as suits the target)",
+    )
+    add("--unitary", action="store_true", help="on fault-tolerant, undo ANDs by Toffolis and not by measurement")
+    add("--scale-below-one", action="store_true", help="enlarge a small f, so that the circuit succeeds more often")
+    add(
+        "--no-diagonalise",
+        dest="diagonalise",
+        action="store_false",
+        help="let no classical diagonalisation supply the encoding or the spectrum's bounds",
     )
     add("--effort", type=int, default=1, metavar="0-3", help="how long to search for a layout (default 1)")
     add("--least-scale", action="store_true", help="put the least scale before the fewest gates")

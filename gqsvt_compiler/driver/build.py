@@ -1,35 +1,40 @@
-"""Finish the chosen circuit: solve its phases, rewrite it in native gates, and check every step."""
+"""Finish a chosen circuit: solve its phases, rewrite it in native gates, and check every step."""
 
 from __future__ import annotations
 
+import contextlib
 import importlib.util
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from gqsvt_compiler import limits
-from gqsvt_compiler.driver.options import Options
-from gqsvt_compiler.driver.search import Choice, choose
-from gqsvt_compiler.encodings.allowance import Allowance
+from gqsvt_compiler.driver.checks import Checker, rounding_of
+from gqsvt_compiler.driver.lowering import Lowering
+from gqsvt_compiler.driver.options import EFFORTS, Options
+from gqsvt_compiler.driver.plans import Plan, Planner
+from gqsvt_compiler.driver.search import Choice, PlanSearch, shares_for
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.encodings.encode import encode
-from gqsvt_compiler.errors import AccuracyError, InputError
+from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
-from gqsvt_compiler.passes.cost.estimate import estimated_cx
-from gqsvt_compiler.passes.ir.ops import bind
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
+from gqsvt_compiler.passes.ir.ops import content
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.passes.native import clifford_t
-from gqsvt_compiler.passes.native.rewrite import rewrite_to_native
-from gqsvt_compiler.passes.routing.route import RoutedProgram
-from gqsvt_compiler.problem.budget import allowed_error, error_budget
+from gqsvt_compiler.passes.native.clifford_t_words import ExactWhereItCan
+from gqsvt_compiler.passes.native.fault_tolerant import spell_for_fault_tolerance
+from gqsvt_compiler.passes.native.one_qubit_bases import basis_for
+from gqsvt_compiler.passes.native.parameters import with_plain_parameters
+from gqsvt_compiler.passes.native.rewrite import Rewriter, with_global_phase
+from gqsvt_compiler.passes.routing.circuit import Routed
+from gqsvt_compiler.passes.routing.region import Region, regions
+from gqsvt_compiler.passes.routing.route import route
+from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.problem.problem import Problem
-from gqsvt_compiler.strategies import Solution
-from gqsvt_compiler.targets import Target
+from gqsvt_compiler.step_names import QUERY
+from gqsvt_compiler.strategies import Solution, Strategy
 from gqsvt_compiler.verification.results import Check
-from gqsvt_compiler.verification.steps import check_encoding, check_step
 
-_CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
-_CHECKED_DIMENSION = 512
 _QUICK_DEGREE = 10_000  # Up to here, the writer's refusal from its exact count comes soon enough.
 _QUICKLY_SYNTHESISED_ROTATIONS = 300
 _SYNTHESIS_SHARE = 0.9  # Of the error still unspent, for Clifford+T rotations; the rest is for rounding.
@@ -38,20 +43,26 @@ _EPSILON_PER_ENCODING_ERROR = 2.1  # The encoding gets half of epsilon, and the 
 
 @dataclass(frozen=True)
 class Build:
-    """`native` is the circuit as it is written, unless `t_estimate` stands in for Clifford+T synthesis."""
+    """`native` is the circuit as it is written, unless `t_estimate` stands in for Clifford+T synthesis.
+
+    `solution` is None where the degree is too high to solve, so that the circuit is only counted. Approximate
+    rotations may move the block by `rotation_budget` in all. `header_facts` go into a written file's header.
+    """
 
     problem: Problem
     options: Options
     choice: Choice
-    solution: Solution
+    solution: Solution | None
     native: Program
     errors: dict[str, float]
     checks: tuple[Check, ...]
     t_estimate: clifford_t.Estimate | None
+    rotation_budget: float
+    header_facts: dict[str, Any] = field(default_factory=dict)
 
     @property
     def scale(self) -> float:
-        return self.solution.scale
+        return self.solution.scale if self.solution else self.choice.plan.scale
 
     @property
     def in_steps(self) -> Program:
@@ -76,84 +87,115 @@ class Build:
 
 
 def build(problem: Problem, options: Options, *, may_estimate: bool = False, unrolled: bool = False) -> Build:
-    """With `may_estimate`, long Clifford+T synthesis is left out and its cost estimated.
-
-    If the circuit is going to be `unrolled`, one that is surely too long for that is refused at once.
-    """
-    if unrolled:
-        _require_unrollable(problem)
-    choice, target = choose(problem, options), options.target
-    plan, routed = choice.plan, choice.routed
-    logger.info("solving the phases at degree %d", plan.degree)
-    solution = plan.strategy.solve(plan.series.chebyshev)
-    errors = error_budget(plan, solution)
-    allowed = allowed_error(problem.request.epsilon, solution.scale)
-    if errors["encoding"] and sum(errors.values()) > allowed:
-        enough = _EPSILON_PER_ENCODING_ERROR * errors["encoding"]
-        raise InputError(
-            f"the block encoding is inexact, which can move the result by {errors['encoding']:.2g}; allow for that "
-            f"with polynomial.epsilon = {enough:.2g} or more, or tighten the matrix's own "
-            "threshold or epsilon"
-        )
-
-    logger.info("rewriting in native gates")
-    program, fresh_ancilla = routed.program.with_angles(solution.angles), routed.start[plan.encoding.system]
-    estimate, synthesis = None, 0.0
-    epsilon = _SYNTHESIS_SHARE * (allowed - sum(errors.values())) / solution.scale
-    if not target.is_clifford_t:
-        native = program = rewrite_to_native(program, target, phase_qubit=fresh_ancilla)
-    elif may_estimate and not _quickly_synthesised(program, target):
-        estimate = clifford_t.estimate(program, epsilon=epsilon, target=target)
-        native, synthesis = program, epsilon
-    else:
-        done = clifford_t.synthesise(program, epsilon=epsilon, phase_qubit=fresh_ancilla, target=target)
-        native, synthesis = done.program, done.error
-
-    logger.info("checking the steps")
-    checks = checked_steps(choice.lowered.logical, routed, program)
-    encoding_check = _checked_encoding(problem, plan.encoding)
-    errors["synthesis"] = solution.scale * (synthesis + rounding_of(routed.program, checks))
-    return Build(problem, options, choice, solution, native, errors, (*checks.values(), encoding_check), estimate)
+    return Driver(options).build(problem, may_estimate=may_estimate, unrolled=unrolled)
 
 
-def _require_unrollable(problem: Problem) -> None:
-    degree = problem.request.degree or 0
-    if degree > _QUICK_DEGREE and problem.method != "polar":
-        least = degree * min(estimated_cx(each.core()) for each in encode(problem.matrix, Allowance()))
-        way_out = "the compact default dialect and `gqsvt report` have no such limit"
-        limits.require(least, limits.UNROLLED_GATES, "the least number of unrolled gates", way_out)
+class Driver:
+    """Builds circuits under one set of options. Later ones take over the steps and the layout of earlier ones."""
+
+    def __init__(self, options: Options) -> None:
+        self.options, self.target = options, options.target
+        self.lower = Lowering(self.target, options.cost, options.most_qubits)
+        basis = ExactWhereItCan() if options.pays_for_rotations else basis_for(self.target.gates)
+        self.rewriter, self.checker = Rewriter(self.target, basis), Checker()
+        self._chosen: Plan | None = None
+        self._routes: dict[int, tuple[Region, dict[Hashable, Routed]]] = {}  # By the circuit's width.
+
+    def build(self, problem: Problem, *, may_estimate: bool = False, unrolled: bool = False) -> Build:
+        """With `may_estimate`, what would take long is left out: Clifford+T synthesis, and phases past the limit.
+
+        If the circuit is going to be `unrolled`, one that is surely too long for that is refused at once.
+        """
+        if unrolled and (degree := problem.request.degree or 0) > _QUICK_DEGREE:
+            planner = Planner(problem, self.options, shares_for(problem, self.options))
+            least = degree * min(TwoQubitGates().guess(each.query()) for each in planner.encodings)
+            way_out = "the compact default dialect and `gqsvt report` have no such limit"
+            limits.require(least, limits.UNROLLED_GATES, "the least number of unrolled gates", way_out)
+        return self.finish(problem, self.choose(problem, may_sketch=may_estimate), may_estimate=may_estimate)
+
+    def build_plan(self, problem: Problem, plan: Plan, *, may_estimate: bool = False) -> Build:
+        return self.finish(problem, self.lay_out(plan), may_estimate=may_estimate)
+
+    def choose(self, problem: Problem, *, encodings: Sequence[BlockEncoding] = (), may_sketch: bool = False) -> Choice:
+        """The cheapest plan, on `encodings` if given. Where routing is needed, the last one's kind if it applies."""
+        shares = shares_for(problem, self.options)
+        planner = Planner(problem, self.options, shares, encodings=encodings, may_sketch=may_sketch)
+        if (last := self._chosen) and self.target.edges is not None and isinstance(last.strategy, Strategy):
+            with contextlib.suppress(InputError, LookupError):
+                return self.lay_out(planner.plan(last.strategy, last.encoding.name, last.variation).wired(last.wiring))
+        choice = self._remembered(PlanSearch(planner, self.lower).run())
+        self._chosen = choice.plan if choice.plan.degree > 2 else None  # A shorter one says nothing of the period.
+        return choice
+
+    def lay_out(self, plan: Plan) -> Choice:
+        """Lower and route one plan, searching for a placement only if its query has none yet."""
+        lowered = self.lower(plan.program)
+        program, width = lowered.optimised, lowered.optimised.width
+        region, routes = self._routes.get(width) or (regions(self.target, width, width, 1)[0], {})
+        known = {name: routes[key] for name in program.steps if (key := _step_key(program, name)) in routes}
+        budget = EFFORTS[self.options.effort].full
+        routed = route(program, region, budget=budget, known=known if QUERY in known else None)
+        return self._remembered(Choice(plan, lowered, region, routed))
+
+    def _remembered(self, choice: Choice) -> Choice:
+        program = choice.lowered.optimised
+        region, routes = self._routes.get(program.width, (None, {}))
+        routes = routes if region is choice.region else {}
+        routes |= {
+            _step_key(program, name): each for name, each in choice.routed.routes.items() if name in program.steps
+        }
+        self._routes[program.width] = choice.region, routes
+        return choice
+
+    def finish(self, problem: Problem, choice: Choice, *, may_estimate: bool = False) -> Build:
+        plan, routed, options = choice.plan, choice.routed, self.options
+        logger.info("solving the phases at degree %d", plan.degree)
+        solution = plan.aim.solution
+        scale = solution.scale if solution else plan.scale
+        errors = error_budget(plan)
+        unspent = allowed_error(problem.epsilon, scale) - sum(errors.values())
+        if errors["encoding"] and unspent < 0:
+            enough = _EPSILON_PER_ENCODING_ERROR * errors["encoding"]
+            raise InputError(
+                f"the block encoding is inexact, which can move the result by {errors['encoding']:.2g}; allow for that "
+                f"with polynomial.epsilon = {enough:.2g} or more, or tighten the matrix's own threshold or epsilon"
+            )
+
+        logger.info("rewriting in native gates")
+        program = routed.program.with_angles(solution.angles) if solution and not plan.enclosing else routed.program
+        rewritten = program if self.target.is_clifford_t else self.rewriter.program(program)
+        logger.info("checking the steps")
+        checks = self.checker.steps(choice.lowered.logical, routed, rewritten)
+        rounding = rounding_of(routed.program, checks)
+
+        budget, fresh_ancilla = _SYNTHESIS_SHARE * unspent / scale, routed.start[plan.encoding.system]
+        estimate, synthesis = None, budget if options.pays_for_rotations else 0.0
+        if self.target.fault_tolerant:
+            spelt = spell_for_fault_tolerance(rewritten, self.target, unitary=options.unitary)
+            native = with_global_phase(with_plain_parameters(spelt, whole=True), self.target, fresh_ancilla)
+        elif not self.target.is_clifford_t:
+            native = with_global_phase(rewritten, self.target, fresh_ancilla)
+        elif may_estimate and not (solution and self._quickly_synthesised(program)):
+            estimate, native = clifford_t.estimate(program, epsilon=budget, target=self.target), program
+        else:
+            done = clifford_t.synthesise(program, epsilon=budget, phase_qubit=fresh_ancilla, target=self.target)
+            native, synthesis = done.program, done.error
+        errors["synthesis"] = scale * (synthesis + rounding)
+        all_checks = (*checks.values(), self.checker.encoding(problem, plan.encoding))
+        return Build(problem, options, choice, solution, native, errors, all_checks, estimate, budget)
+
+    def _quickly_synthesised(self, program: Program) -> bool:
+        most = _QUICKLY_SYNTHESISED_ROTATIONS if importlib.util.find_spec("pygridsynth") else 0
+        return clifford_t.rotations_to_synthesise(program, target=self.target) <= most
 
 
-def _quickly_synthesised(program: Program, target: Target) -> bool:
-    most = _QUICKLY_SYNTHESISED_ROTATIONS if importlib.util.find_spec("pygridsynth") else 0
-    return clifford_t.rotations_to_synthesise(program, target=target) <= most
+def error_budget(plan: Plan) -> dict[str, float]:
+    """Where the error in scale x block comes from, in f's own units, before any gate is rounded."""
+    solution = plan.aim.solution
+    approximation = plan.aim.error if solution is None or solution.approximation is None else solution.approximation
+    phases = solution.error if solution else 0.0
+    return {"approximation": float(approximation), "phases": float(phases), "encoding": float(plan.encoding_error)}
 
 
-def checked_steps(logical: Program, routed: RoutedProgram, lowered: Program) -> dict[str, Check]:
-    """Each step of `lowered`, placed as in `routed`, against its logical form. A wrong one stops the compile."""
-    rng, checks = np.random.default_rng(0), {}
-    for name, (start, end) in routed.placements.items():
-        step = lowered.steps[name]
-        angles = rng.uniform(-np.pi, np.pi, step.slots)
-        meant = logical.steps[name].ops if name in logical.steps else ()  # The router's own steps only move qubits.
-        placements = start[: logical.width], end[: logical.width]
-        check = check_step(name, bind(meant, angles), bind(step.ops, angles), placements, most_qubits=_CHECKED_QUBITS)
-        checks[name] = _passed(check)
-    return checks
-
-
-def _checked_encoding(problem: Problem, encoding: BlockEncoding) -> Check:
-    if encoding.width > _CHECKED_QUBITS or max(problem.matrix_shape) > _CHECKED_DIMENSION or problem.entries is None:
-        return Check("block encoding", "not checked", "it is too large to simulate while compiling")
-    return _passed(check_encoding(encoding, problem.entries.conj().T if problem.encodes_adjoint else problem.entries))
-
-
-def _passed(check: Check) -> Check:
-    if check.status == "failed":
-        raise AccuracyError(f"the compiler made a wrong circuit and withheld it: {check}")
-    return check
-
-
-def rounding_of(program: Program, checks: dict[str, Check]) -> float:
-    """The error measured in each step, as if every run of it erred the same way."""
-    return sum(uses * (checks[name].error or 0) for name, uses in program.uses().items() if uses)
+def _step_key(program: Program, name: str) -> Hashable:
+    return name, *map(content, program.steps[name].ops)

@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.cost.estimate import estimated_cx
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Op, gate, relabel, touched, undo_each_other
 from gqsvt_compiler.passes.ir.program import Program, Step, once
 from gqsvt_compiler.passes.synthesis.state import prepare_state
+from gqsvt_compiler.step_names import BASIS_IN, BASIS_OUT, INPUT_STATE, STATE_AND_BASIS
 
 # Past this many CX, compiling a change of basis twice costs more time than the SWAPs to line up its mirror image.
 _LONG_BASIS_CHANGE = 300
@@ -22,10 +23,12 @@ def framed(
     core: Program, system: int, preparation: Sequence[Op], opening: Sequence[Op], closing: Sequence[Op]
 ) -> Program:
     """The whole logical circuit: the system on the first qubits, and no qubit that it leaves alone."""
-    is_mirror = estimated_cx(opening) > _LONG_BASIS_CHANGE and undo_each_other(opening, closing)
-    first = {"input_state": Step(tuple(preparation)), "basis_in": Step(tuple(opening))}
-    last = {"basis_out": Step(tuple(closing), mirror_of="basis_in" if is_mirror else None)}
-    first, last = ({name: step for name, step in ends.items() if step.ops} for ends in (first, last))
+    is_mirror = TwoQubitGates().guess(opening) > _LONG_BASIS_CHANGE and undo_each_other(opening, closing)
+    first = {INPUT_STATE: Step(tuple(preparation)), BASIS_IN: Step(tuple(opening))}
+    last = {BASIS_OUT: Step(tuple(closing), mirror_of=BASIS_IN if is_mirror else None)}
+    first, last = (
+        {name: replace(step, part=STATE_AND_BASIS) for name, step in ends.items() if step.ops} for ends in (first, last)
+    )
     steps = first | dict(core.steps) | last
     others = sorted(set().union(*(touched(step.ops) for step in steps.values())) - set(range(system)))
     new = {qubit: index for index, qubit in enumerate([*range(system), *others])}

@@ -1,77 +1,101 @@
-"""A compiled transform as the block encoding of another."""
+"""A compiled transform as the block encoding of another. It stays a loop inside the outer loop."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
-from gqsvt_compiler import limits
+from gqsvt_compiler.driver.build import error_budget
+from gqsvt_compiler.driver.lowering import Lowering
 from gqsvt_compiler.driver.options import Options
-from gqsvt_compiler.driver.search import choose
+from gqsvt_compiler.driver.plans import FRAME_ANCILLA, Plan, Planner
+from gqsvt_compiler.driver.search import PlanSearch, shares_for
 from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.cropping import discard_from
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.problem import facts, model
-from gqsvt_compiler.problem.budget import error_budget
+from gqsvt_compiler.passes.ir.ops import relabel, touched
+from gqsvt_compiler.passes.ir.routine import Routine
+from gqsvt_compiler.problem.kinds import Nested, Transformed
 from gqsvt_compiler.problem.model import Matrix, Spec
 from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.strategies.strategy import under_control
 from gqsvt_compiler.targets import load_target
 
 _CAPS_TRIED = 4  # The outer circuit adds a few qubits of its own; how many depends on its strategy.
 
 
-def problem_for(spec: Spec) -> Problem:
-    return Problem(replace(spec, matrix=_resolved(spec.matrix)))
+def problem_for(spec: Spec, *, diagonalise: bool = True) -> Problem:
+    return Problem(replace(spec, matrix=_resolved(spec.matrix, diagonalise)), diagonalise=diagonalise)
 
 
-def _resolved(matrix: Matrix) -> Matrix:
-    match matrix:
-        case model.Sum() | model.Product() | model.Tensor():
-            return replace(matrix, parts=tuple(map(_resolved, matrix.parts)))
-        case model.Adjoint():
-            return model.Adjoint(_resolved(matrix.part))
-        case model.Transformed():
-            inner = problem_for(matrix.spec)
-            encodings = functools.partial(_encodings, functools.cache(functools.partial(_as_encoding, inner)))
-            return facts.Compiled(matrix.spec, _hermitian(inner), encodings, functools.cache(inner.expected))
-    return matrix
+def _resolved(matrix: Matrix, diagonalise: bool) -> Matrix:
+    if not isinstance(matrix, Transformed):
+        return (
+            matrix.with_children([_resolved(child, diagonalise) for child in matrix.children])
+            if matrix.is_opaque
+            else matrix
+        )
+    inner = _Inner(problem_for(matrix.spec, diagonalise=diagonalise), diagonalise)
+    entries = functools.cache(inner.problem.expected)
+    return Nested(matrix.spec, inner.hermitian(), inner.encodings, entries, inner.nominal_alpha)
 
 
-def _hermitian(inner: Problem) -> bool | None:
-    if inner.transform == "diamond" and inner.method != "eigen":
-        return None
-    return True if np.isrealobj(inner.series(inner.alpha).chebyshev) else None
+class _Inner:
+    def __init__(self, problem: Problem, diagonalise: bool) -> None:
+        self.problem, self.diagonalise = problem, diagonalise
+        self.encoding = functools.cache(self._encoding)
 
+    def hermitian(self) -> bool | None:
+        if self.problem.transform == "diamond" and self.problem.method != "eigen":
+            return None
+        return True if self.problem.series(self.problem.alpha).real else None
 
-def _encodings(within: Callable[[int | None], BlockEncoding], allowance: Allowance) -> list[BlockEncoding]:
-    """The cheapest circuit, whose scale is the nominal alpha, and narrower ones if that does not fit."""
-    found, room = [within(None)], allowance.qubits
-    if found[0].width < room:
+    def nominal_alpha(self) -> float:
+        return self.encoding("two-qubit", None).alpha
+
+    def encodings(self, allowance: Allowance) -> list[BlockEncoding]:
+        """The cheapest circuit, and narrower ones if that does not fit."""
+        objective, most = allowance.objective.name, allowance.qubits
+        found = [self.encoding(objective, None)]
+        for cap in range(most, max(most - _CAPS_TRIED, 0), -1) if found[0].width >= most else ():
+            with contextlib.suppress(InputError):
+                found.append(replace(self.encoding(objective, cap), name=f"compiled transform on at most {cap} qubits"))
         return found
-    for cap in range(room, max(room - _CAPS_TRIED, 0), -1):
-        with contextlib.suppress(InputError):
-            found.append(replace(within(cap), name=f"compiled transform on at most {cap} qubits"))
-    return found
+
+    def _encoding(self, objective: str, max_qubits: int | None) -> BlockEncoding:
+        options = Options(load_target(None), max_qubits=max_qubits, objective=objective, diagonalise=self.diagonalise)
+        # A shift could change the scale, which is the nominal alpha that `normalized` divides by.
+        planner = Planner(self.problem, options, shares_for(self.problem, options), may_shift=options.cost.in_t_gates)
+        ranked, _ = PlanSearch(planner, Lowering(options.target, options.cost, options.most_qubits)).ranked()
+        return as_encoding(self.problem, ranked[0])
 
 
-def _as_encoding(inner: Problem, max_qubits: int | None) -> BlockEncoding:
-    """The inner circuit is taken whole, as any unitary is, so the outer reflection tests all its ancillas."""
-    plan = choose(inner, Options(load_target(None), max_qubits=max_qubits)).plan
-    solution = plan.strategy.solve(plan.series.chebyshev)
-    program, system = plan.program.with_angles(solution.angles), plan.encoding.system
-    limits.require(program.size(), limits.STEP_GATES, "the number of gates in matrix.spec", "lower its degree")
-    ops, width = list(program.unrolled()), program.width
-    rows, columns = inner.shape
+def as_encoding(problem: Problem, plan: Plan) -> BlockEncoding:
+    """The plan's whole transform as one call, whose block is f(A) padded with zeros."""
+    core, solution, system = plan.encoding, plan.aim.solution, plan.encoding.system
+    program = plan.strategy.program(core, plan.degree, real=plan.real, wiring=plan.wiring, reusable=True)
+    program = program.with_angles(solution.angles) if solution else program
+    routine = Routine("transform", program, own_controlled=lambda: under_control(program))
+    ops, width = [*plan.opening, routine.call(), *plan.closing], program.width
+    signals = range(core.width, core.width + plan.strategy.signals)
+    if FRAME_ANCILLA in touched(plan.closing):
+        ops, width = relabel(ops, dict(enumerate(range(width))) | {FRAME_ANCILLA: width}), width + 1
+    rows, columns = problem.shape
     # The padding holds f(0), and a block encoding must hold zeros there.
     if columns < 1 << system:
         ops, width = discard_from(columns, system, width) + ops, width + 1
-    if rows < 1 << system and inner.transform == "diamond":
+    if rows < 1 << system and problem.transform == "diamond":
         ops, width = ops + discard_from(rows, system, width), width + 1
-    error = sum(error_budget(plan, solution).values())
-    flags = tuple(range(system, width))
-    return BlockEncoding("compiled transform", system, width, flags, solution.scale, tuple(ops), error=error)
+    return BlockEncoding(
+        name="compiled transform",
+        system=system,
+        width=width,
+        flags=(*core.flags, *signals, *range(program.width, width)),
+        alpha=solution.scale if solution else plan.scale,
+        select=tuple(ops),
+        scratch=(*core.scratch, *range(signals.stop, program.width)),
+        error=sum(error_budget(plan).values()),
+        diagonalised=core.diagonalised,
+    )

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gqsvt_compiler.driver.framing import framed, prepared
+from gqsvt_compiler.driver.options import EFFORTS, Options
 from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.combinations import hermitian_lift
@@ -18,127 +18,164 @@ from gqsvt_compiler.encodings.cropping import discard_from
 from gqsvt_compiler.encodings.dense import encode_singular_values
 from gqsvt_compiler.encodings.encode import encode
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.cost.estimate import estimated_cx
 from gqsvt_compiler.passes.ir.ops import Op, inverse, undo_each_other
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.problem import spectra
+from gqsvt_compiler.problem.budget import CONTRACT, allowed_error
 from gqsvt_compiler.problem.model import Dense
 from gqsvt_compiler.problem.problem import Problem
-from gqsvt_compiler.strategies import Strategy, Wiring
+from gqsvt_compiler.strategies import Aim, Strategy, Wiring
+from gqsvt_compiler.strategies.strategy import Evolving, Template
 
-_FRAME_ANCILLA = -1  # A number that no strategy uses; `framed` gives the qubit its place.
+FRAME_ANCILLA = -1  # A number that no strategy uses; `framed` gives the qubit its place.
+
+
+@dataclass(frozen=True)
+class Shares:
+    """The parts of the error allowed that the polynomial and the encoding may spend. Rotations get what is left."""
+
+    polynomial: float
+    encoding: float
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`opening` and `closing` go round the strategy's circuit; they may use `_FRAME_ANCILLA`.
+    """`opening` and `closing` go round the strategy's circuit; they may use `FRAME_ANCILLA`.
 
-    `preparation` makes the input state, if one was asked for.
+    `preparation` makes the input state, if one was asked for. `series` is the polynomial on offer, and `aim` what
+    the strategy makes of it. `encoding_error` is how far the encoding's error can move the result, and `tolerance`
+    how far the rotations may then move the block. `enclosing`, if given, is the circuit in place of the plain
+    transform, with its angles filled in.
     """
 
     encoding: BlockEncoding
     variation: int
-    strategy: Strategy
+    strategy: Template
     series: Approximation
-    scale: float
+    aim: Aim
     opening: tuple[Op, ...]
     closing: tuple[Op, ...]
     preparation: tuple[Op, ...]
+    encoding_error: float = 0.0
+    tolerance: float = CONTRACT
     wiring: Wiring = field(default_factory=Wiring)
+    enclosing: Program | None = None
 
     @property
     def degree(self) -> int:
-        return len(self.series.chebyshev) - 1
+        return self.aim.degree
 
     @property
     def real(self) -> bool:
-        return np.isrealobj(self.series.chebyshev)
+        return self.aim.real
+
+    @property
+    def scale(self) -> float:
+        return self.aim.scale
 
     @cached_property
     def program(self) -> Program:
+        if self.enclosing:
+            return self.enclosing
         core = self.strategy.program(self.encoding, self.degree, real=self.real, wiring=self.wiring)
         return framed(core, self.encoding.system, self.preparation, self.opening, self.closing)
-
-    @cached_property
-    def estimate(self) -> float:
-        """The cost, guessed before any gate is decomposed."""
-        uses = self.program.uses()
-        return self.scale * sum(uses[name] * estimated_cx(step.ops) for name, step in self.program.steps.items())
 
     def wired(self, wiring: Wiring) -> Plan:
         return replace(self, wiring=wiring)
 
 
 class Planner:
-    """Makes the plans for one problem. `share` is the part of epsilon that the approximation may spend."""
+    """Makes the plans for one problem, from `encodings` if they are given.
+
+    With `may_sketch`, a degree too high to solve gives plans that can only be counted. Without `may_shift`, no
+    multiple of the identity moves from the encoding into the polynomial.
+    """
 
     def __init__(
-        self, problem: Problem, *, room: int, variations: int, share: float, state: int | NDArray | None
+        self,
+        problem: Problem,
+        options: Options,
+        shares: Shares,
+        *,
+        encodings: Sequence[BlockEncoding] = (),
+        may_sketch: bool = False,
+        may_shift: bool = True,
     ) -> None:
-        self.problem, self.share = problem, share
-        self._scales: dict[tuple[float, str], float] = {}
+        self.problem, self.options, self.shares, self.may_sketch = problem, options, shares, may_sketch
+        self._aims: dict[tuple[Approximation, Strategy], Aim] = {}
         self.families: dict[str, list[BlockEncoding]] = {}
-        encodings = self._encodings(room - 1, variations)  # Every strategy adds at least one signal qubit.
-        for encoding in encodings:
+        self.encodings = encodings or self._encodings(may_shift and problem.may_shift)
+        for encoding in self.encodings:
             self.families.setdefault(encoding.name, []).append(encoding)
-        self.preparation = () if state is None else tuple(prepared(state, encodings[0].system))
+        self.preparation = () if options.state is None else tuple(prepared(options.state, self.encodings[0].system))
 
-    def _encodings(self, room: int, variations: int) -> Sequence[BlockEncoding]:
-        problem = self.problem
+    def _encodings(self, may_shift: bool) -> list[BlockEncoding]:
+        problem, options = self.problem, self.options
         if problem.method == "polar":
             assert problem.entries is not None
             alpha = problem.matrix.alpha if isinstance(problem.matrix, Dense) else None
             found = [encode_singular_values(problem.entries, alpha)]
         else:
-            found = encode(problem.matrix, Allowance(room, variations=variations))
+            allowance = Allowance(
+                qubits=options.most_qubits - 1,  # Every strategy adds at least one signal qubit.
+                objective=options.cost,
+                error=self._encoding_error_allowed(),
+                variations=EFFORTS[options.effort].variations if options.target.edges is not None else 0,
+                diagonalise=options.diagonalise,
+            )
+            split = problem.matrix.without_identity() if may_shift else None
+            found = encode(problem.matrix, replace(allowance, may_shift=may_shift and not split))
+            if split:
+                with contextlib.suppress(InputError):
+                    rest = encode(split[1], replace(allowance, may_shift=True))
+                    found += [
+                        replace(e, name=f"{e.name}, without the identity", shift=e.shift + split[0]) for e in rest
+                    ]
         return [encoding.adjoint() for encoding in found] if problem.encodes_adjoint else found
 
+    def _encoding_error_allowed(self) -> float:
+        problem, share = self.problem, self.shares.encoding
+        if problem.epsilon or not share:
+            return problem.encoding_error_for(share)
+        sensitivity = problem.sensitivity(series := problem.series(problem.alpha), problem.alpha)
+        return share * CONTRACT * min(1.0, series.maximum) / sensitivity if sensitivity else 0.0
+
+    def _share(self, encoding: BlockEncoding) -> float:
+        return (
+            min(self.shares.polynomial, 1 - (self.shares.encoding or 0.5)) if encoding.error else self.shares.polynomial
+        )
+
     def series(self, encoding: BlockEncoding) -> Approximation:
-        return self.problem.series(encoding.alpha, share=self.share / (2 if encoding.error else 1))
-
-    def has_mixed_parity(self) -> bool:
-        """Whether any encoding gets a series of mixed parity. One whose series is refused is left to `plans`."""
-        for family in self.families.values():
-            with contextlib.suppress(InputError):
-                if parity_of(self.series(family[0]).chebyshev) is None:
-                    return True
-        return False
-
-    def plans(self, strategy: Strategy) -> list[Plan]:
-        """One plan for each family of encodings that `strategy` can use; refuses if there is none."""
-        plans, refusal = [], None
-        for family in self.families:
-            try:
-                plans.append(self.plan(strategy, family, 0))
-            except InputError as error:
-                refusal = error
-        if refusal and not plans:
-            raise refusal
-        return plans
+        share = self._share(encoding)
+        return self.problem.series(encoding.alpha, shift=encoding.shift, share=share, may_sketch=self.may_sketch)
 
     def variations(self, plan: Plan) -> Iterator[Plan]:
         family = plan.encoding.name
+        assert isinstance(plan.strategy, Strategy)
         for variation in range(1, len(self.families[family])):
-            yield replace(self.plan(plan.strategy, family, variation), wiring=plan.wiring)
+            yield self.plan(plan.strategy, family, variation).wired(plan.wiring)
 
-    def plan(self, strategy: Strategy, family: str, variation: int) -> Plan:
-        encoding = self.families[family][variation]
+    def plan(self, strategy: Strategy, family: str, variation: int = 0) -> Plan:
+        problem, encoding = self.problem, self.families[family][variation]
         series = self.series(encoding)
-        parity = parity_of(series.chebyshev)
-        if parity is None and not strategy.any_parity:
-            raise InputError(
-                f'strategy "{strategy.name}" needs an even or an odd polynomial, and this one has both parts; '
-                'use "auto", which picks one that takes both'
-            )
-        if parity is None or strategy.always_hermitian:
+        aim = self._aim(strategy, series, encoding)
+        if aim.parity is None or strategy.always_hermitian:
             encoding = self._hermitian(encoding, strategy)
-        key = (encoding.alpha, strategy.name)
-        if key not in self._scales:
-            self._scales[key] = max(1.0, strategy.estimate_scale(series.chebyshev))
-        opening, closing = self._frames(encoding, parity, series.chebyshev)
-        encoding = replace(encoding, name=family)
-        return Plan(encoding, variation, strategy, series, self._scales[key], opening, closing, self.preparation)
+        opening, closing = self._frames(encoding, aim)
+        encoding = encoding if encoding.name == family else replace(encoding, name=family)
+        moved = encoding.error and encoding.error * problem.sensitivity(
+            series, encoding.alpha, encoding.shift
+        )
+        tolerance = max((allowed_error(problem.epsilon, aim.scale) - aim.error - moved) / aim.scale, CONTRACT / 10)
+        return Plan(encoding, variation, strategy, series, aim, opening, closing, self.preparation, moved, tolerance)
+
+    def _aim(self, strategy: Strategy, series: Approximation, encoding: BlockEncoding) -> Aim:
+        if (series, strategy) not in self._aims:
+            time, epsilon = self.problem.evolution_time, self.problem.epsilon * self._share(encoding)
+            evolving = None if time is None else Evolving(time * encoding.alpha, -time * encoding.shift, epsilon)
+            self._aims[series, strategy] = strategy.aim(series, evolving, scale_below_one=self.options.scale_below_one)
+        return self._aims[series, strategy]
 
     def _hermitian(self, encoding: BlockEncoding, strategy: Strategy) -> BlockEncoding:
         """An encoding whose middle has a Hermitian block, and is Hermitian itself if the strategy needs that."""
@@ -154,21 +191,15 @@ class Planner:
             encoding = encoding.undivided()
         return hermitian_lift(encoding) if strategy.hermitian_unitary and not encoding.hermitian else encoding
 
-    def _frames(self, encoding: BlockEncoding, parity: int | None, f: NDArray) -> tuple[tuple[Op, ...], ...]:
+    def _frames(self, encoding: BlockEncoding, aim: Aim) -> tuple[tuple[Op, ...], ...]:
         problem = self.problem
-        ends_on_the_left = problem.transform == "diamond" if problem.method == "polar" else parity != 0
+        ends_on_the_left = problem.transform == "diamond" if problem.method == "polar" else aim.parity != 0
         if not ends_on_the_left:
-            return (encoding.before, tuple(inverse(encoding.before))) if len(f) > 1 else ((), ())
-        if problem.method != "polar" or parity == 1:
+            return (encoding.before, tuple(inverse(encoding.before))) if aim.degree else ((), ())
+        if problem.method != "polar" or aim.parity == 1:
             return encoding.before, encoding.after
         assert problem.entries is not None
-        rank = spectra.rank(np.linalg.svd(problem.entries, compute_uv=False))
+        rank = spectra.rank(np.linalg.svd(problem.entries, compute_uv=False), problem.matrix_shape)
         # The circuit gives f(0) on the kernel, where `diamond` wants nothing.
-        discard = discard_from(rank, encoding.system, _FRAME_ANCILLA) if rank < min(problem.matrix_shape) else []
+        discard = discard_from(rank, encoding.system, FRAME_ANCILLA) if rank < min(problem.matrix_shape) else []
         return encoding.before, (*discard, *encoding.after)
-
-
-def parity_of(chebyshev: NDArray) -> int | None:
-    """0 or 1 if the series has only terms of its degree's parity, else None."""
-    parity = (len(chebyshev) - 1) % 2
-    return None if chebyshev[1 - parity :: 2].any() else parity

@@ -1,4 +1,4 @@
-"""Find the cheapest circuit, where cost is two-qubit gates times scale.
+"""Find the cheapest circuit, where cost is the objective times the scale.
 
 Plans are ruled out in rounds that each cost more than the last: a guess, the count before routing, a rough
 routing of the repeated steps, and a full routing. No phases are solved.
@@ -7,6 +7,7 @@ routing of the repeated steps, and a full routing. No phases are solved.
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,17 +15,20 @@ from dataclasses import dataclass, replace
 from gqsvt_compiler import limits
 from gqsvt_compiler.driver.lowering import Lowered, Lowering
 from gqsvt_compiler.driver.options import EFFORTS, Options
-from gqsvt_compiler.driver.plans import Plan, Planner
+from gqsvt_compiler.driver.plans import Plan, Planner, Shares
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
-from gqsvt_compiler.passes.cost.count import is_pair, total
-from gqsvt_compiler.passes.cost.estimate import estimated_cx
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir.ops import two_qubit_count
-from gqsvt_compiler.passes.routing.region import Region, regions, room_on
+from gqsvt_compiler.passes.routing.region import Region, regions
 from gqsvt_compiler.passes.routing.route import RoutedProgram, rough_cost, route
+from gqsvt_compiler.polynomials import Approximation
+from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.problem.problem import Problem
-from gqsvt_compiler.strategies import STRATEGIES, Wiring
+from gqsvt_compiler.strategies import STRATEGIES, Strategy, Wiring
 
+_CX = TwoQubitGates()  # How long a circuit takes to compile goes by its two-qubit gates, whatever it costs.
 _QUICKLY_SIMULATED_QUBITS = 20
 # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
 _GUESS_MARGIN = 2.0
@@ -35,50 +39,66 @@ _DECOMPOSED_CX = 20_000  # Plans are decomposed, best guess first, until their q
 _SHORT_PROGRAM = 240  # CX in all the distinct steps. Longer ones get fewer contenders, to keep the time down.
 
 
+_FIRST_SHARES = Shares(polynomial=0.5, encoding=0.25)
+# A T count is flat near its least, so a few ways to share the error come within a percent of it.
+_POLYNOMIAL_SHARES = (0.9, 0.75, 0.25, 0.1)
+_ENCODING_SHARES = (0.6, 0.08)
+_REBUILT_T = 10_000  # An encoding with more T gates a query than this is not built again for another share.
+_T_MARGIN = 1.1  # The guess at a T count is nearly exact.
+
+
 @dataclass(frozen=True)
 class Choice:
     plan: Plan
     lowered: Lowered
+    region: Region
     routed: RoutedProgram
 
 
 def room_for(options: Options) -> int:
-    return int(min(room_on(options.target) or limits.QUBITS, options.max_qubits or limits.QUBITS, limits.QUBITS))
+    return options.most_qubits
 
 
-def planner_for(problem: Problem, options: Options) -> Planner:
-    # Rotations in Clifford+T are approximate too, so they get the other half of epsilon.
-    share = 0.5 if options.target.is_clifford_t else 1.0
-    variations = EFFORTS[options.effort].variations if options.target.edges is not None else 0
-    return Planner(problem, room=room_for(options), variations=variations, share=share, state=options.state)
+def shares_for(problem: Problem, options: Options) -> Shares:
+    if options.pays_for_rotations:
+        return _FIRST_SHARES
+    return Shares(1.0, 0.5 if problem.matrix.encoding in ("uniform", "alias") else 0.0)
 
 
-def choose(problem: Problem, options: Options) -> Choice:
-    return _Search(problem, options).run()
-
-
-class _Search:
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.options, self.effort, self.target = options, EFFORTS[options.effort], options.target
-        self.room = room_for(options)
-        self.planner, self.lower = planner_for(problem, options), Lowering(self.room)
+class PlanSearch:
+    def __init__(self, planner: Planner, lowering: Lowering) -> None:
+        self.planner, self.lower, self.options = planner, lowering, planner.options
+        self.effort, self.target, self.cost = EFFORTS[self.options.effort], self.options.target, self.options.cost
+        self.most_qubits = self.options.most_qubits
         self._regions: dict[int, list[Region]] = {}
+        self._estimate = functools.cache(lambda plan: plan.scale * self.cost.estimate(plan.program, plan.tolerance))
 
     def run(self) -> Choice:
-        logger.info("building block encodings and the polynomial")
-        plans = self._allowed([wired for plan in self._plans() for wired in _with_spares(plan)])
-        logger.info("decomposing")
-        costs = {plan: self._unrouted(plan) for plan in _worth_decomposing(plans)}
-        ranked = sorted(costs, key=lambda plan: (costs[plan], plan.scale, plan.program.width))
+        ranked, costs = self.ranked()
         if self.target.edges is None:
-            return self._routed(ranked[0], self._regions_for(ranked[0])[0], seed=0)
+            return self.routed(ranked[0], self.regions_for(ranked[0])[0], seed=0)
         close = [plan for plan in ranked if costs[plan] <= _ROUTING_MARGIN * costs[ranked[0]]]
         runs = list(itertools.product(self._finalists(close), range(self.effort.runs)))
         choices = []
         for number, ((plan, region), seed) in enumerate(runs, 1):
             logger.info("routing, run %d of %d", number, len(runs))
-            choices.append(self._routed(plan, region, seed=seed))
-        return min(choices, key=lambda choice: choice.plan.scale * choice.routed.cost)
+            choices.append(self.routed(plan, region, seed=seed))
+        return min(choices, key=self._routed_cost)
+
+    def ranked(self) -> tuple[list[Plan], dict[Plan, float]]:
+        """The plans that may win, cheapest first before routing, and those costs."""
+        logger.info("building block encodings and the polynomial")
+        plans = self._allowed([wired for plan in self._plans() for wired in self._wired(plan)])
+        plans = self._worth_decomposing(plans)
+        if self.cost.in_t_gates and self.options.pays_for_rotations:
+            plans[0] = self._with_best_shares(plans[0])
+        logger.info("decomposing")
+        costs = {plan: self._unrouted(plan) for plan in plans}
+        return sorted(costs, key=lambda plan: (costs[plan], plan.scale, plan.program.width)), costs
+
+    def _routed_cost(self, choice: Choice) -> float:
+        plan, routed = choice.plan, choice.routed
+        return plan.scale * self.cost.of_routed(routed.program, plan.tolerance, routed.cost)
 
     def _finalists(self, plans: Sequence[Plan]) -> list[tuple[Plan, Region]]:
         """What gets a full routing. `plans` come cheapest first."""
@@ -91,50 +111,111 @@ class _Search:
         return self._roughly_ranked(contenders)[: max(1, round(self.effort.finalists * shortness))]
 
     def _plans(self) -> list[Plan]:
-        if self.options.strategy != "auto":
-            return self.planner.plans(STRATEGIES[self.options.strategy])
-        # Where `directional` applies nothing beats it: fewest queries, none controlled, the least scale.
-        if not self.planner.has_mixed_parity():
-            return self.planner.plans(STRATEGIES["directional"])
         plans: list[Plan] = []
-        for strategy in STRATEGIES.values():
-            with contextlib.suppress(InputError):
-                plans += self.planner.plans(strategy)
+        refusals = []
+        for family, (encoding, *_) in self.planner.families.items():
+            try:
+                strategies = self._strategies(self.planner.series(encoding))
+            except InputError as error:
+                refusals.append(error)
+                continue
+            for strategy in strategies:
+                try:
+                    plans.append(self.planner.plan(strategy, family))
+                except InputError as error:
+                    refusals.append(error)
+        if not plans:
+            raise refusals[0]
         return plans
 
+    def _strategies(self, series: Approximation) -> list[Strategy]:
+        if self.options.strategy != "auto":
+            return [STRATEGIES[self.options.strategy]]
+        # Where `directional` applies nothing beats it: fewest queries, none controlled, the least scale.
+        return list(STRATEGIES.values()) if series.parity is None else [STRATEGIES["directional"]]
+
+    def _wired(self, plan: Plan) -> list[Plan]:
+        """The plan with each number of spare qubits for its reflection that may be best."""
+        flags, scratch = len(plan.encoding.flags), len(plan.encoding.scratch)
+        if self.cost.in_t_gates:  # One witness, so that a turn takes no more rotations than it must.
+            free = self.most_qubits - plan.program.width
+            spares = {max(0, min(flags - 1 - scratch, most)) for most in (free, min(free, 2 - scratch))}
+            return [plan.wired(Wiring(spare, narrower=plan.strategy.witnesses)) for spare in sorted(spares)]
+        return [plan, plan.wired(Wiring(spare=1))] if flags > plan.strategy.witnesses and scratch < 2 else [plan]
+
+    def _with_best_shares(self, plan: Plan) -> Plan:
+        """The plan again with the error shared in other ways, if one of those is cheaper."""
+        planner, strategy, family = self.planner, plan.strategy, plan.encoding.name
+        assert isinstance(strategy, Strategy)
+
+        def tried(shares: Shares, encodings: Sequence[BlockEncoding]) -> list[tuple[Plan, Planner]]:
+            with contextlib.suppress(InputError):
+                other = Planner(
+                    planner.problem, self.options, shares, encodings=encodings, may_sketch=planner.may_sketch
+                )
+                if family in other.families:
+                    wired = self._wired(other.plan(strategy, family))
+                    return [(each, other) for each in wired if each.program.width <= widest]
+            return []
+
+        widest = plan.program.width if self._prefers_narrow else self.most_qubits
+        found = [(plan, planner)]
+        if plan.encoding.error and self.cost.guess(plan.encoding.query()) <= _REBUILT_T:
+            found += [each for share in _ENCODING_SHARES for each in tried(Shares(0.25, share), ())]
+        _, best = min(found, key=lambda each: self._estimate(each[0]))
+        for share in _POLYNOMIAL_SHARES if planner.problem.epsilon else ():
+            if not plan.encoding.error or share + best.shares.encoding < 1:
+                found += tried(replace(best.shares, polynomial=share), best.encodings)
+        return min((each for each, _ in found), key=self._estimate)
+
+    def _worth_decomposing(self, plans: Sequence[Plan]) -> list[Plan]:
+        plans = sorted(plans, key=lambda plan: (self._estimate(plan), plan.program.width))
+        most = max(1 if self.cost.in_t_gates else 2, int(_DECOMPOSED_CX / max(_CX.guess(plans[0].encoding.query()), 1)))
+        bound = (_T_MARGIN if self.cost.in_t_gates else _GUESS_MARGIN) * self._estimate(plans[0])
+        return [plan for plan in plans[:most] if self._estimate(plan) <= bound]
+
+    @property
+    def _prefers_narrow(self) -> bool:
+        """With no device in view, a circuit that any simulator can run is worth some gates."""
+        return self.target.qubits is None and self.options.max_qubits is None and not self.target.fault_tolerant
+
     def _allowed(self, plans: list[Plan]) -> list[Plan]:
-        fitting = [plan for plan in plans if plan.program.width <= self.room]
+        fitting = [plan for plan in plans if plan.program.width <= self.most_qubits]
         if not fitting:
             raise InputError(self._too_wide(min(plans, key=lambda plan: plan.program.width)))
+        fitting = [plan for plan in fitting if plan.encoding_error <= self._error_left(plan)] or fitting
         if self.options.least_scale:
             least = min(plan.scale for plan in fitting)
             fitting = [plan for plan in fitting if plan.scale <= least * (1 + 1e-9)]
-        if self.target.qubits is None and self.options.max_qubits is None:
-            # With no device in view, the simulator's check is worth some gates.
-            bound = _PRICE_OF_A_CHECK * min(plan.estimate for plan in fitting)
+        if self._prefers_narrow:
+            bound = _PRICE_OF_A_CHECK * min(map(self._estimate, fitting))
             for most in (_QUICKLY_SIMULATED_QUBITS, limits.SIMULATED_QUBITS):
-                narrow = [plan for plan in fitting if self.lower.width(plan.program) <= most]
-                if any(plan.estimate <= bound for plan in narrow):
+                near = [plan for plan in fitting if plan.program.width <= most and self._estimate(plan) <= 2 * bound]
+                narrow = [plan for plan in near if self.lower.width(plan.program) <= most]
+                if any(self._estimate(plan) <= bound for plan in narrow):
                     return narrow
         return fitting
+
+    def _error_left(self, plan: Plan) -> float:
+        return allowed_error(self.planner.problem.epsilon, plan.scale) - plan.aim.error
 
     def _too_wide(self, plan: Plan) -> str:
         width, system = plan.program.width, plan.encoding.system
         need = f"the circuit needs at least {width} qubits ({system} for the system, {width - system} ancillas)"
-        if self.room == self.options.max_qubits:
-            return f"{need}, but is capped at {self.room}; raise --max-qubits"
-        if self.room == limits.QUBITS:
-            return f"{need}, past the limit of {self.room}"
-        of_all = "" if self.room == self.target.qubits else f" usable and connected, of {self.target.qubits}"
-        return f"{need}, but {self.target.name} has {self.room}{of_all}; choose a larger target"
+        if self.most_qubits == self.options.max_qubits:
+            return f"{need}, but is capped at {self.most_qubits}; raise --max-qubits"
+        if self.most_qubits == limits.QUBITS:
+            return f"{need}, past the limit of {self.most_qubits}"
+        of_all = "" if self.most_qubits == self.target.qubits else f" usable and connected, of {self.target.qubits}"
+        return f"{need}, but {self.target.name} has {self.most_qubits}{of_all}; choose a larger target"
 
     def _unrouted(self, plan: Plan) -> float:
-        return plan.scale * total(self.lower(plan.program).optimised, is_pair)
+        return plan.scale * self.cost.of(self.lower(plan.program).optimised, plan.tolerance)
 
-    def _regions_for(self, plan: Plan) -> list[Region]:
+    def regions_for(self, plan: Plan) -> list[Region]:
         width = self.lower.width(plan.program)
         if width not in self._regions:
-            size = min(self.room, width + max(3, width // 4))  # Spare sites give the router room.
+            size = min(self.most_qubits, width + max(3, width // 4))  # Spare sites give the router room.
             size = min(size, _QUICKLY_SIMULATED_QUBITS) if width <= _QUICKLY_SIMULATED_QUBITS else size
             self._regions[width] = regions(self.target, width, size, self.effort.regions)
         return self._regions[width]
@@ -148,14 +229,16 @@ class _Search:
     def _variations(self, plan: Plan) -> Iterator[tuple[Plan, Region]]:
         flags = len(plan.encoding.flags)
         wirings = [replace(plan.wiring, shift=shift) for shift in range(max(1, min(flags, _MOST_SHIFTS)))]
-        if flags > 1 and plan.strategy.witnesses > 1:
-            spare = plan.wiring.spare or not plan.encoding.scratch
-            wirings += [Wiring(spare=spare, narrower=True, shift=wiring.shift) for wiring in wirings]
+        if flags > 1 and plan.strategy.witnesses > 1 + plan.wiring.narrower:
+            spare = plan.wiring.spare or int(not plan.encoding.scratch)
+            wirings += [Wiring(spare=spare, narrower=1, shift=wiring.shift) for wiring in wirings]
         varied = itertools.chain([plan], self.planner.variations(plan))
-        fitting = [wired for each in varied for w in wirings if (wired := each.wired(w)).program.width <= self.room]
+        fitting = [
+            wired for each in varied for w in wirings if (wired := each.wired(w)).program.width <= self.most_qubits
+        ]
         for turn in range(self.effort.regions):
             for index, each in enumerate(fitting):
-                if turn < len(choices := self._regions_for(each)):
+                if turn < len(choices := self.regions_for(each)):
                     yield each, choices[(index + turn) % len(choices)]
 
     def _roughly_ranked(self, contenders: list[tuple[Plan, Region]]) -> list[tuple[Plan, Region]]:
@@ -165,19 +248,7 @@ class _Search:
             costs.append(plan.scale * rough_cost(self.lower(plan.program).optimised, region, budget=self.effort.rough))
         return [contenders[index] for index in sorted(range(len(costs)), key=costs.__getitem__)]
 
-    def _routed(self, plan: Plan, region: Region, *, seed: int) -> Choice:
+    def routed(self, plan: Plan, region: Region, *, seed: int) -> Choice:
         lowered = self.lower(plan.program)
         routed = route(lowered.optimised, region, budget=replace(self.effort.full, seed=seed))
-        return Choice(plan, lowered, routed)
-
-
-def _worth_decomposing(plans: Sequence[Plan]) -> list[Plan]:
-    plans = sorted(plans, key=lambda plan: plan.estimate)
-    most = max(2, int(_DECOMPOSED_CX / max(estimated_cx(plans[0].encoding.core()), 1)))
-    return [plan for plan in plans[:most] if plan.estimate <= _GUESS_MARGIN * plans[0].estimate]
-
-
-def _with_spares(plan: Plan) -> list[Plan]:
-    encoding = plan.encoding
-    helps = len(encoding.flags) > plan.strategy.witnesses and len(encoding.scratch) < 2
-    return [plan, plan.wired(Wiring(spare=True))] if helps else [plan]
+        return Choice(plan, lowered, region, routed)

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from gqsvt_compiler import limits
-from gqsvt_compiler.passes.cost.objective import Objective, TwoQubitGates
+from gqsvt_compiler.passes.cost.objective import Objective
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 
 
 @dataclass(frozen=True)
@@ -11,7 +12,8 @@ class Allowance:
     """Candidates should fit on `qubits` where they can, and be within `error` of A, in norm and in A's units.
 
     `variations` is how many more candidates may be offered that differ only in how well they route. Without
-    `diagonalise`, no classical eigenvalue or singular value decomposition may supply an encoding.
+    `diagonalise`, no classical eigenvalue or singular value decomposition may supply an encoding. With
+    `may_shift`, a candidate may leave out a multiple of the identity.
     """
 
     qubits: int = limits.QUBITS
@@ -19,3 +21,4 @@ class Allowance:
     error: float = 0.0
     variations: int = 0
     diagonalise: bool = True
+    may_shift: bool = False

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from gqsvt_compiler.passes.ir.matrices import X
 from gqsvt_compiler.passes.ir.ops import Op, controlled, gate, inverse, relabel
+from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.ir.routine import Routine, named
+from gqsvt_compiler.step_names import PREPARE, SELECT
 
 
 @dataclass(frozen=True)
 class BlockEncoding:
-    """A unitary U whose block, with every ancilla in |0>, is A / `alpha` to within `error` / `alpha`.
+    """A unitary U whose block, with every ancilla in |0>, is (A - `shift`) / `alpha` to within `error` / `alpha`.
 
     In circuit order U is: `before`, `prepare`, `select`, `prepare` undone, `after`. Only `select` needs a
     control to control the middle three. `before` and `after` act on the system alone, so between U and
@@ -46,24 +50,42 @@ class BlockEncoding:
     controlled_select: tuple[Op, ...] | None = None
     switch: int | None = None
     calls: int = 1
+    shift: float = 0.0
     diagonalised: bool = False
 
     def core(self, control: int | None = None) -> list[Op]:
         """U without `before` and `after`, applied only where `control`, if given, is 1."""
         return [*self.prepare, *self.select_when(control), *inverse(self.prepare)]
 
-    def core_at_zero(self, control: int) -> list[Op]:
-        """`core(control)` for a first or last query, where the ancillas start in or are found in |0>."""
+    def query(self, control: int | None = None) -> list[Op]:
+        """`core`, as calls to PREPARE and SELECT by name."""
+        return list(self._calls) if control is None else controlled(self._calls, control)
+
+    @cached_property
+    def _calls(self) -> tuple[Op, ...]:
+        prepare = named("prepare", self.prepare, part=PREPARE, is_frame=True)
+        select = Routine(
+            "select",
+            Program.of(self.select, self.width),
+            SELECT,
+            own_controlled=lambda: Program.of(self.select_when(self.width), self.width + 1),
+        )
+        return (*prepare, select.call(), *inverse(prepare))
+
+    def query_at_zero(self, control: int) -> list[Op]:
+        """`query(control)` for a first or last query, where the ancillas start in or are found in |0>."""
         if self.switch is None:
-            return self.core(control)
+            return self.query(control)
         switch_off = gate(X, self.switch, when={control: 0})
-        return [switch_off, *self.core(), switch_off]
+        return [switch_off, *self.query(), switch_off]
 
     def select_when(self, control: int | None) -> Sequence[Op]:
         if control is None:
             return self.select
         if self.controlled_select is None:
             return controlled(self.select, control)
+        if control == self.width:
+            return self.controlled_select
         return relabel(self.controlled_select, [*range(self.width), control])
 
     def circuit(self) -> list[Op]:

@@ -8,28 +8,50 @@ from dataclasses import replace
 
 import numpy as np
 
+from gqsvt_compiler import limits
 from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.pauli_alias import encode_by_alias
 from gqsvt_compiler.encodings.pauli_groups import Group, grouped_terms, single_terms
+from gqsvt_compiler.encodings.pauli_uniform import encode_uniformly
+from gqsvt_compiler.encodings.pauli_words import Terms
+from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir import matrices
-from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse
-from gqsvt_compiler.passes.synthesis.conjunction import relative_phase_toffoli
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate
+from gqsvt_compiler.passes.synthesis.iteration import branch
 from gqsvt_compiler.passes.synthesis.state import prepare_state
 from gqsvt_compiler.problem.model import PauliSum
 
 _FEW_TERMS = 200  # Looser groupings sometimes route better, but past this they are not worth the time to try.
+_GATES_A_LETTER = 2
 _TREES = ("balanced", "chain", "random")
 _ORDERS = ("layers", "along", "random")
 _MOST_BLUR = 0.8  # In qubits: the spread of the noise on a group's position.
 
 
 def encode_pauli(matrix: PauliSum, allowance: Allowance) -> list[BlockEncoding]:
-    """Candidates, on at most `room` qubits where that can be done.
+    """Candidates, on the qubits allowed where that can be done. Those without rotations are for T counts."""
+    asked, in_t_gates = matrix.encoding, allowance.objective.in_t_gates
+    candidates: list[BlockEncoding] = []
+    if asked in ("uniform", "alias") or (asked is None and in_t_gates):
+        terms = Terms.of(matrix)
+        candidates += encode_uniformly(terms, allowance) if asked != "alias" else []
+        candidates += encode_by_alias(terms, allowance) if asked != "uniform" else []
+        if asked and not candidates:
+            needs = "a few distinct weights" if asked == "uniform" else "two terms or more"
+            raise InputError(f'encoding "{asked}" needs {needs} and an epsilon that allows for rounding them')
+        # With a rotation for every term, the others can win only on a short sum, or by fitting.
+        if asked or (len(terms) > _FEW_TERMS and any(each.width < allowance.qubits for each in candidates)):
+            return candidates
+    letters = int((matrix.letters != ord("I")).sum())
+    way_out = "cost it with --target fault-tolerant, which looks the words up"
+    limits.require(_GATES_A_LETTER * letters, limits.STEP_GATES, "the number of gates in one query", way_out)
+    return candidates + _with_rotations(matrix, allowance)
 
-    `variations` more one-hot layouts are offered, which cost the same until they are routed.
-    """
-    room, variations = allowance.qubits, allowance.variations
-    system = len(next(iter(matrix.terms)))
+
+def _with_rotations(matrix: PauliSum, allowance: Allowance) -> list[BlockEncoding]:
+    """`variations` more one-hot layouts are offered, which cost the same until they are routed."""
+    most, variations, system = allowance.qubits, allowance.variations, matrix.qubits
     groupings = [grouped_terms(matrix.terms, largest=3)]
     if len(matrix.terms) <= _FEW_TERMS:
         groupings += [grouped_terms(matrix.terms, largest=2), single_terms(matrix.terms)]
@@ -37,12 +59,14 @@ def encode_pauli(matrix: PauliSum, allowance: Allowance) -> list[BlockEncoding]:
     groupings = list({len(groups): groups for groups in groupings}.values())
     candidates = []
     for groups in groupings:
-        if 1 < len(groups) <= room - system:
+        if len(groups) > 1 and (matrix.encoding == "one-hot" or (not matrix.encoding and len(groups) <= most - system)):
             tries = 1 + variations if len(groups) > 2 else 1
             candidates += [one_hot(groups, system, seed=seed) for seed in range(tries)]
+            if matrix.encoding:
+                continue
         bits = (len(groups) - 1).bit_length()
         # As much scratch as fits, and as much as leaves room for a second signal qubit.
-        spare = {min(bits, max(0, room - system - bits - left)) for left in (0, 1)}
+        spare = {min(bits, max(0, most - system - bits - left)) for left in (0, 1)}
         candidates += [binary(groups, system, scratch=scratch) for scratch in sorted(spare, reverse=True)]
     return candidates
 
@@ -135,7 +159,7 @@ def binary(groups: Sequence[Group], system: int, *, scratch: int) -> BlockEncodi
 def _iterate(groups: Sequence[Group], index: range, pool: range, when: Mapping[int, int]) -> list[Op]:
     """Apply groups[k] where `index` holds k. An index past the end has no amplitude and may apply any.
 
-    Unlike `for_each_value`, this applies shared letters once, and gets by with too few clean qubits.
+    This applies shared letters once, and gets by with too few clean qubits.
     """
     if len(groups) == 1:
         return groups[0].applied(when)
@@ -152,11 +176,9 @@ def _iterate(groups: Sequence[Group], index: range, pool: range, when: Mapping[i
     if not when or not pool:
         return ops + [op for b in (0, 1) for op in _iterate(halves[b], index[1:], pool, {**when, bit: b})]
     ((control, value),), flag = when.items(), pool[0]
-    raise_control = [] if value else [gate(matrices.X, control)]
-    flip_bit, conjunction = [gate(matrices.X, bit)], relative_phase_toffoli((control, bit), flag)
+    flip = [] if value else [gate(matrices.X, control)]
     low, high = (_iterate(part, index[1:], pool[1:], {flag: 1}) for part in halves)
-    opening = [*raise_control, *flip_bit, *conjunction, *flip_bit]
-    return [*ops, *opening, *low, CX(control, flag), *high, *inverse(conjunction), *raise_control]
+    return [*ops, *flip, *branch(control, bit, flag, low, high), *flip]
 
 
 def _is_plain_factor(group: Group, qubit: int, matrix: np.ndarray) -> bool:

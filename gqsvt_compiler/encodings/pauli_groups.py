@@ -21,6 +21,7 @@ _PAULIS = (matrices.I2, matrices.X, matrices.Y, matrices.Z)
 _BRANCH_COST = 4  # CX that one more branch adds to PREPARE and its undoing.
 _ORDERS_TIMES_TERMS = 400  # Small sums can afford to try several orders.
 _MOST_RANDOM_ORDERS = 24
+_AT_ONCE = 1024  # Partners are sought among this many terms, so that time stays linear.
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,8 @@ def grouped_terms(terms: Mapping[str, complex], *, largest: int) -> list[Group]:
     rng = np.random.default_rng(0)
     orders = [np.arange(len(words)), np.argsort(-abs(coefficients), kind="stable")]
     orders += [rng.permutation(len(words)) for _ in range(min(_MOST_RANDOM_ORDERS, _ORDERS_TIMES_TERMS // len(words)))]
-    tries = [_greedy(words[order], coefficients[order], largest) for order in orders]
+    stretches = ([order[start : start + _AT_ONCE] for start in range(0, len(order), _AT_ONCE)] for order in orders)
+    tries = [[group for k in each for group in _greedy(words[k], coefficients[k], largest)] for each in stretches]
     return min(tries, key=lambda groups: (sum(g.cost for g in groups), round(sum(g.weight for g in groups), 12)))
 
 

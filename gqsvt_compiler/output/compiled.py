@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gqsvt_compiler.driver.build import Build
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.dialects import DIALECTS, check_dialect, dialect_for
 from gqsvt_compiler.output.files import write_files
 from gqsvt_compiler.output.header import header_of
 from gqsvt_compiler.output.ionq import to_ionq_json
+from gqsvt_compiler.output.job_warnings import job_warnings
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.reporting import report_of
@@ -21,6 +23,7 @@ from gqsvt_compiler.text.files import as_path
 
 if TYPE_CHECKING:
     import cirq
+    import qiskit
 
     from gqsvt_compiler.verification.results import Verification
 
@@ -58,6 +61,12 @@ class Compiled:
         qubits = cirq_qubits(self._build.options.target, self._build.native.width)
         return [qubits[site] for site in sites]
 
+    def to_qiskit(self) -> qiskit.QuantumCircuit:
+        """The unrolled circuit, global phase included. The report's `layout` says where the system is."""
+        from gqsvt_compiler.output.qiskit_circuit import to_qiskit
+
+        return to_qiskit(self._build.native, self._build.options.target, measure=self._build.measured)
+
     def qasm(self, dialect: str = "default", *, flat: bool = False) -> str:
         return "".join(text_of(self, dialect, flat=flat))
 
@@ -80,8 +89,23 @@ class Compiled:
         return self.report._repr_html_()
 
 
-def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
-    """The circuit's file, in pieces."""
+def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterator[str]:
+    """The circuit's file, in pieces. After the last, it warns of what may make a machine refuse the job."""
+    pieces, target = _pieces(compiled, dialect, flat=flat), compiled._build.options.target
+
+    def counted() -> Iterator[str]:
+        size = 0
+        for piece in pieces:
+            size += len(piece)
+            yield piece
+        for warning in job_warnings(target, dialect, compiled.report, size):
+            if warning not in compiled.report["warnings"]:
+                logger.warning("%s", warning)
+
+    return counted()
+
+
+def _pieces(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
     build, target = compiled._build, compiled._build.options.target
     check_dialect(dialect, FORMS)
     if dialect == "ionq-json":

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.ir.ops import Angle, Native, Op
+from gqsvt_compiler.passes.ir.ops import Angle, Measure, Native, Op
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.text.printing import html_pre
 
@@ -111,11 +111,13 @@ def circuit_figure(ops: Collection[Op]) -> str:
 
 
 def _wires(op: Op) -> list[str]:
+    if isinstance(op, Measure):
+        return ["measure", *["if 1"] * (len(op.qubits) - 1)]
     if not isinstance(op, Native):
         return ["@", "X"] if len(op.qubits) == 2 else ["U"]
     angles = ",".join(f"a{p.slot}" if isinstance(p, Angle) else f"{p:.2f}" for p in op.parameters)
     name = f"{op.name}({angles})" if angles else op.name
-    return {"cx": ["@", "X"], "cz": ["@", "@"]}.get(op.name, [name] * len(op.qubits))
+    return {"cx": ["@", "X"], "cz": ["@", "@"], "ccx": ["@", "@", "X"]}.get(op.name, [name] * len(op.qubits))
 
 
 def _svg(figure: Figure) -> str:

@@ -1,6 +1,8 @@
 """Gather what the HTML report shows."""
 
+import itertools
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +11,11 @@ from gqsvt_compiler.output import figures
 from gqsvt_compiler.output.page import page
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.reporting import compared, report_of
-from gqsvt_compiler.passes.cost.count import is_gate, is_pair
+from gqsvt_compiler.passes.cost.count import is_gate, is_pair, total
+from gqsvt_compiler.passes.ir.ops import Fan
+from gqsvt_compiler.passes.ir.program import Loop
 from gqsvt_compiler.problem.budget import allowed_error
+from gqsvt_compiler.step_names import EPILOGUE, FIRST_QUERY, QUERY
 from gqsvt_compiler.verification.scalar_model import realised
 
 _POINTS = (64, 960)
@@ -19,24 +24,28 @@ _MODEL_WORK = 10_000_000  # Points times degree: a few seconds.
 
 def page_of(done: Build) -> str:
     report = Report(report_of(done) | {"strategies": compared(done)})
-    drawn = {"Function": _function(done), "Placement": _placement(done), "One step": _step(done)}
-    return page(report, drawn)
+    drawn = {"Function": _function(done)} if done.solution else {}
+    if not done.options.target.fault_tolerant:
+        drawn["Placement"] = _placement(done)
+    return page(report, drawn | {"One step": _step(done)})
 
 
 def _function(done: Build) -> tuple[str, str]:
     problem, plan = done.problem, done.choice.plan
-    alpha, intervals = plan.encoding.alpha, problem.matched(plan.encoding.alpha)
+    alpha, shift = plan.encoding.alpha, plan.encoding.shift
+    intervals = problem.matched(alpha, shift=shift)
+    assert done.solution is not None
     count = int(np.clip(_MODEL_WORK // (plan.degree + 1), *_POINTS))
-    x = np.linspace(-alpha if problem.method == "eigen" else 0, alpha, count)
-    x = np.unique(np.clip([*x, *np.ravel(intervals)], -alpha, alpha))
+    x = shift + np.linspace(-alpha if problem.method == "eigen" else 0, alpha, count)
+    x = np.unique(np.clip([*x, *np.ravel(intervals)], shift - alpha, shift + alpha))
     promised = np.zeros(len(x), dtype=bool)
     for low, high in intervals:
         promised |= (low <= x) & (x <= high)
     wanted = np.full(len(x), np.nan, dtype=complex)
     wanted[promised] = problem.f(x[promised])
     program = plan.program.with_angles(done.solution.angles)
-    found = done.scale * realised(program, plan.strategy, real=plan.real, x=x / alpha)
-    allowed = allowed_error(problem.request.epsilon, done.scale)
+    found = done.scale * realised(program, plan.strategy, real=plan.real, x=np.clip((x - shift) / alpha, -1, 1))
+    allowed = allowed_error(problem.epsilon, done.scale)
     caption = (
         f"The circuit's angles, multiplied out in the 2x2 model at {len(x)} points and times the scale. "
         "The target is drawn where it is promised."
@@ -58,8 +67,11 @@ def _placement(done: Build) -> tuple[str, str]:
 
 def _step(done: Build) -> tuple[str, str]:
     program = done.in_steps
-    name = next(name for name in ("query", "first_query", "epilogue") if name in program.steps)
-    gates = list(filter(is_gate, program.steps[name].ops))
-    cut = f"; the first {figures.MOST_DRAWN_GATES} are shown" if len(gates) > figures.MOST_DRAWN_GATES else ""
-    caption = f'"{name}" runs {program.uses()[name]:,} times and has {len(gates):,} gates{cut}.'
-    return caption, figures.circuit_figure(gates)
+    name = next(name for name in (QUERY, FIRST_QUERY, EPILOGUE) if name in program.steps)
+    alone = replace(program, loops=(Loop((name,), np.zeros((1, program.steps[name].slots))),))
+    ops = (op for leaf, _ in alone.calls() for op in program.steps[leaf].ops)
+    gates = (gate for op in ops for gate in (op.gates() if isinstance(op, Fan) else [op]) if is_gate(gate))
+    size, most = total(alone, is_gate), figures.MOST_DRAWN_GATES
+    cut = f"; the first {most} are shown" if size > most else ""
+    caption = f'"{name}" runs {program.uses()[name]:,} times and has {size:,} gates{cut}.'
+    return caption, figures.circuit_figure(list(itertools.islice(gates, most)))

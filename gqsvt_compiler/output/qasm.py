@@ -3,17 +3,18 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.checks import require_unrollable, require_writable
 from gqsvt_compiler.output.dialects import Dialect, dialect_for
 from gqsvt_compiler.passes.cost.count import gates_by_name
-from gqsvt_compiler.passes.ir.ops import Angle, Native, touched
+from gqsvt_compiler.passes.ir.ops import Angle, Fan, Measure, Native, Op
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.text.tables import parse_json
@@ -40,23 +41,36 @@ def qasm_chunks(
     """
     require_writable(program, measure)
     style = dialect_for(dialect, gates_by_name(program), first_label=target.first_label)
-    steps = {name: program.steps[name] for name, uses in program.uses().items() if uses}
+    measuring = _measuring(program)
+    if measuring and dialect != "default":
+        raise InputError(f"the {dialect} dialect cannot measure in mid-circuit; use the default one, or --unitary")
     lines = [f"OPENQASM {style.version};", *_header_lines(header), *style.preamble]
-    if flat or style.always_flat:
+    if is_flat := flat or style.always_flat:
         require_unrollable(program, "write the compact form: the default dialect, without --flat")
-        templates = {name: _flat_template(step, style) for name, step in steps.items()}
+        templates = {name: _flat_template(program.steps[name], style) for name in program.bottom_up()}
+        body = _flat_chunks(program, templates)
     else:
-        spare = min(program.touched(), default=0)
-        templates = dict.fromkeys(steps, _Template("", ()))
-        for name, step in steps.items():
-            if qubits := sorted(touched(step.ops)) or ([spare] if step.slots else []):
-                definition, templates[name] = _definition_and_call(name, step, qubits, style)
-                lines.append(definition)
+        definitions, templates = _definitions(program, measuring, style)
+        lines += definitions
+        body = (chunk for loop in program.loops for chunk in _loop_chunks(program, loop, templates))
     start = "".join(f"{line}\n" for line in lines) + style.register.format(program.width)
-    start += (style.bits.format(len(measure)) if len(measure) else "") + style.before_gates
-    end = "".join(style.measure.format(bit=k, qubit=_physical(style)(q)) for k, q in enumerate(measure))
-    body = (chunk for loop in program.loops for chunk in _loop_chunks(program, loop, templates))
+    start += ("bit[1] m;\n" if is_flat and measuring else "") + style.declare_bits(len(measure)) + style.before_gates
+    end = "".join(style.measurement(bit, _physical(style)(qubit)) for bit, qubit in enumerate(measure))
     return chain([start], body, [style.after_gates + end])
+
+
+def _measuring(program: Program) -> set[str]:
+    """The steps that measure, or call one that does."""
+    found: set[str] = set()
+    for name in program.bottom_up():
+        step = program.steps[name]
+        if any(isinstance(op, Measure) for op in step.ops) or found.intersection(_callees(step)):
+            found.add(name)
+    return found
+
+
+def _callees(step: Step) -> set[str]:
+    return {name for loop in step.loops if loop.repeats for name in loop.body}
 
 
 def parse_header(comments: Sequence[str]) -> dict[str, Any]:
@@ -107,25 +121,68 @@ def _loop_chunks(program: Program, loop: Loop, templates: Mapping[str, _Template
         yield from ["".join(pieces)] if rows > 1 else pieces
 
 
+def _flat_chunks(program: Program, templates: Mapping[str, _Template]) -> Iterator[str]:
+    for loop in program.loops:
+        if any(program.steps[name].loops for name in loop.body):
+            for name, parameters in replace(program, loops=(loop,)).calls():
+                yield from templates[name].filled(np.array([parameters]))
+        else:
+            yield from _loop_chunks(program, loop, templates)
+
+
 def _flat_template(step: Step, style: Dialect) -> _Template:
     angles: list[Angle] = []
 
-    def blank(angle: Angle) -> str:
+    def placeholder(angle: Angle) -> str:
         angles.append(angle)
         return "%s"
 
-    text = "".join(f"{line}\n" for line in _statements(step, style, _physical(style), blank))
+    text = "".join(f"{line}\n" for line in _statements(step.ops, style, _physical(style), placeholder, "m[0]"))
     return _Template(text, tuple(angles))
 
 
-def _definition_and_call(name: str, step: Step, qubits: list[int], style: Dialect) -> tuple[str, _Template]:
-    # Qiskit's loader binds parameters in alphabetical order, and only those that the body mentions.
-    parameters = [f"a{slot:0{len(str(step.slots - 1))}}" for slot in range(step.slots)]
+def _definitions(program: Program, measuring: set[str], style: Dialect) -> tuple[list[str], dict[str, _Template]]:
+    """A definition for each step that has gates, and how the file's top level calls it.
+
+    A step that measures cannot be a `gate`. It is a subroutine on the whole register.
+    """
+    definitions, spare = [], min(program.touched(), default=0)
+    qubits: dict[str, list[int]] = {}
+    calls: dict[str, _Template] = {}
+    calls_in_gates: dict[str, _Template] = {}
+    for name in program.bottom_up():
+        step = program.steps[name]
+        qubits[name] = sorted(step.qubits.union(*map(qubits.__getitem__, _callees(step)))) or [spare][: step.slots]
+        calls[name] = calls_in_gates[name] = _Template("", ())
+        if not qubits[name]:
+            continue
+        # Qiskit's loader binds parameters in alphabetical order.
+        parameters = [f"a{slot:0{len(str(step.slots - 1))}}" for slot in range(step.slots)]
+        blanks, slots = ["%s"] * step.slots, tuple(map(Angle, range(step.slots)))
+        qubit_text = _physical(style) if name in measuring else "q{}".format
+        inner = calls if name in measuring else calls_in_gates
+        lines = "".join(chunk for loop in step.loops for chunk in _loop_chunks(program, loop, inner)).splitlines()
+        lines += _statements(step.ops, style, qubit_text, _expressions(step, parameters), "m")
+        if name in measuring:
+            arguments = [*(f"float {parameter}" for parameter in parameters), f"qubit[{program.width}] q"]
+            head, lines = f"def {name}({', '.join(arguments)})", lines if step.loops else ["bit m;", *lines]
+            calls[name] = _Template(f"{name}({', '.join([*blanks, 'q'])});\n", slots)
+        else:
+            local = list(map(qubit_text, qubits[name]))
+            head = f"gate {_call(name, parameters, local)}"
+            calls[name] = _Template(f"{_call(name, blanks, list(map(_physical(style), qubits[name])))};\n", slots)
+            calls_in_gates[name] = _Template(f"{_call(name, blanks, local)};\n", slots)
+        definitions.append("\n  ".join([f"{head} {{", *lines]) + "\n}")
+    return definitions, calls
+
+
+def _expressions(step: Step, parameters: Sequence[str]) -> Callable[[Angle], str]:
+    """Qiskit's loader binds only the parameters that a body mentions, so the first expression mentions the rest."""
     read = {p.slot for op in step.ops if isinstance(op, Native) for p in op.parameters if isinstance(p, Angle)}
     unread = [parameter for slot, parameter in enumerate(parameters) if slot not in read]
 
     def expression(angle: Angle) -> str:
-        signs = {1.0: "", -1.0: "-"}
+        signs = {1.0: "", -1.0: "-", 0.0: "0*"}
         text = signs.get(angle.factor, f"{_number(angle.factor)}*") + parameters[angle.slot]
         if angle.offset:
             text += f"{'-' if angle.offset < 0 else '+'}{_number(abs(angle.offset))}"
@@ -133,20 +190,23 @@ def _definition_and_call(name: str, step: Step, qubits: list[int], style: Dialec
         unread.clear()
         return text
 
-    body = "".join(f"  {line}\n" for line in _statements(step, style, "q{}".format, expression))
-    signature = _call(name, parameters, [f"q{qubit}" for qubit in qubits])
-    call = _call(name, ["%s"] * step.slots, list(map(_physical(style), qubits)))
-    return f"gate {signature} {{\n{body}}}", _Template(f"{call};\n", tuple(map(Angle, range(step.slots))))
+    return expression
 
 
 def _statements(
-    step: Step, style: Dialect, qubit_text: Callable[[int], str], angle_text: Callable[[Angle], str]
+    ops: Sequence[Op], style: Dialect, qubit_text: Callable[[int], str], angle_text: Callable[[Angle], str], bit: str
 ) -> Iterator[str]:
-    for op in step.ops:
+    for op in ops:
         if isinstance(op, Native):
             unit = style.unit(op.name)
             values = [angle_text(p.scaled(unit)) if isinstance(p, Angle) else _number(p * unit) for p in op.parameters]
             yield _call(style.names.get(op.name, op.name), values, list(map(qubit_text, op.qubits))) + ";"
+        elif isinstance(op, Fan):
+            name, hub = style.names.get(op.name, op.name), qubit_text(op.hub)
+            yield from (f"{name} {qubit_text(spoke)}, {hub};" for spoke in op.spokes)
+        elif isinstance(op, Measure):
+            yield f"{bit} = measure {qubit_text(op.qubit)};"
+            yield f"if ({bit}) {{ {' '.join(_statements(op.if_one, style, qubit_text, angle_text, bit))} }}"
 
 
 def _physical(style: Dialect) -> Callable[[int], str]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from gqsvt_compiler.text.printing import html_table, printable, text_table
 
 Table = tuple[str, Sequence[str], list[list[str]]]
 _COUNTS = {"two_qubit_gates": "2q gates", "two_qubit_depth": "2q depth", "gates": "gates", "depth": "depth"}
+_STRATEGY_COSTS = {"two_qubit_gates": "2q gates", "two_qubit_depth": "2q depth", "cost": "cost"}
+_T_COUNTS = {"toffoli_count": "Toffolis", "t_gates": "T gates", "rotations": "rotations", "t_count": "T count"}
 
 
 class Report(dict[str, Any]):
@@ -20,10 +22,12 @@ class Report(dict[str, Any]):
         return json.dumps(self, indent=2, allow_nan=False) + "\n"
 
     def summary(self) -> str:
+        costs = f"{self['two_qubit_gates']:,} two-qubit gates, two-qubit depth {self['two_qubit_depth']:,}"
+        if "toffoli_count" in self:
+            costs = f"{self['toffoli_count']:,} Toffolis, {self['rotations']:,} rotations"
         return (
             f"{self['transform']} by {self['strategy']}, degree {self['degree']:,}, scale {self['scale']:.10g}, "
-            f"{self['qubits']} qubits, {self['two_qubit_gates']:,} two-qubit gates, "
-            f"two-qubit depth {self['two_qubit_depth']:,}"
+            f"{self['qubits']} qubits, {costs}" + (f", T count {self['t_count']:,}" if "t_count" in self else "")
         )
 
     def facts(self) -> list[list[str]]:
@@ -32,11 +36,11 @@ class Report(dict[str, Any]):
             ["polynomial", self["polynomial"]],
             ["transform", "{}, {}x{}".format(self["transform"], *self["shape"])],
             ["target", self["target"]],
-            ["encoding", f"{self['encoding']['name']}, alpha {self['encoding']['alpha']:.6g}"],
+            ["encoding", self._encoding()],
             ["strategy", self["strategy"]],
             ["degree", f"{self['degree']:,}"],
             ["queries", f"{self['queries']:,}"],
-            ["scale", f"{self['scale']:.10g}" + (" (the block is f divided by this)" if self["scale"] > 1 else "")],
+            ["scale", f"{self['scale']:.10g}" + (" (the block is f divided by this)" if self["scale"] != 1 else "")],
             ["alpha", f"{self['alpha']:.10g}"],
             ["qubits", str(self["qubits"])],
             ["system in", " ".join(map(str, layout["system_in"]))],
@@ -44,15 +48,38 @@ class Report(dict[str, Any]):
             ["error", ", ".join(f"{name} {value:.1e}" for name, value in error.items())],
             ["checks", self._checks()],
         ]
-        if "t_count" in self:
-            label = " (estimate)" if self["estimated"] else ""
-            rows += [["T count", f"{self['t_count']:,}{label}"], ["T depth", f"{self['t_depth']:,}{label}"]]
+        if supplied := [what for what, so in self.get("diagonalised", {}).items() if so]:
+            things = " and ".join(
+                {"encoding": "the encoding", "spectrum": "the spectrum's bounds"}[k] for k in supplied
+            )
+            rows.append(["classical", f"a diagonalisation supplied {things}, which a large matrix would not allow"])
+        rows += self._t_facts()
         if self["fidelity"] is not None:
             sources = "gate and readout" if "post_selection" in self else "gate"
             rows.append(["fidelity", f"{self['fidelity']:.3g} (estimate, from {sources} errors alone)"])
         if "post_selection" in self:
             rows.append(["post-select", self["post_selection"]["rule"]])
         return rows
+
+    def _encoding(self) -> str:
+        encoding = self["encoding"]
+        shift = f", of A - ({encoding['shift']:.6g}) I" if encoding.get("shift") else ""
+        return f"{encoding['name']}, alpha {encoding['alpha']:.6g}{shift}"
+
+    def _t_facts(self) -> list[list[str]]:
+        if "toffoli_count" in self:
+            return [
+                ["Toffolis", f"{self['toffoli_count']:,}"],
+                ["T gates", f"{self['t_gates']:,}"],
+                ["rotations", f"{self['rotations']:,}"],
+                ["T count", f"{self['t_count']:,} (4 a Toffoli, {self['t_per_rotation']:.1f} a rotation)"],
+            ]
+        label = " (estimate)" if self.get("estimated") else ""
+        return [
+            [name, f"{self[key]:,}{label}"]
+            for name, key in (("T count", "t_count"), ("T depth", "t_depth"))
+            if key in self
+        ]
 
     def _checks(self) -> str:
         skipped = [check["subject"] for check in self["checks"] if check["status"] != "passed"]
@@ -72,9 +99,13 @@ class Report(dict[str, Any]):
             ("Cost after each pass", ["pass", *_COUNTS.values()], passes),
             ("Cost by part", ["step", "runs", "2q gates each", "2q gates in all"], parts),
         ]
+        if "split" in self:
+            split = [[part, *(f"{row[key]:,}" for key in _T_COUNTS)] for part, row in self["split"].items()]
+            tables.insert(0, ("T count by part", ["part", *_T_COUNTS.values()], split))
         if "strategies" in self:
-            heads = ["strategy", "queries", "qubits", "scale", "2q gates", "2q depth", "cost"]
-            tables.append(("Strategies compared", heads, list(map(_strategy_row, self["strategies"]))))
+            costs = _STRATEGY_COSTS | ({"t_count": "T count"} if "t_count" in self else {})
+            heads = ["strategy", "queries", "qubits", "scale", *costs.values()]
+            tables.append(("Strategies compared", heads, [_strategy_row(row, costs) for row in self["strategies"]]))
         return tables
 
     def refusals(self) -> list[str]:
@@ -93,8 +124,8 @@ class Report(dict[str, Any]):
         return "".join([*tables, *(f"<p>{html.escape(note)}</p>" for note in self.notes())])
 
 
-def _strategy_row(row: dict[str, Any]) -> list[str]:
+def _strategy_row(row: dict[str, Any], costs: Collection[str]) -> list[str]:
     if "refused" in row:
-        return [row["strategy"], *["-"] * 6]
-    whole = [f"{round(row[key]):,}" for key in ("two_qubit_gates", "two_qubit_depth", "cost")]
+        return [row["strategy"], *["-"] * (3 + len(costs))]
+    whole = [f"{round(row[key]):,}" for key in costs]
     return [row["strategy"], f"{row['queries']:,}", str(row["qubits"]), f"{row['scale']:.4g}", *whole]

@@ -7,9 +7,10 @@ from typing import Any
 
 from gqsvt_compiler.driver.build import Build, build
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.cost.count import count, gates_by_name, is_gate, is_pair
+from gqsvt_compiler.output.job_warnings import job_warnings
+from gqsvt_compiler.output.t_report import t_report
+from gqsvt_compiler.passes.cost.count import count, gates_by_name, is_gate, is_pair, total_of
 from gqsvt_compiler.passes.cost.fidelity import estimate_fidelity
-from gqsvt_compiler.passes.native import clifford_t
 from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.strategies import STRATEGIES, queries_in
 
@@ -22,7 +23,9 @@ def report_of(done: Build) -> dict[str, Any]:
     lowered, routed = done.choice.lowered, done.choice.routed.program
     counts = asdict(count(native))
     stages = {"decompose": lowered.decomposed, "optimise": lowered.optimised, "route": routed}
-    passes = [{"name": name, **asdict(count(program))} for name, program in stages.items()]
+    # Where the ANDs are kept to the end, no pass has gates of its own to count.
+    shown = {} if done.options.target.fault_tolerant else stages
+    passes = [{"name": name, **asdict(count(program))} for name, program in shown.items()]
     report: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "polynomial": problem.request.describe(),
@@ -38,7 +41,14 @@ def report_of(done: Build) -> dict[str, Any]:
         **counts,
         "cost": counts["two_qubit_gates"] * float(done.scale),
         "layout": {name: list(getattr(done, name)) for name in ("system_in", "system_out", "ancillas_out")},
-        "encoding": {"name": plan.encoding.name, "alpha": float(plan.encoding.alpha)},
+        "encoding": {
+            "name": plan.encoding.name,
+            "alpha": float(plan.encoding.alpha),
+            "shift": float(plan.encoding.shift),
+        },
+        "objective": done.options.cost.name,
+        "diagonalised": {"encoding": plan.encoding.diagonalised, "spectrum": problem.spectrum_diagonalised},
+        "unchecked": done.solution is None,
         "error": {**done.errors, "total": sum(done.errors.values())},
         "gate_counts": gates_by_name(native),
         "passes": passes + ([] if done.t_estimate else [{"name": "native", **counts}]),
@@ -46,11 +56,8 @@ def report_of(done: Build) -> dict[str, Any]:
         "checks": [asdict(check) for check in done.checks],
         "fidelity": None if done.t_estimate else estimate_fidelity(native, done.options.target, measure=done.measured),
     }
-    if done.options.target.is_clifford_t:
-        estimate = done.t_estimate
-        report["t_count"] = estimate.t_count if estimate else clifford_t.t_count(native)
-        report["t_depth"] = estimate.t_depth if estimate else clifford_t.t_depth(native)
-        report["estimated"] = estimate is not None
+    if done.options.pays_for_rotations:
+        report |= t_report(done)
     if done.measured:
         system = len(done.system_out)
         report["post_selection"] = {
@@ -65,7 +72,9 @@ def report_of(done: Build) -> dict[str, Any]:
 def compared(done: Build) -> list[dict[str, Any]]:
     """The headline costs of every strategy, or why it cannot be used."""
     rows: list[dict[str, Any]] = []
-    for name in STRATEGIES:
+    for name, strategy in STRATEGIES.items():
+        if strategy.only_evolution and done.problem.evolution_time is None:
+            continue
         try:
             same = name == done.choice.plan.strategy.name
             other = done if same else build(done.problem, replace(done.options, strategy=name), may_estimate=True)
@@ -73,8 +82,8 @@ def compared(done: Build) -> list[dict[str, Any]]:
             rows.append({"strategy": name, "refused": str(error)})
             continue
         report = report_of(other)
-        keys = ("strategy", "queries", "qubits", "scale", "two_qubit_gates", "two_qubit_depth", "cost")
-        rows.append({key: report[key] for key in keys})
+        keys = ("strategy", "queries", "qubits", "scale", "two_qubit_gates", "two_qubit_depth", "cost", "t_count")
+        rows.append({key: report[key] for key in keys if key in report})
     return rows
 
 
@@ -84,8 +93,8 @@ def _parts(done: Build) -> list[dict[str, Any]]:
         {
             "name": name,
             "uses": uses,
-            "gates": sum(map(is_gate, ops)),
-            "two_qubit_gates": sum(map(is_pair, ops)),
+            "gates": total_of(ops, is_gate),
+            "two_qubit_gates": total_of(ops, is_pair),
         }
         for name, uses in program.uses().items()
         if any(map(is_gate, ops := program.steps[name].ops))
@@ -93,15 +102,13 @@ def _parts(done: Build) -> list[dict[str, Any]]:
 
 
 def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
-    warnings = list(done.choice.plan.series.warnings)
-    problem = done.problem
-    if problem.spec.transform is None and not problem.hermitian and problem.request.is_function:
-        hint = "; for the inverse of A itself, give A's adjoint or use lstsq" if problem.transform == "diamond" else ""
+    warnings = done.problem.warnings(done.choice.plan.series, done.scale)
+    if report["unchecked"]:
         warnings.append(
-            f'the matrix is not Hermitian, so f is applied to its singular values, as transform "{problem.transform}"'
-            + hint
+            f"the counts are unchecked: at degree {report['degree']:,} no polynomial was fitted and no phases were "
+            "solved, so the degree and the scale are estimates"
         )
-    if report["error"]["total"] > allowed_error(done.problem.request.epsilon, done.scale):
+    if done.solution and report["error"]["total"] > allowed_error(done.problem.epsilon, done.scale):
         warnings.append(
             f"at this length the rounding of the gates may add up to an error of {report['error']['total']:.1e}"
         )
@@ -110,9 +117,9 @@ def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
             f"the circuit is far beyond what {report['target']} can run: with {report['two_qubit_gates']:,} "
             f"two-qubit gates the estimated fidelity is {report['fidelity']:.1e}"
         )
-    if done.t_estimate:
+    if done.t_estimate and done.solution:
         warnings.append(
             "T count and T depth are estimates, and the other counts are from before rotation synthesis; "
             "`gqsvt compile` gives exact ones"
         )
-    return warnings
+    return warnings + job_warnings(done.options.target, None, report, None)

@@ -12,12 +12,13 @@ from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.step_names import TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import HALF_TURN, chain, chain_axes, rotations
-from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 
 
-class ControlledWalk(Strategy):
+class ControlledWalk(SeriesStrategy):
     name = "controlled-walk"
     signals = 1
     witnesses = 2
@@ -32,9 +33,9 @@ class ControlledWalk(Strategy):
         after_m, before_n = Step((*reflect, *rotate), len(link)), Step((*rotate, *reflect), len(link))
         closing = Step(tuple(rotations(last, signal)), len(last))
         return (
-            query_steps(projector, core.core(signal))
+            query_steps(projector, core.query(signal))
             | end_steps(projector, Step(tuple(rotate), len(link)), closing)
-            | {"turn_a": after_m, "turn_b": after_m, "turn_c": before_n, "turn_d": before_n}
+            | {TURN_OUT: after_m, TURN_BACK: after_m, "turn_c": before_n, "turn_d": before_n}
             | {"turn_middle": Step((*reflect, *rotate, *reflect), len(link))}
         )
 

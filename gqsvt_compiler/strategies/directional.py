@@ -13,14 +13,15 @@ from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.step_names import TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import HALF_TURN, euler, rotations
-from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 
 FRAME = np.array([[1 - 1j, -1 - 1j], [1 - 1j, 1 + 1j]]) / 2  # Takes Y to Z and Z to X.
 
 
-class Directional(Strategy):
+class Directional(SeriesStrategy):
     name = "directional"
     signals = 1
     witnesses = 3
@@ -32,7 +33,7 @@ class Directional(Strategy):
         signal, twist = core.width, "" if real else "x"
         turn = Step((*rotations(twist, signal), *projector.rotation(signal, len(twist))), len(twist) + 1)
         end = Step(tuple(rotations("zyz", signal)), 3)
-        return query_steps(projector, core.core()) | end_steps(projector, end, end) | {"turn_a": turn, "turn_b": turn}
+        return query_steps(projector, core.query()) | end_steps(projector, end, end) | {TURN_OUT: turn, TURN_BACK: turn}
 
     def schedule(self, degree: int) -> Schedule:
         return alternate(degree)

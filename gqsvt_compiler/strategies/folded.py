@@ -14,12 +14,13 @@ from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.step_names import TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import chain, chain_axes, rotations
-from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 
 
-class Folded(Strategy):
+class Folded(SeriesStrategy):
     name = "folded"
     signals = 2
     witnesses = 1
@@ -40,13 +41,16 @@ class Folded(Strategy):
         opening = Step((*bell, *both(link)), 2 * len(link))
         closing = Step((*both(last), *(inverse(bell) if real else [])), 2 * len(last))
         return (
-            query_steps(projector, [*equal, *core.core(second), *inverse(equal)])
+            query_steps(projector, [*equal, *core.query(second), *inverse(equal)])
             | end_steps(projector, opening, closing)
-            | {"turn_a": turn, "turn_b": turn}
+            | {TURN_OUT: turn, TURN_BACK: turn}
         )
 
     def schedule(self, degree: int) -> Schedule:
         return alternate(degree)
+
+    def worst_scale(self, *, real: bool) -> float:
+        return 1.0 if real else math.sqrt(2)
 
     def estimate_scale(self, f: NDArray) -> float:
         return scale_for(_aimed_at(f))

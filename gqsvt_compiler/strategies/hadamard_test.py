@@ -13,6 +13,7 @@ from gqsvt_compiler.passes.ir.ops import CX, Op, gate
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.step_names import TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.directional import FRAME
 from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import euler, rotations
@@ -32,9 +33,9 @@ class HadamardTest(Template):
         opening = Step((hadamard, *chosen, gate(FRAME, signal)), 2)
         closing = Step((gate(FRAME.conj().T, signal), *chosen, hadamard), 2)
         return (
-            query_steps(projector, core.core())
+            query_steps(projector, core.query())
             | end_steps(projector, opening, closing)
-            | {"turn_a": turn, "turn_b": turn}
+            | {TURN_OUT: turn, TURN_BACK: turn}
         )
 
     def schedule(self, degree: int) -> Schedule:

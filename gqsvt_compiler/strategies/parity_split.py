@@ -11,13 +11,14 @@ from gqsvt_compiler.passes.ir.ops import CX, inverse
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent, maximum
+from gqsvt_compiler.step_names import FIRST_QUERY, TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import euler, rotations
-from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 from gqsvt_compiler.strategies.two_branches import branched_angles, branched_turn
 
 
-class ParitySplit(Strategy):
+class ParitySplit(SeriesStrategy):
     name = "parity-split"
     signals = 2
     witnesses = 2
@@ -32,17 +33,20 @@ class ParitySplit(Strategy):
         row = [*rotations("zy", selector), CX(selector, signal)]
         row += [*rotations("zyz", selector, 2), *rotations("zyz", signal, 5)]
         return (
-            query_steps(projector, inverse(core.core()))
+            query_steps(projector, inverse(core.query()))
             | end_steps(projector, Step(tuple(opening), 4), Step(tuple(inverse(row)), 8))
-            | {"first_query": Step(projector.around(core.core_at_zero(selector))), "turn_a": turn, "turn_b": turn}
+            | {FIRST_QUERY: Step(projector.around(core.query_at_zero(selector))), TURN_OUT: turn, TURN_BACK: turn}
         )
 
     def schedule(self, degree: int) -> Schedule:
         return [
-            (("first_query",), min(degree, 1)),
-            (("turn_b",), int(degree > 1)),
+            ((FIRST_QUERY,), min(degree, 1)),
+            ((TURN_BACK,), int(degree > 1)),
             *alternate(max(degree - 1, 0)),
         ]
+
+    def worst_scale(self, *, real: bool) -> float:
+        return 2.0
 
     def estimate_scale(self, f: NDArray) -> float:
         return max(1.0, sum(maximum(part) for part in _parts(f)))

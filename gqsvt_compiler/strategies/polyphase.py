@@ -14,12 +14,13 @@ from gqsvt_compiler.passes.ir.ops import Angle, Op, Rotation, gate
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.step_names import FIRST_QUERY, LAST_QUERY, TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
 from gqsvt_compiler.strategies.rotations import euler, rotations
-from gqsvt_compiler.strategies.strategy import Schedule, Solution, Strategy, alternate, end_steps, query_steps
+from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 
 
-class Polyphase(Strategy):
+class Polyphase(SeriesStrategy):
     name = "polyphase"
     signals = 2
     witnesses = 1
@@ -48,18 +49,18 @@ class Polyphase(Strategy):
             middle += rotations("z", signal, 3)
         turn = Step((*arrive, *middle, *leave(len(even) + 1)), len(even) + 2)
         end = Step((gate(matrices.H, p), *rotations(even, signal)), len(even))
-        outer = Step(projector.around(core.core_at_zero(p)))
+        outer = Step(projector.around(core.query_at_zero(p)))
         return (
-            query_steps(projector, core.core())
+            query_steps(projector, core.query())
             | end_steps(projector, end, end)
-            | {"first_query": outer, "last_query": outer, "turn_a": turn, "turn_b": turn}
+            | {FIRST_QUERY: outer, LAST_QUERY: outer, TURN_OUT: turn, TURN_BACK: turn}
             | {"turn_first": Step((*projector.reflection(p, 1), flip, *leave(0)), 1)}
             | {"turn_last": Step((*arrive, half(0), flip, *projector.reflection(p, 1)), 1)}
         )
 
     def schedule(self, degree: int) -> Schedule:
         ends = min(degree, 1)
-        return [(("first_query", "turn_first"), ends), *alternate(degree), (("turn_last", "last_query"), ends)]
+        return [((FIRST_QUERY, "turn_first"), ends), *alternate(degree), (("turn_last", LAST_QUERY), ends)]
 
     def estimate_scale(self, f: NDArray) -> float:
         return scale_for(laurent(f))

@@ -1,7 +1,7 @@
 """Reflections and rotations about Π, the projector on "every flag is zero".
 
 The test for Π is computed at the end of one query and undone at the start of the next, so all that lies
-between shares it. Being undone, it may use relative-phase Toffolis.
+between shares it. Being undone, it may use ANDs, or relative-phase Toffolis where clean qubits are short.
 """
 
 from __future__ import annotations
@@ -11,7 +11,9 @@ from dataclasses import dataclass
 
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import CX, Angle, Op, Rotation, gate, inverse, touched
-from gqsvt_compiler.passes.synthesis.conjunction import conjunction
+from gqsvt_compiler.passes.ir.routine import named
+from gqsvt_compiler.passes.synthesis.conjunction import and_tree, conjunction
+from gqsvt_compiler.step_names import REFLECTION
 
 # A Gray code takes 2^k CX, and two multi-controlled NOTs without a clean qubit take more up to this k.
 _MOST_GRAY_CONTROLS = 6
@@ -22,11 +24,12 @@ class Projector:
     """After `compute`, Π holds exactly where each qubit in `witnesses` holds its bit.
 
     `from_zero` does what `compute` does to ancillas that are all zero, up to a phase, with X gates alone.
+    It is None where the ancillas may hold anything when the circuit starts and ends.
     """
 
     compute: tuple[Op, ...]
     witnesses: Mapping[int, int]
-    from_zero: tuple[Op, ...]
+    from_zero: tuple[Op, ...] | None
 
     @staticmethod
     def of(flags: Sequence[int], clean: Sequence[int], *, witnesses: int) -> Projector:
@@ -34,10 +37,12 @@ class Projector:
         if not clean or len(flags) <= witnesses:
             return Projector((), dict.fromkeys(flags, 0), ())
         reachable = 2 if len(clean) == 1 and len(flags) > 3 else 1
-        ands, left = conjunction(flags, clean, max(witnesses, reachable))
+        keep = max(witnesses, reachable)
+        ands, left = (and_tree if len(flags) - keep <= len(clean) else conjunction)(flags, clean, keep)
         compute = (*(gate(matrices.X, qubit) for qubit in flags), *ands)
         raised = tuple(gate(matrices.X, qubit) for qubit in sorted(touched(compute)))
-        return Projector(compute, dict.fromkeys(left, 1), raised)
+        test = named("test_flags", compute, part=REFLECTION, is_frame=True)
+        return Projector(tuple(test), dict.fromkeys(left, 1), raised)
 
     def around(self, ops: Sequence[Op]) -> tuple[Op, ...]:
         """`ops`, with the test undone before and computed again after."""

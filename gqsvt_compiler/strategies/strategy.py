@@ -3,40 +3,87 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.ir.ops import Op, inverse
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.ir.ops import Op, controlled, inverse
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step
+from gqsvt_compiler.polynomials import Approximation
+from gqsvt_compiler.step_names import (
+    EPILOGUE,
+    LONE_QUERY,
+    PROLOGUE,
+    QUERIES,
+    QUERY,
+    QUERY_UNDONE,
+    SIGNAL,
+    TURN_BACK,
+    TURN_OUT,
+)
 from gqsvt_compiler.strategies.projector import Projector
 
 Schedule = list[tuple[tuple[str, ...], int]]
-_QUERIES = ("query", "query_undone", "first_query", "last_query")
+
+_UNSOLVED = 1.0  # Stands for every angle until they are solved. No Clifford or T gate turns by it, so it is priced.
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Every angle in the order used, such that `scale` x block = f to within `error`."""
+    """Every angle in the order used, such that `scale` x block = f to within `error`.
+
+    `approximation` is the polynomial's own error, where that is known only once the angles are.
+    """
 
     angles: NDArray
     scale: float
     error: float
+    approximation: float | None = None
+
+
+@dataclass(frozen=True)
+class Evolving:
+    """The function exp(i `phase` - i `time` y) of the encoding's block y, wanted to within `epsilon`."""
+
+    time: float
+    phase: float
+    epsilon: float
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """What a circuit will compute, known before its angles are. It is within `error` of the function.
+
+    `solve` is None where the degree is too high for that, so the circuit can only be counted.
+    """
+
+    degree: int
+    parity: int | None
+    real: bool
+    scale: float
+    error: float
+    solve: Callable[[], Solution] | None
+
+    @cached_property
+    def solution(self) -> Solution | None:
+        return self.solve() if self.solve else None
 
 
 @dataclass(frozen=True)
 class Wiring:
     """Choices that leave the block as it is.
 
-    `spare` adds one clean qubit for the test of Π. `narrower` takes that test one AND further than is
-    cheapest before routing, and `shift` changes which witness the signal talks to most.
+    `spare` adds that many clean qubits for the test of Π. `narrower` takes that test that many ANDs further than
+    is cheapest in CX, and `shift` changes which witness the signal talks to most.
     """
 
-    spare: bool = False
-    narrower: bool = False
+    spare: int = 0
+    narrower: int = 0
     shift: int = 0
 
 
@@ -47,29 +94,36 @@ class Template(ABC):
     signals: int
     witnesses: int  # How far the test for Π is worth narrowing.
 
-    def program(self, core: BlockEncoding, degree: int, *, real: bool, wiring: Wiring) -> Program:
-        """The circuit on `core` without its `before` and `after`, with every angle zero for now."""
+    def program(
+        self, core: BlockEncoding, degree: int, *, real: bool, wiring: Wiring, reusable: bool = False
+    ) -> Program:
+        """The circuit on `core` without its `before` and `after`, with its angles still to be filled in.
+
+        A `reusable` one may be called by another circuit, whose ancillas are not all zero: it keeps every promise
+        that the encoding makes, with the signal qubits as further flags and the spare ones as scratch.
+        """
         width = core.width + self.signals
-        spares, narrowing = int(wiring.spare), int(wiring.narrower)
         shift = wiring.shift % max(len(core.flags), 1)
         projector = Projector.of(
             core.flags[shift:] + core.flags[:shift],
-            [*core.scratch, *range(width, width + spares)],
-            witnesses=max(1, self.witnesses - narrowing),
+            [*core.scratch, *range(width, width + wiring.spare)],
+            witnesses=max(1, self.witnesses - wiring.narrower),
         )
-        steps = self.steps(core, projector, real=real)
-        schedule = [(("prologue",), 1), *self.schedule(degree), (("epilogue",), 1)]
+        if reusable:
+            core, projector = replace(core, switch=None), replace(projector, from_zero=None)
+        steps = {name: replace(step, part=SIGNAL) for name, step in self.steps(core, projector, real=real).items()}
+        schedule = [((PROLOGUE,), 1), *self.schedule(degree), ((EPILOGUE,), 1)]
         loops = tuple(
-            Loop(body, np.broadcast_to(0.0, (repeats, sum(steps[name].slots for name in body))))
+            Loop(body, np.broadcast_to(_UNSOLVED, (repeats, sum(steps[name].slots for name in body))))
             for body, repeats in schedule
             if repeats
         )
         used = {name for loop in loops for name in loop.body}
-        return Program(width + spares, {name: steps[name] for name in steps if name in used}, loops)
+        return Program(width + wiring.spare, {name: steps[name] for name in steps if name in used}, loops)
 
     @abstractmethod
     def steps(self, core: BlockEncoding, projector: Projector, *, real: bool) -> dict[str, Step]:
-        """Every step that some degree uses, "prologue" and "epilogue" among them."""
+        """Every step that some degree uses, the prologue and the epilogue among them."""
 
     @abstractmethod
     def schedule(self, degree: int) -> Schedule:
@@ -77,11 +131,45 @@ class Template(ABC):
 
 
 class Strategy(Template):
-    """A template, and the angles with which it gives a Chebyshev series f."""
+    """A template, and the angles with which it gives a function."""
+
+    always_hermitian: bool  # Whether the block must be Hermitian for definite parity too.
+    hermitian_unitary: bool  # Whether U itself must be Hermitian where the block must.
+    only_evolution = False
+
+    @abstractmethod
+    def aim(self, series: Approximation, evolving: Evolving | None, *, scale_below_one: bool) -> Aim:
+        """`series` approximates the function, and `evolving` is given if that is an evolution."""
+
+
+class SeriesStrategy(Strategy):
+    """A strategy for any Chebyshev series f."""
 
     any_parity: bool  # Whether it takes mixed parity, for which the block must be Hermitian.
-    always_hermitian: bool  # Whether the block must be Hermitian for definite parity too.
-    hermitian_unitary: bool  # Whether U itself must then be Hermitian.
+
+    def aim(self, series: Approximation, evolving: Evolving | None, *, scale_below_one: bool) -> Aim:
+        if series.parity is None and not self.any_parity:
+            raise InputError(
+                f'strategy "{self.name}" needs an even or an odd polynomial, and this one has both parts; '
+                'use "auto", which picks one that takes both'
+            )
+        facts = series.degree, series.parity, series.real
+        if series.is_sketch:
+            scale = series.maximum * self.worst_scale(real=series.real)
+            return Aim(*facts, scale if scale_below_one else max(1.0, scale), series.error, None)
+        # The solver scales down whatever exceeds 1, so f made that large gets the least scale.
+        unit = series.maximum / 2 if scale_below_one and series.maximum else 1.0
+        f = series.chebyshev / unit
+
+        def solve() -> Solution:
+            solved = self.solve(f)
+            return Solution(solved.angles, solved.scale * unit, solved.error * unit)
+
+        return Aim(*facts, unit * max(1.0, self.estimate_scale(f)), series.error, solve)
+
+    def worst_scale(self, *, real: bool) -> float:
+        """For max|f| = 1."""
+        return 1.0
 
     @abstractmethod
     def estimate_scale(self, f: NDArray) -> float:
@@ -94,25 +182,41 @@ class Strategy(Template):
 
 def queries_in(program: Program) -> int:
     uses = program.uses()
-    return sum(uses[name] for name in _QUERIES)
+    return sum(uses[name] for name in QUERIES)
+
+
+def under_control(program: Program) -> Program:
+    """A template's reusable circuit, run only where one more qubit, the last, is 1.
+
+    With the turns switched off, a query and the one that undoes it cancel, so those need no control.
+    """
+    control, steps = program.width, dict(program.steps)
+    loops = [Loop((LONE_QUERY,), loop.angles) if loop.body == (QUERY,) else loop for loop in program.loops]
+    if any(LONE_QUERY in loop.body for loop in loops):
+        steps[LONE_QUERY] = steps[QUERY]
+    for name in steps.keys() - {QUERY, QUERY_UNDONE}:
+        steps[name] = replace(steps[name], ops=tuple(controlled(steps[name].ops, control)), mirror_of=None)
+    used = {name for loop in loops for name in loop.body}
+    return Program(control + 1, {name: step for name, step in steps.items() if name in used}, tuple(loops))
 
 
 def query_steps(projector: Projector, ops: Sequence[Op]) -> dict[str, Step]:
     query = projector.around(ops)
-    return {"query": Step(query), "query_undone": Step(tuple(inverse(query)), mirror_of="query")}
+    return {QUERY: Step(query), QUERY_UNDONE: Step(tuple(inverse(query)), mirror_of=QUERY)}
 
 
 def end_steps(projector: Projector, opening: Step, closing: Step) -> dict[str, Step]:
-    return {
-        "prologue": Step((*projector.from_zero, *opening.ops), opening.slots),
-        "epilogue": Step((*projector.from_zero, *closing.ops), closing.slots),
-    }
+    if projector.from_zero is None:
+        start, end = projector.compute, tuple(inverse(projector.compute))
+    else:
+        start = end = projector.from_zero
+    return {PROLOGUE: Step((*start, *opening.ops), opening.slots), EPILOGUE: Step((*end, *closing.ops), closing.slots)}
 
 
-def alternate(queries: int, outward: str = "turn_a", back: str = "turn_b") -> Schedule:
+def alternate(queries: int, outward: str = TURN_OUT, back: str = TURN_BACK) -> Schedule:
     """That many queries, every second one undone, with the two turns in between."""
     if not queries:
         return []
-    period = ("query", outward, "query_undone", back)
-    last = ("query",) if queries % 2 else ("query", outward, "query_undone")
+    period = (QUERY, outward, QUERY_UNDONE, back)
+    last = (QUERY,) if queries % 2 else (QUERY, outward, QUERY_UNDONE)
     return [(period, (queries - 1) // 2), (last, 1)]

@@ -28,13 +28,14 @@ def reduced_sum(angles: Iterable[float]) -> float:
 def total_phase(program: Program) -> float:
     """The sum of every `Phase` of the unrolled program, in [-pi, pi]."""
     total = Fraction(0)
-    for loop in program.loops:
+    for loop, entries in program.runs():
+        rows, times = loop.rows()
         for name, columns in program.columns(loop):
             for angle in (op.angle for op in program.steps[name].ops if isinstance(op, Phase)):
                 if isinstance(angle, Angle):
-                    values = loop.angles[:, columns.start + angle.slot].tolist()
-                    total += Fraction(angle.factor) * _exact_sum(values)
-                total += _exact(angle.offset if isinstance(angle, Angle) else angle) * loop.repeats
+                    values = rows[:, columns.start + angle.slot].tolist()
+                    total += Fraction(angle.factor) * _exact_sum(values) * times * entries
+                total += _exact(angle.offset if isinstance(angle, Angle) else angle) * loop.repeats * entries
     return snapped(_reduced(total))
 
 

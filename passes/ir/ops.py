@@ -7,7 +7,8 @@ A *native* circuit holds only `Native`, `Phase` and, on a fault-tolerant target,
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
@@ -226,7 +227,7 @@ def _inverse(op: Op) -> Op:
             return Erase(op.target, (Fan("cz", (op.first,), op.second),))
         case Erase(held=(Fan(spokes=(first,), hub=second),)):
             return And(first, second, op.target)
-        case Fan():
+        case Fan() | Native(name="ccx"):
             return op
         case Call():
             return replace(op, undone=not op.undone)
@@ -319,6 +320,8 @@ def _controlled(op: Op, control: int, value: int) -> list[Op]:
         case Fan():
             matrix = matrices.X if op.name == "cx" else matrices.Z
             return [gate(matrix, op.hub, when={control: value, spoke: 1}) for spoke in op.spokes]
+        case Call() if op.routine.is_frame:
+            return [op]
         case Call():
             flips: list[Op] = [] if value else [gate(matrices.X, control)]
             return [*flips, Call(op.routine.controlled, (*op.wires, control), op.undone), *flips]
@@ -341,8 +344,15 @@ def _bind(op: Op, parameters: Sequence[float] | NDArray) -> Op:
     return op
 
 
+def content(op: Op) -> Hashable:
+    """A key that is equal for equal ops."""
+    if isinstance(op, Unitary):
+        return op.matrix.tobytes(), op.qubits, op.values
+    return (op.axis, op.angles.tobytes(), op.qubits) if isinstance(op, Multiplexor) else op
+
+
 def touched(ops: Iterable[Op]) -> set[int]:
-    return {q for op in ops for q in op.qubits}
+    return set(itertools.chain.from_iterable(op.qubits for op in ops))
 
 
 def two_qubit_count(ops: Iterable[Op]) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,11 @@ class Step:
     loops: tuple[Loop, ...] = ()
     part: str = ""
 
+    @cached_property
+    def qubits(self) -> set[int]:
+        """Those that its own ops touch."""
+        return touched(self.ops)
+
 
 @dataclass(frozen=True, eq=False)
 class Loop:
@@ -37,6 +43,10 @@ class Loop:
     @property
     def repeats(self) -> int:
         return len(self.angles)
+
+    def rows(self) -> tuple[NDArray, int]:
+        """The rows that are stored, and how often each runs: one row may stand for any number of like ones."""
+        return (self.angles[:1], self.repeats) if self.repeats and not self.angles.strides[0] else (self.angles, 1)
 
 
 def once(*body: str, angles: Sequence[float] | NDArray = ()) -> Loop:
@@ -72,6 +82,11 @@ class Program:
             raise ValueError(f"the program takes {ends[-1]} angles, not {len(angles)}")
         parts = zip(self.loops, np.split(angles, ends[:-1]), strict=True)
         return replace(self, loops=tuple(Loop(old.body, new.reshape(old.angles.shape)) for old, new in parts))
+
+    def map_loops(self, rewrite: Callable[[Loop], Loop]) -> Program:
+        """Rewrite each distinct loop once."""
+        steps = {name: replace(step, loops=tuple(map(rewrite, step.loops))) for name, step in self.steps.items()}
+        return Program(self.width, steps, tuple(map(rewrite, self.loops)))
 
     def inside(self, name: str) -> Program:
         """The branch `name` as a program."""
@@ -135,4 +150,4 @@ class Program:
         return sum(len(self.steps[name].ops) * count for name, count in self.uses().items())
 
     def touched(self) -> set[int]:
-        return set().union(*(touched(self.steps[name].ops) for name in self.bottom_up()))
+        return set().union(*(self.steps[name].qubits for name in self.bottom_up()))

@@ -15,7 +15,8 @@ class Routine:
     """`program` has all its angles filled in. `part` is as in `Step`, for those of its steps that name none.
 
     `own_adjoint` undoes it more cheaply than its mirror image would. `own_controlled` makes a program that runs
-    it only where qubit number `program.width` is 1, more cheaply than a control on every gate.
+    it only where qubit number `program.width` is 1, more cheaply than a control on every gate. A routine
+    that `is_frame` is always undone again, so a control on the circuit round it need not reach it.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Routine:
     part: str = ""
     own_adjoint: Routine | None = None
     own_controlled: Callable[[], Program] | None = None
+    is_frame: bool = False
 
     @cached_property
     def qubits(self) -> dict[int, None]:
@@ -47,13 +49,15 @@ class Routine:
         return Call(self, tuple(range(self.program.width)))
 
 
-def named(name: str, ops: Sequence[Op], *, part: str = "", undone: Sequence[Op] | None = None) -> list[Op]:
+def named(
+    name: str, ops: Sequence[Op], *, part: str = "", undone: Sequence[Op] | None = None, is_frame: bool = False
+) -> list[Op]:
     """`ops` as one call, or nothing if there are none. `undone` is their own adjoint, on no other qubits."""
     if not ops:
         return []
     width = max(touched(ops), default=-1) + 1
     adjoint = None if undone is None else Routine(f"{name}_undone", Program.of(undone, width), part)
-    return [Routine(name, Program.of(ops, width), part, adjoint).call()]
+    return [Routine(name, Program.of(ops, width), part, adjoint, is_frame=is_frame).call()]
 
 
 def body_of(call: Call) -> list[Op]:

@@ -1,6 +1,7 @@
 """Rewrite a routed basic circuit in Clifford and T gates, or estimate what that would cost."""
 
 import functools
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,6 +15,8 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.cost import count
+from gqsvt_compiler.passes.cost.depth import depth
+from gqsvt_compiler.passes.cost.t_gates import T_PER_BIT, are_eighths, z_angles
 from gqsvt_compiler.passes.ir.global_phase import reduced_sum, total_phase, with_start
 from gqsvt_compiler.passes.ir.ops import Angle, Native, Op, Phase, value_of
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
@@ -24,7 +27,6 @@ from gqsvt_compiler.targets import Target, load_target
 
 SYNTHESISED_ROTATIONS = 20_000
 
-_T_PER_BIT = 3  # Ross and Selinger's typical T count for each bit of precision.
 _REPORT_EVERY = 100
 _WAY_OUT = "lower the degree, or ask for a report, which estimates the T count"
 _CLIFFORD_T = load_target("clifford-t")
@@ -52,7 +54,7 @@ def synthesise(program: Program, *, epsilon: float, phase_qubit: int | None, tar
     `Phase` ops and `phase_qubit` are as in `rewrite_to_native`. Loops without parameters stay loops. In
     others, each step is cut at its parameters into constant steps, and each distinct rotation is a step.
     """
-    framed = _framed(program, target)
+    framed = in_z_rotations(program, target)
     rotations = sum(len(angles) * uses for angles, uses in _inexact(framed))
     tolerance = _share(epsilon, rotations)
     if rotations and tolerance < SNAP:
@@ -62,8 +64,9 @@ def synthesise(program: Program, *, epsilon: float, phase_qubit: int | None, tar
         )
     distinct = _distinct(framed)
     limits.require(distinct, SYNTHESISED_ROTATIONS, "the number of rotations to synthesise", _WAY_OUT)
-    varying = replace(framed, loops=tuple(loop for loop in framed.loops if loop.angles.size))
-    limits.require(varying.size(), limits.UNROLLED_GATES, "the number of gates to unroll", _WAY_OUT)
+    varying = [loop for loop, _ in framed.runs() if loop.angles.size]
+    calls = sum(loop.repeats * (1 + 2 * loop.angles.shape[1] + len(loop.body)) for loop in varying)
+    limits.require(calls, limits.UNROLLED_GATES, "the number of steps to unroll", _WAY_OUT)
     writer = _Writer(framed, words.Alphabet(target.gates), tolerance, distinct)
     result = writer.program()
     error = sum(writer.errors[name] * uses for name, uses in result.uses().items())
@@ -78,15 +81,15 @@ def estimate(program: Program, *, epsilon: float, target: Target = _CLIFFORD_T) 
 
     The depth takes the longest chain of rotations and the longest chain of exact T gates to be one chain.
     """
-    framed, alphabet = _framed(program, target), words.Alphabet(target.gates)
+    framed, alphabet = in_z_rotations(program, target), words.Alphabet(target.gates)
     rotations = sum(len(angles) * uses for angles, uses in _inexact(framed))
     per_t = (alphabet.t_count((1,)) + alphabet.t_count((3,))) / 2 + alphabet.t_count(("h",))
-    per_rotation = per_t * _T_PER_BIT * max(0.0, -math.log2(_share(epsilon, rotations)))
+    per_rotation = per_t * T_PER_BIT * max(0.0, -math.log2(_share(epsilon, rotations)))
     cost_of_power = np.array([alphabet.t_count((power,)) for power in range(8)])
     exact = sum(alphabet.t_count((letter,)) * count.gates_by_name(framed).get(letter, 0) for letter in "hx")
     eighths = 0
-    for angles, uses in _z_angles(framed):
-        powers = np.rint(angles[_are_exact(angles)] / EIGHTH_TURN).astype(int) % 8
+    for _, angles, uses in z_angles(framed):
+        powers = np.rint(angles[are_eighths(angles)] / EIGHTH_TURN).astype(int) % 8
         exact += int(cost_of_power[powers].sum()) * uses
         eighths += int(powers.sum()) * uses
     # A global phase that no T gate gives costs one more rotation. Each exact Rz(k pi/4) adds -k pi/8 to it.
@@ -99,13 +102,13 @@ def estimate(program: Program, *, epsilon: float, target: Target = _CLIFFORD_T) 
         return _is_rz(op) and not is_rotation(op) and round(value_of(op.parameters[0], ()) / EIGHTH_TURN) % 2 == 1
 
     t_total = round(exact + per_rotation * (rotations + for_phase))
-    chain = min(count.depth(framed, is_rotation), rotations) + for_phase
-    return Estimate(t_total, min(t_total, round(per_rotation * chain) + count.depth(framed, is_exact_t)), rotations)
+    chain = min(depth(framed, is_rotation), rotations) + for_phase
+    return Estimate(t_total, min(t_total, round(per_rotation * chain) + depth(framed, is_exact_t)), rotations)
 
 
 def rotations_to_synthesise(program: Program, *, target: Target = _CLIFFORD_T) -> int:
     """How many distinct angles `synthesise` would approximate. Its time is in proportion."""
-    return _distinct(_framed(program, target))
+    return _distinct(in_z_rotations(program, target))
 
 
 def t_count(program: Program) -> int:
@@ -113,7 +116,7 @@ def t_count(program: Program) -> int:
 
 
 def t_depth(program: Program) -> int:
-    return count.depth(program, _is_t)
+    return depth(program, _is_t)
 
 
 def _is_t(op: Op) -> bool:
@@ -124,7 +127,7 @@ def _is_rz(op: Op) -> TypeGuard[Native]:
     return isinstance(op, Native) and op.name == "rz"
 
 
-def _framed(program: Program, target: Target) -> Program:
+def in_z_rotations(program: Program, target: Target) -> Program:
     """The program in h, x, rz and the target's two-qubit gate."""
     return Rewriter(target, words.ExactWhereItCan()).program(program)
 
@@ -135,23 +138,8 @@ def _share(epsilon: float, rotations: int) -> float:
     return max(epsilon / (rotations + 1), math.ulp(0))
 
 
-def _z_angles(framed: Program) -> Iterator[tuple[NDArray, int]]:
-    """The angles of all rz gates, in groups, with how often each group runs."""
-    for loop in (loop for loop in framed.loops if loop.repeats):
-        for name, columns in framed.columns(loop):
-            angles = [op.parameters[0] for op in framed.steps[name].ops if _is_rz(op)]
-            yield np.array([angle for angle in angles if not isinstance(angle, Angle)]), loop.repeats
-            for angle in angles:
-                if isinstance(angle, Angle):
-                    yield angle.factor * loop.angles[:, columns.start + angle.slot] + angle.offset, 1
-
-
-def _are_exact(angles: NDArray) -> NDArray:
-    return np.abs(angles - np.rint(angles / EIGHTH_TURN) * EIGHTH_TURN) / 2 < SNAP
-
-
 def _inexact(framed: Program) -> Iterator[tuple[NDArray, int]]:
-    return ((angles[~_are_exact(angles)], uses) for angles, uses in _z_angles(framed))
+    return ((angles[~are_eighths(angles)], uses) for _, angles, uses in z_angles(framed))
 
 
 def _distinct(framed: Program) -> int:
@@ -170,9 +158,9 @@ class _Writer:
         self.pieces, self.turn = functools.cache(self._pieces), functools.cache(self._turn)
 
     def program(self) -> Program:
-        loops = [self._loop(loop) for loop in self.framed.loops if loop.repeats]
+        loops = self._loops(self.framed.loops)
         phases = {
-            name: Step(tuple(op for op in step.ops if _is_varying_phase(op)), step.slots)
+            name: replace(step, ops=tuple(filter(_is_varying_phase, step.ops)))
             for name, step in self.framed.steps.items()
         }
         if phase := total_phase(replace(self.framed, steps=phases)):
@@ -192,41 +180,49 @@ class _Writer:
         gates = [Native(name, (qubit,)) for name in self.alphabet.gates(letters)]
         return Step((*gates, Phase(-phase))), error
 
+    def _loops(self, loops: Iterable[Loop]) -> list[Loop]:
+        return [self._loop(loop) for loop in loops if loop.repeats]
+
     def _loop(self, loop: Loop) -> Loop:
         if not loop.angles.size:
             return Loop(tuple(str(piece) for name in loop.body for piece in self.pieces(name)), loop.angles)
         body = []
-        for name, parameters in replace(self.framed, loops=(loop,)).calls():
+        for row, (name, columns) in itertools.product(loop.angles.tolist(), self.framed.columns(loop)):
             for piece in self.pieces(name):
                 if isinstance(piece, Native):
-                    piece = self.turn(value_of(piece.parameters[0], parameters), piece.qubits)
+                    piece = self.turn(
+                        value_of(piece.parameters[0], row[columns]), piece.qubits, self.framed.steps[name].part
+                    )
                 body.append(piece)
         return once(*body)
 
     def _pieces(self, name: str) -> list[str | Native]:
         """The names of a step's constant stretches, and between them its rotations by parameters."""
         step = self.framed.steps[name]
+        if step.loops:
+            self.steps[name], self.errors[name] = replace(step, loops=tuple(self._loops(step.loops))), 0.0
+            return [name]
         if not step.slots:
-            return [self._add(name, step.ops)]
+            return [self._add(name, step.ops, step.part)]
         pieces: list[str | Native] = []
         stretch: list[Op] = []
         for op in step.ops:
             if _is_rz(op) and isinstance(op.parameters[0], Angle):
-                pieces += [self._add(self._new_name(name), stretch), op] if stretch else [op]
+                pieces += [self._add(self._new_name(name), stretch, step.part), op] if stretch else [op]
                 stretch = []
             elif not _is_varying_phase(op):
                 stretch.append(op)
-        return [*pieces, self._add(self._new_name(name), stretch)]
+        return [*pieces, self._add(self._new_name(name), stretch, step.part)]
 
-    def _turn(self, angle: float, qubits: tuple[int, ...]) -> str:
-        return self._add(self._new_name("turn"), [Native("rz", qubits, (angle,))])
+    def _turn(self, angle: float, qubits: tuple[int, ...], part: str) -> str:
+        return self._add(self._new_name("turn"), [Native("rz", qubits, (angle,))], part)
 
     def _new_name(self, stem: str) -> str:
         self.numbers[stem] += 1
         name = f"{stem}_{self.numbers[stem]}"
         return self._new_name(stem) if name in self.framed.steps else name
 
-    def _add(self, name: str, ops: Iterable[Op]) -> str:
+    def _add(self, name: str, ops: Iterable[Op], part: str = "") -> str:
         gates: list[Op] = []
         phases, self.errors[name] = [], 0.0
         for op in ops:
@@ -239,7 +235,7 @@ class _Writer:
                 self.errors[name] += word.error if word.error >= SNAP or len(word.letters) > 1 else 0.0
             else:
                 gates.append(op)
-        self.steps[name] = Step((*gates, Phase(reduced_sum(phases))))
+        self.steps[name] = Step((*gates, Phase(reduced_sum(phases))), part=part)
         return name
 
     def _word(self, angle: float) -> words.Word:

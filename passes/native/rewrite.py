@@ -2,12 +2,27 @@
 
 import functools
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from gqsvt_compiler.passes.ir.global_phase import reduced_sum, total_phase, with_start
 from gqsvt_compiler.passes.ir.matrices import X
-from gqsvt_compiler.passes.ir.ops import CX, Angle, Native, Op, Phase, Rotation, Unitary, bind, gate, value_of
+from gqsvt_compiler.passes.ir.ops import (
+    CX,
+    And,
+    Angle,
+    Erase,
+    Fan,
+    Native,
+    Op,
+    Phase,
+    Rotation,
+    Unitary,
+    bind,
+    content,
+    gate,
+    value_of,
+)
 from gqsvt_compiler.passes.ir.program import Program, Step
 from gqsvt_compiler.passes.native import entanglers
 from gqsvt_compiler.passes.native.one_qubit_bases import FRAMES, Basis, Parameter, Spelling, basis_for, periodic
@@ -72,6 +87,7 @@ class Rewriter:
         self.entangler = gate_sets.first_of(gate_sets.ENTANGLERS, target.gates) or "cx"
         self.partial = gate_sets.first_of(gate_sets.PARTIAL_ENTANGLERS, target.gates)
         self.cx = {way: _merged(entanglers.cx_as(self.entangler, backwards=way)) for way in (False, True)}
+        self._steps: dict[Hashable, tuple[Op, ...]] = {}
         remember = functools.lru_cache(_REMEMBERED_SPELLINGS)
         self.spell, self.spell_up_to_z = remember(basis.spell), remember(basis.spell_up_to_z)
 
@@ -81,12 +97,17 @@ class Rewriter:
         return replace(program, steps=steps)
 
     def _step(self, step: Step, spare: int) -> Step:
+        if step.loops:
+            return step
         ops = step.ops
         if step.slots and not any(isinstance(op, Rotation) for op in ops):
             # Qiskit's loader refuses a gate definition in which no gate reads the parameters.
             qubit = next((q for op in ops for q in op.qubits), spare)
             ops = (*ops, Rotation("z", Angle(0, 0.0), qubit))
-        return Step(self.circuit(ops), step.slots)
+        key = step.slots, *map(content, ops)
+        if key not in self._steps:
+            self._steps[key] = self.circuit(ops)
+        return replace(step, ops=self._steps[key], mirror_of=None)
 
     def circuit(self, ops: Sequence[Op]) -> tuple[Op, ...]:
         run = _Run(self)
@@ -103,6 +124,8 @@ class Rewriter:
                 case Native(name="rzz", parameters=(float(angle),)) if self.partial:
                     ends = (1, 0) if self._is_backwards(op.qubits) else (0, 1)
                     run.extend(_merged(entanglers.zz_rotation_as(self.partial, angle, *ends)), op.qubits)
+                case And() | Erase() | Fan() | Native(name="ccx"):
+                    run.keep(op)
                 case _:
                     raise TypeError(f"{op} is not a basic op; decompose the circuit first")
         return run.finish()
@@ -155,6 +178,12 @@ class _Run:
                 self.phases.append(item.angle)
             else:
                 self._entangle(item.name, (qubits[item.qubits[0]], qubits[item.qubits[1]]), item.parameters)
+
+    def keep(self, op: Op) -> None:
+        """An op that the target takes as it is."""
+        for qubit in sorted(self.waiting.keys() & op.qubits) if self.waiting else ():
+            self._write(self.rewriter.spell(self._take(qubit)), qubit)
+        self.out.append(op)
 
     def rotate(self, op: Rotation) -> None:
         """The slot joins the last Z rotation of the waiting gates, after a change of axis."""

@@ -10,15 +10,15 @@ from gqsvt_compiler.passes.optimise.resynthesise import resynthesise_pairs
 
 def optimise(ops: Iterable[Op]) -> list[Op]:
     """Cancel, merge and resynthesise until the number of CX stops falling."""
-    current = _cancel_and_merge(list(ops))
+    current = cancel_and_merge(list(ops))
     while True:
         rebuilt = resynthesise_pairs(current)
         if two_qubit_count(rebuilt) == two_qubit_count(current):
             return current
-        current = _cancel_and_merge(rebuilt)
+        current = cancel_and_merge(rebuilt)
 
 
-def _cancel_and_merge(ops: list[Op]) -> list[Op]:
+def cancel_and_merge(ops: list[Op]) -> list[Op]:
     # Cancelling comes first: merging can hide a gate that commutes inside one that does not.
     ops = merge_one_qubit_gates(cancel_cx(ops))
     while len(shorter := cancel_cx(ops)) < len(ops):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets import Target
+from gqsvt_compiler.targets.graphs import components
 
 _MOST_SEEDS = 160  # Growing from more places than this finds only the same shapes again.
 _SMALL_REGION = 30  # Larger ones take longer to grow, so they get fewer seeds.
@@ -57,7 +58,7 @@ def distances(adjacent: NDArray) -> NDArray:
     return result
 
 
-def room_on(target: Target) -> int | None:
+def most_qubits_on(target: Target) -> int | None:
     """The most qubits that one circuit can use; None if there is no limit."""
     if target.qubits is None:
         return None
@@ -75,7 +76,7 @@ def regions(target: Target, width: int, size: int, count: int) -> list[Region]:
     else:
         found = _grown_regions(target, width, size)[:count]
     if not found:
-        raise InputError(f"the circuit needs {width} qubits, but {target.name} has {room_on(target)} connected")
+        raise InputError(f"the circuit needs {width} qubits, but {target.name} has {most_qubits_on(target)} connected")
     return found
 
 
@@ -101,16 +102,7 @@ def _prices(target: Target) -> dict[int, dict[int, float]]:
 
 
 def _components(prices: dict[int, dict[int, float]]) -> list[list[int]]:
-    components, seen = [], set()
-    for start in prices:
-        if start not in seen:
-            seen.add(start)
-            component = [start]
-            for qubit in component:
-                component += [other for other in prices[qubit] if other not in seen]
-                seen.update(prices[qubit])
-            components.append(component)
-    return components
+    return components(prices, ((a, b) for a in prices for b in prices[a]))
 
 
 def _grown_regions(target: Target, width: int, size: int) -> list[Region]:

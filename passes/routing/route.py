@@ -6,8 +6,8 @@ and every other repeated step returns to the placement it started in, so a loop 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +48,8 @@ class Budget:
 class RoutedProgram:
     """`program` on device qubits; logical qubit q starts on `start[q]` and ends on `end[q]`.
 
-    `placements` gives the same two for each step, and `cost` is the number of CX, weighted by their edges' prices.
+    `placements` gives the same two for each leaf, and `cost` is the number of CX, weighted by their edges' prices.
+    `routes` are the leaves on the region's sites, which another program with like steps can take over.
     """
 
     program: Program
@@ -56,17 +57,25 @@ class RoutedProgram:
     end: tuple[int, ...]
     placements: Mapping[str, tuple[tuple[int, ...], tuple[int, ...]]]
     cost: float
+    routes: Mapping[str, Routed] = field(default_factory=dict)
 
 
-def route(program: Program, region: Region, *, budget: Budget) -> RoutedProgram:
-    """Route a basic program. Sites of the region that it does not fill must hold |0>."""
+def route(
+    program: Program, region: Region, *, budget: Budget, known: Mapping[str, Routed] | None = None
+) -> RoutedProgram:
+    """Route a basic program. Sites of the region that it does not fill must hold |0>.
+
+    `known` gives steps that are routed already, on this region. Then no placement is searched for.
+    """
     if _is_uniform(region):
         placement = region.qubits[: program.width]
-        moved = replace(program.map_steps(lambda ops: relabel(ops, placement)), width=max(placement) + 1)
-        placements = dict.fromkeys(program.steps, (placement, placement))
+        stays = placement == tuple(range(program.width))
+        moved = program if stays else program.map_steps(lambda ops: relabel(ops, placement))
+        placements = {name: (placement, placement) for name, step in program.steps.items() if not step.loops}
+        moved = replace(moved, width=max(placement) + 1)
         return RoutedProgram(moved, placement, placement, placements, total(program, is_pair))
     router = _Router(program, region, budget)
-    return router.finish(router.search_main())
+    return router.finish(dict(known) if known else router.search_main())
 
 
 def rough_cost(program: Program, region: Region, *, budget: Budget) -> float:
@@ -88,8 +97,7 @@ def _is_uniform(region: Region) -> bool:
 class _Router:
     def __init__(self, program: Program, region: Region, budget: Budget) -> None:
         self.program, self.region, self.budget = program, region, budget
-        self.uses = +program.uses()  # Unary plus drops the steps that never run.
-        self.loops = [loop for loop in program.loops if loop.repeats]
+        self.uses = {name: uses for name, uses in program.uses().items() if uses and not program.steps[name].loops}
         self._routables: dict[tuple[str, bool], Routable] = {}
 
     def routable(self, name: str, *, backwards: bool = False) -> Routable:
@@ -127,13 +135,22 @@ class _Router:
     def _companions(self, main: str) -> tuple[list[str], list[str]]:
         """The steps of main's longest loop that run where main starts, and those that run where it ends."""
         mirrors = self.mirrors(main)
-        bodies = [loop for loop in self.loops if main in loop.body and set(mirrors) & set(loop.body)]
+        flat = [(self._leaves([loop]), times * loop.repeats) for loop, times in self.program.runs() if loop.repeats]
+        bodies = [each for each in flat if each[0].count(main) == 1 and set(mirrors) & set(each[0])]
         if not bodies:
             return [], []
-        body = max(bodies, key=lambda loop: loop.repeats).body
+        body = max(bodies, key=lambda each: each[1])[0]
         body = body[body.index(main) + 1 :] + body[: body.index(main)]
         turn = next(index for index, name in enumerate(body) if name in mirrors)
-        return list(body[turn + 1 :]), list(body[:turn])
+        at_start, at_end = (
+            [name for name in side if not self.mirrors(name)] for side in (body[turn + 1 :], body[:turn])
+        )
+        return at_start, at_end
+
+    def _leaves(self, loops: Sequence[Loop]) -> list[str]:
+        """The leaves in the order they run, with every loop taken once."""
+        steps, names = self.program.steps, (name for loop in loops if loop.repeats for name in loop.body)
+        return [leaf for name in names for leaf in (self._leaves(steps[name].loops) or [name])]
 
     def _main_routes(self, main: str, at_start: list[str], at_end: list[str]) -> list[Routed]:
         """Route there and back with the neighbours in view; each sweep starts where the last one ended."""
@@ -167,17 +184,17 @@ class _Router:
 
     def finish(self, routed: dict[str, Routed]) -> RoutedProgram:
         """Route the other steps to fit those in `routed`, and join them where placements differ."""
-        calls = [(loop, name) for loop in self.loops for name in loop.body]
-        first = next(index for index, (_, name) in enumerate(calls) if name in routed)
-        placement = routed[calls[first][1]].start
-        for loop, name in reversed(calls[:first]):
+        calls = self._leaves(self.program.loops)
+        first = next(index for index, name in enumerate(calls) if name in routed)
+        placement = routed[calls[first]].start
+        for name in reversed(calls[:first]):
             if name not in routed:
-                home = placement if loop.repeats > 1 or self.uses[name] > 1 else None
+                home = placement if self.uses[name] > 1 else None
                 self._settle(routed, name, self.route_step(name, placement, home, backwards=True).mirrored())
             placement = routed[name].start
-        for index, (_, name) in enumerate(calls):
+        for index, name in enumerate(calls):
             if name not in routed:
-                later = (routed[other].start for _, other in calls[index + 1 :] if other in routed)
+                later = (routed[other].start for other in calls[index + 1 :] if other in routed)
                 home = placement if self.uses[name] > 1 else next(later, None)
                 self._settle(routed, name, self.route_step(name, placement, home))
             placement = routed[name].end
@@ -200,26 +217,38 @@ class _Router:
             steps[name] = Step(())
             return [name]
 
-        loops: list[Loop] = []
-        start = placement = routed[self.loops[0].body[0]].start
-        for loop in self.loops:
-            entry = routed[loop.body[0]].start
-            loops += [once(name) for name in move(placement, entry)]
-            body, placement = [], entry
-            for name in loop.body:
-                body += [*move(placement, routed[name].start), name]
-                placement = routed[name].end
-            if loop.repeats > 1:
-                body, placement = body + move(placement, entry), entry
-            loops.append(Loop(tuple(body), loop.angles))
+        ends = {name: (step.start, step.end) for name, step in routed.items()}
+
+        def joined(loops: Sequence[Loop]) -> tuple[tuple[Loop, ...], tuple[NDArray, NDArray]]:
+            loops = [loop for loop in loops if loop.repeats]
+            result: list[Loop] = []
+            start = placement = ends[loops[0].body[0]][0]
+            for loop in loops:
+                entry = ends[loop.body[0]][0]
+                result += [once(name) for name in move(placement, entry)]
+                body, placement = [], entry
+                for name in loop.body:
+                    body += [*move(placement, ends[name][0]), name]
+                    placement = ends[name][1]
+                if loop.repeats > 1:
+                    body, placement = body + move(placement, entry), entry
+                result.append(Loop(tuple(body), loop.angles))
+            return tuple(result), (start, placement)
+
+        branches = {}
+        for name in self.program.bottom_up():
+            if (step := self.program.steps[name]).loops:
+                inner, ends[name] = joined(step.loops)
+                branches[name] = replace(step, loops=inner)
+        loops, (start, placement) = joined(self.program.loops)
         for name, step in steps.items():
             mirror_of = step.mirror_of if step.mirror_of in steps else None
-            steps[name] = Step(tuple(relabel(routed[name].ops, qubits)), step.slots, mirror_of)
-        program = Program(max(qubits) + 1, steps, tuple(loops))
+            steps[name] = replace(step, ops=tuple(relabel(routed[name].ops, qubits)), mirror_of=mirror_of)
+        program = Program(max(qubits) + 1, steps | branches, loops)
 
         def on_device(sites: NDArray) -> tuple[int, ...]:
             return tuple(qubits[site] for site in sites[:width])
 
         placements = {name: (on_device(step.start), on_device(step.end)) for name, step in routed.items()}
-        cost = sum(routed[name].cost * count for name, count in program.uses().items())
-        return RoutedProgram(program, on_device(start), on_device(placement), placements, cost)
+        cost = sum(routed[name].cost * count for name, count in program.uses().items() if name in routed)
+        return RoutedProgram(program, on_device(start), on_device(placement), placements, cost, routed)

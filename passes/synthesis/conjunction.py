@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from gqsvt_compiler.passes.ir.matrices import H, X, phase_shift, rotation
-from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse
+from gqsvt_compiler.passes.ir.ops import CX, And, Op, gate, inverse
 
 # Up to this many controls, the forms without spare qubits are also the cheapest.
 FEW_CONTROLS = 4
@@ -77,7 +77,8 @@ def conjunction(qubits: Sequence[int], clean: Sequence[int], keep: int) -> tuple
     serve as clean qubits for the rest (Khattar and Gidney, arXiv:2407.17966).
     """
     if len(qubits) - keep <= len(clean):
-        return _tree(qubits, clean, keep)
+        ands, left = and_tree(qubits, clean, keep)
+        return [op for each in ands for op in relative_phase_toffoli(each.qubits[:2], each.target)], left
     if keep == 1:
         if len(qubits) == 3:
             return relative_phase_toffoli(qubits, clean[0]), [clean[0]]
@@ -92,13 +93,14 @@ def conjunction(qubits: Sequence[int], clean: Sequence[int], keep: int) -> tuple
     return [*ops, *(gate(X, qubit) for qubit in known if qubit in used), *rest_ops], guard + rest
 
 
-def _tree(qubits: Sequence[int], clean: Sequence[int], keep: int) -> tuple[list[Op], list[int]]:
-    ops: list[Op] = []
+def and_tree(qubits: Sequence[int], clean: Sequence[int], keep: int) -> tuple[list[And], list[int]]:
+    """As `conjunction`, where there is a clean qubit for every AND."""
+    ands = []
     waiting = deque(qubits)
     for result in clean[: max(0, len(qubits) - keep)]:
-        ops += relative_phase_toffoli([waiting.popleft(), waiting.popleft()], result)
+        ands.append(And(waiting.popleft(), waiting.popleft(), result))
         waiting.append(result)
-    return ops, list(waiting)
+    return ands, list(waiting)
 
 
 def _with_more_controls(inner: Sequence[Op], controls: Sequence[int], target: int) -> list[Op]:

@@ -7,6 +7,8 @@ import numpy as np
 from gqsvt_compiler import limits
 from gqsvt_compiler.passes.ir.matrices import SWAP, X
 from gqsvt_compiler.passes.ir.ops import Multiplexor, Native, Op, Unitary, gate
+from gqsvt_compiler.passes.ir.routine import opened
+from gqsvt_compiler.passes.synthesis.ands import lower_ands
 from gqsvt_compiler.passes.synthesis.controlled import controlled_unitary
 from gqsvt_compiler.passes.synthesis.multiplexor import multiplexed_rotation, walsh_terms
 from gqsvt_compiler.passes.synthesis.one_qubit import diagonalised, is_small, is_zero
@@ -23,7 +25,7 @@ def decompose(ops: Iterable[Op], *, clean: Sequence[int] = (), borrowable: Seque
     `clean` qubits are |0> and `ops` leave them alone. `borrowable` qubits are in any state; an op that does
     not act on one may use it and put it back. Qubits earlier in either list are used first.
     """
-    ops = [_with_explicit_controls(op) for op in ops]
+    ops = [with_explicit_controls(op) for op in lower_ands(opened(ops))]
     if used := {qubit for op in ops for qubit in op.qubits}.intersection(clean):
         raise ValueError(f"qubits {sorted(used)} are given as clean, but the circuit acts on them")
     expected = sum(_expected_size(op, bool(clean), len(borrowable)) for op in ops)
@@ -42,17 +44,17 @@ def decompose(ops: Iterable[Op], *, clean: Sequence[int] = (), borrowable: Seque
 
 def clean_wanted(ops: Iterable[Op]) -> int:
     """How many clean qubits lower the CX count of `decompose`. More than that lower only the depth."""
-    explicit = map(_with_explicit_controls, ops)
+    explicit = map(with_explicit_controls, ops)
     return max((_clean_wanted(op) for op in explicit if isinstance(op, Unitary)), default=0)
 
 
 def may_use_spares(ops: Iterable[Op]) -> bool:
     """Whether what `decompose` gives can depend on its `clean` and `borrowable` qubits."""
-    wide = (_with_explicit_controls(op) for op in ops if len(op.qubits) > 2)
+    wide = (with_explicit_controls(op) for op in ops if isinstance(op, Unitary | Native) and len(op.qubits) > 2)
     return any(isinstance(op, Unitary) and op.controls for op in wide)
 
 
-def _with_explicit_controls(op: Op) -> Op:
+def with_explicit_controls(op: Op) -> Op:
     """The op with a device's gate as its matrix, and with any controls inside a matrix taken out of it."""
     if isinstance(op, Native):
         op = gate(gate_matrix(op.name, op.known_parameters()), *op.qubits)

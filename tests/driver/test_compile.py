@@ -26,6 +26,7 @@ from gqsvt_compiler.passes.ir.ops import CX, gate
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.passes.simulate.evolve import unitary
 from gqsvt_compiler.problem.model import PauliSum
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 
 ISING = {"ZZI": 0.8, "IZZ": -0.5, "XII": 0.3, "IXI": 0.6, "IIX": -0.4}
 WIDE_BAND = {"banded": {"qubits": 13, "diagonals": {0: 2, 1: 1.5}}}
@@ -279,7 +280,7 @@ def test_refusals(matrix, keys, message):
 
 def test_a_step_is_not_reused_where_its_clean_qubit_is_taken():
     hidden_controls = np.eye(32)[[*range(30), 31, 30]]
-    lower = lowering.Lowering(room=9)
+    lower = lowering.Lowering(gqsvt.load_target(), TwoQubitGates(), 9)
     for width in (6, 7):
         lowered = lower(Program.of([gate(hidden_controls, *range(5))], width)).optimised
         found = unitary(lowered.unrolled(), width + 1)[::2, ::2]

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.driver.build import checked_steps, rounding_of
+from gqsvt_compiler.driver.checks import Checker, rounding_of
 from gqsvt_compiler.driver.framing import framed, prepared
-from gqsvt_compiler.driver.lowering import Lowering, content
+from gqsvt_compiler.driver.lowering import Lowering
 from gqsvt_compiler.driver.options import EFFORTS
 from gqsvt_compiler.encodings.dense import encode_singular_values
 from gqsvt_compiler.passes.cost.count import Counts, count
-from gqsvt_compiler.passes.ir.ops import Op
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
+from gqsvt_compiler.passes.ir.ops import Op, content
 from gqsvt_compiler.passes.ir.program import Loop, Program
 from gqsvt_compiler.passes.native import clifford_t
 from gqsvt_compiler.passes.native.rewrite import rewrite_to_native, with_global_phase
@@ -23,7 +24,8 @@ from gqsvt_compiler.passes.routing.region import regions
 from gqsvt_compiler.passes.routing.route import RoutedProgram, route
 from gqsvt_compiler.polynomials.chebyshev import maximum
 from gqsvt_compiler.problem.budget import CONTRACT
-from gqsvt_compiler.strategies import STRATEGIES, Solution, Wiring
+from gqsvt_compiler.strategies import Solution, Wiring
+from gqsvt_compiler.strategies.directional import Directional
 from gqsvt_compiler.strategies.hadamard_test import HadamardTest
 from gqsvt_compiler.strategies.strategy import Template
 from gqsvt_compiler.targets import Target
@@ -64,7 +66,7 @@ class Workshop:
     def __init__(self, a: NDArray, b: NDArray, target: Target) -> None:
         self.encoding, self.target = encode_singular_values(a.conj().T, 1.0), target
         self.preparation = prepared(b, self.encoding.system)
-        self.lower = Lowering(room=0)  # No clean qubits are added.
+        self.lower = Lowering(target, TwoQubitGates(), 0)  # No clean qubits are added.
         self._steps: dict[Hashable, _Steps] = {}
         self.made: list[Circuit] = []
 
@@ -77,7 +79,7 @@ class Workshop:
 
     def vector(self, name: str, f: NDArray, measuring: Sequence[Op] = ()) -> Circuit:
         """The state f(A†) b, followed by `measuring` on the system."""
-        height, strategy = maximum(f) / _HEIGHT, STRATEGIES["directional"]
+        height, strategy = maximum(f) / _HEIGHT, Directional()
         closing = (*self.encoding.after, *measuring)
         return self._compiled(name, strategy, len(f) - 1, strategy.solve(f / height), height, closing)
 
@@ -117,4 +119,4 @@ class Workshop:
         program = routed.program
         if not self.target.is_clifford_t:
             program = rewrite_to_native(program, self.target, phase_qubit=None)
-        return routed, program, checked_steps(logical, routed, program)
+        return routed, program, Checker().steps(self.lower(logical).logical, routed, program)

@@ -1,0 +1,63 @@
+"""The checks made while compiling. A wrong circuit is withheld."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.errors import AccuracyError
+from gqsvt_compiler.passes.ir.ops import bind, content
+from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.routing.route import RoutedProgram
+from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.verification.results import Check
+from gqsvt_compiler.verification.steps import check_encoding, check_step
+
+_CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
+_CHECKED_DIMENSION = 512
+
+
+class Checker:
+    """Checks each distinct step and encoding once."""
+
+    def __init__(self) -> None:
+        self._known: dict[Hashable, Check] = {}
+
+    def steps(self, logical: Program, routed: RoutedProgram, lowered: Program) -> dict[str, Check]:
+        """Each leaf of `lowered`, placed as in `routed`, against its logical form."""
+        rng, checks = np.random.default_rng(0), {}
+        for name, (start, end) in routed.placements.items():
+            step = lowered.steps[name]
+            angles = rng.uniform(-np.pi, np.pi, step.slots)
+            meant = logical.steps[name].ops if name in logical.steps else ()  # The router's steps only move qubits.
+            placements = start[: logical.width], end[: logical.width]
+            key = name, placements, tuple(map(content, meant)), tuple(map(content, step.ops))
+            if key not in self._known:
+                pair = bind(meant, angles), bind(step.ops, angles)
+                self._known[key] = _passed(check_step(name, *pair, placements, most_qubits=_CHECKED_QUBITS))
+            checks[name] = self._known[key]
+        return checks
+
+    def encoding(self, problem: Problem, encoding: BlockEncoding) -> Check:
+        is_large = encoding.width > _CHECKED_QUBITS or max(problem.matrix_shape) > _CHECKED_DIMENSION
+        if is_large or problem.entries is None:
+            return Check("block encoding", "not checked", "it is too large to simulate while compiling")
+        key = problem, *(tuple(map(content, ops)) for ops in (encoding.before, encoding.select, encoding.after))
+        if key not in self._known:
+            matrix = problem.entries.conj().T if problem.encodes_adjoint else problem.entries
+            shifted = matrix - encoding.shift * np.eye(*matrix.shape)
+            self._known[key] = _passed(check_encoding(replace(encoding, shift=0.0), shifted))
+        return self._known[key]
+
+
+def _passed(check: Check) -> Check:
+    if check.status == "failed":
+        raise AccuracyError(f"the compiler made a wrong circuit and withheld it: {check}")
+    return check
+
+
+def rounding_of(program: Program, checks: dict[str, Check]) -> float:
+    """The error measured in each leaf, as if every run of it erred the same way."""
+    uses = program.uses()
+    return sum(uses[name] * (check.error or 0) for name, check in checks.items())

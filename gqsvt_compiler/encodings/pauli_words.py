@@ -1,0 +1,85 @@
+"""Pauli words as bit masks, and the Clifford circuits that apply them or turn about them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import CX, Fan, Op, gate, inverse, phase_when
+from gqsvt_compiler.problem.kinds import PauliSum
+
+_UNITS = (1, 1j, -1, -1j)
+
+
+@dataclass(frozen=True)
+class Word:
+    """i^`power` times X on the qubits of the mask `x`, applied after Z on those of `z`. Bit q is qubit q."""
+
+    x: int
+    z: int
+    power: int = 0
+
+    def __mul__(self, other: Word) -> Word:
+        power = self.power + other.power + 2 * (self.z & other.x).bit_count()
+        return Word(self.x ^ other.x, self.z ^ other.z, power % 4)
+
+    def turned(self, quarters: int) -> Word:
+        return replace(self, power=(self.power + quarters) % 4)
+
+    def applied(self, control: int) -> list[Op]:
+        """The word where `control` is 1."""
+        signs = [Fan("cz", tuple(_qubits(self.z)), control)] if self.z else []
+        return [*signs, *(CX(control, q) for q in _qubits(self.x)), *phase_when(_UNITS[self.power], {control: 1})]
+
+    def rotation(self, angle: float) -> list[Op]:
+        """exp(-i `angle` P / 2), for a Hermitian word P other than the identity."""
+        *others, last = _qubits(self.x | self.z)
+        bases = [gate(matrices.H @ matrices.S.conj() if self.z >> q & 1 else matrices.H, q) for q in _qubits(self.x)]
+        into = [*bases, *([Fan("cx", tuple(others), last)] if others else [])]
+        sign = _UNITS[(self.power - (self.x & self.z).bit_count()) % 4].real
+        return [*into, gate(matrices.rotation("z", sign * angle), last), *inverse(into)]
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The sum of `weights[t]` times the word with row t of `x` and `z`, and `powers[t]`. Weights are positive.
+
+    A coefficient that is neither real nor imaginary makes two terms.
+    """
+
+    x: NDArray
+    z: NDArray
+    powers: NDArray
+    weights: NDArray
+    hermitian: bool
+
+    @staticmethod
+    def of(matrix: PauliSum) -> Terms:
+        hermitian = bool(matrix.hermitian_by_form())
+        parts = np.column_stack([matrix.coefficients.real, matrix.coefficients.imag * (not hermitian)])
+        term, is_imaginary = np.nonzero(parts)
+        x, y, z = (matrix.letters[term] == ord(letter) for letter in "XYZ")
+        values = parts[term, is_imaginary]
+        return Terms(x | y, z | y, (y.sum(axis=1) + is_imaginary + 2 * (values < 0)) % 4, abs(values), hermitian)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @property
+    def system(self) -> int:
+        return self.x.shape[1]
+
+    def words(self) -> list[Word]:
+        x, z = (np.packbits(bits, axis=1, bitorder="little") for bits in (self.x, self.z))
+        masks = ((int.from_bytes(row.tobytes(), "little") for row in rows) for rows in (x, z))
+        return list(map(Word, *masks, self.powers.tolist()))
+
+
+def _qubits(mask: int) -> Iterator[int]:
+    while mask:
+        yield (mask & -mask).bit_length() - 1
+        mask &= mask - 1

@@ -1,0 +1,86 @@
+"""Share the values of a register of Hadamards among a few classes of equal weight, with no rotation.
+
+A class is cut into blocks of 1, 2, 4, ... members, and each block gets an interval of the register's values, a whole
+number of times its size. Within it the lowest bits are uniform, and name the member. Values left over are idle.
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gqsvt_compiler.passes.cost.t_gates import T_PER_TOFFOLI
+
+_SMALL_MULTIPLES = 4096
+_NEAR_FULL = 64  # For each size of register, this many of the multiples that nearly fill it are tried.
+_MOST_BITS = 48
+_PRICED = 48
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The values `start` to `stop` - 1 go to 2^`bits` members of class `kind`, from number `first` on."""
+
+    kind: int
+    first: int
+    bits: int
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Each of the 2^`bits` values carries the weight `alpha` / 2^`bits`; the weights are off by `error` in all."""
+
+    bits: int
+    intervals: tuple[Interval, ...]
+    alpha: float
+    error: float
+
+    @property
+    def used(self) -> int:
+        return self.intervals[-1].stop
+
+    def codes(self) -> list[int]:
+        """The least value of each prefix that lies within one interval, or past them all."""
+        codes = {0}
+        for end in (interval.stop for interval in self.intervals if interval.stop < 1 << self.bits):
+            for place in range((end & -end).bit_length() - 1, self.bits):
+                codes.add(end >> place << place | 1 << place)
+        return sorted(codes)
+
+    def cost(self, other_t_gates: float) -> float:
+        """Alpha times the T gates of a query, in which the codes and the reflection take an AND apiece."""
+        return self.alpha * (other_t_gates + T_PER_TOFFOLI * (len(self.codes()) + self.bits + self.used % 2))
+
+
+def best_draw(weights: Sequence[float], counts: Sequence[int], allowed: float, other_t_gates: float) -> Draw | None:
+    """The cheapest draw for `counts[c]` members of weight `weights[c]`, with an error of at most `allowed`."""
+    weight, count = np.array(weights), np.array(counts)
+    lead = weight[(weight * count).argmax()]
+    full = np.floor(2.0 ** np.arange(_MOST_BITS) * lead / (weight @ count))
+    multiples = np.unique([*range(1, _SMALL_MULTIPLES), *(full[:, None] - np.arange(_NEAR_FULL)).ravel()])
+    units = lead / multiples[multiples > 0]
+    shares = np.rint(weight / units[:, None])
+    errors = abs(shares * units[:, None] - weight) @ count
+    bits = np.ceil(np.log2(shares @ count))
+    guesses = units * 2**bits * (other_t_gates + T_PER_TOFFOLI * bits * (1 + len(weights)))
+    fitting = np.flatnonzero((errors <= allowed) & (bits <= _MOST_BITS))
+    draws = [
+        Draw(int(bits[k]), _intervals(shares[k].astype(int).tolist(), counts), units[k] * 2 ** bits[k], errors[k])
+        for k in fitting[np.argsort(guesses[fitting], kind="stable")][:_PRICED]
+    ]
+    return min(draws, key=lambda draw: draw.cost(other_t_gates), default=None)
+
+
+def _intervals(shares: Sequence[int], counts: Sequence[int]) -> tuple[Interval, ...]:
+    blocks = [
+        (share << bits, kind, count >> bits + 1 << bits + 1, bits)
+        for kind, (share, count) in enumerate(zip(shares, counts, strict=True))
+        for bits in range(count.bit_length())
+        if share and count >> bits & 1
+    ]
+    blocks.sort(key=lambda block: -(block[0] & -block[0]))  # Round lengths first keep the ends round.
+    ends = list(itertools.accumulate((block[0] for block in blocks), initial=0))
+    return tuple(Interval(*block[1:], start, stop) for block, start, stop in zip(blocks, ends, ends[1:], strict=False))

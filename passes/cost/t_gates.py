@@ -1,0 +1,72 @@
+"""The gates of a native program that are not Cliffords, and their price in T gates."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gqsvt_compiler.passes.ir.ops import Angle, Native
+from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN, SNAP
+
+T_PER_TOFFOLI = 4  # With a clean qubit and a measurement (Jones, arXiv:1212.5069).
+T_PER_BIT = 3  # Ross and Selinger's typical T count for each bit of a rotation's precision (arXiv:1403.2975).
+
+
+@dataclass(frozen=True)
+class NonCliffords:
+    """Toffolis and ANDs; bare T gates; and rotations by no multiple of pi/4."""
+
+    toffoli_count: int = 0
+    t_gates: int = 0
+    rotations: int = 0
+
+    def __add__(self, other: NonCliffords) -> NonCliffords:
+        return NonCliffords(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+    def t_count(self, per_rotation: float) -> int:
+        return T_PER_TOFFOLI * self.toffoli_count + self.t_gates + math.ceil(per_rotation * self.rotations)
+
+
+def rotation_price(rotations: float, budget: float) -> float:
+    """The T gates for each of that many rotations, when their errors may add up to `budget`."""
+    return T_PER_BIT * max(0.0, math.log2(max(rotations, 1) / budget))
+
+
+def non_cliffords(program: Program) -> dict[str, NonCliffords]:
+    """For each step, over all its runs, with the angles that each run has."""
+    found: dict[str, NonCliffords] = defaultdict(NonCliffords)
+    for name, uses in program.uses().items():
+        names = [op.name for op in program.steps[name].ops if isinstance(op, Native)]
+        found[name] = NonCliffords(uses * names.count("ccx"), uses * (names.count("t") + names.count("tdg")))
+    for name, angles, times in z_angles(program):
+        exact = are_eighths(angles)
+        odd = int((np.rint(angles[exact] / EIGHTH_TURN) % 2).sum())
+        found[name] += NonCliffords(0, times * odd, times * int((~exact).sum()))
+    return dict(found)
+
+
+def z_angles(program: Program) -> Iterator[tuple[str, NDArray, int]]:
+    """The angles of all rz gates, in groups: the step, the angles, and how often each of them runs."""
+    varying: dict[str, list[Angle]] = {}
+    for name, uses in program.uses().items():
+        angles = [op.parameters[0] for op in program.steps[name].ops if isinstance(op, Native) and op.name == "rz"]
+        varying[name] = [angle for angle in angles if isinstance(angle, Angle)]
+        if uses:
+            yield name, np.array([angle for angle in angles if not isinstance(angle, Angle)]), uses
+    for loop, entries in program.runs():
+        rows, times = loop.rows()
+        for name, columns in program.columns(loop):
+            for angle in varying[name]:
+                yield name, angle.factor * rows[:, columns.start + angle.slot] + angle.offset, times * entries
+
+
+def are_eighths(angles: ArrayLike) -> NDArray:
+    """Whether Rz of each angle is a power of T, up to its phase and to rounding."""
+    angles = np.asarray(angles, dtype=float)
+    return abs(angles - np.rint(angles / EIGHTH_TURN) * EIGHTH_TURN) / 2 < SNAP

@@ -1,0 +1,64 @@
+"""Decompose for the fewest T gates: many controls become one by ANDs, which keep their names."""
+
+from collections.abc import Iterable, Sequence
+
+from gqsvt_compiler.passes.ir.matrices import SWAP, H, X
+from gqsvt_compiler.passes.ir.ops import CX, And, Multiplexor, Native, Op, Unitary, gate, inverse
+from gqsvt_compiler.passes.synthesis.decompose import decompose, with_explicit_controls
+from gqsvt_compiler.passes.synthesis.one_qubit import diagonalised, is_small, is_zero
+
+
+def decompose_for_t(ops: Iterable[Op], *, clean: Sequence[int], borrowable: Sequence[int]) -> list[Op]:
+    """As `decompose`, but the result may also hold `And`, `Erase`, `Fan` and the native ccx."""
+    result: list[Op] = []
+    for op in map(with_explicit_controls, ops):
+        if isinstance(op, Unitary) and op.controls:
+            zeros = [gate(X, qubit) for qubit, value in zip(op.controls, op.values, strict=True) if not value]
+            result += [*zeros, *_controlled(op, clean, borrowable), *zeros]
+        else:
+            result += decompose([op], borrowable=borrowable) if _has_matrix(op) and len(op.qubits) > 1 else [op]
+    return result
+
+
+def clean_wanted_for_t(ops: Iterable[Op]) -> int:
+    explicit = (op for op in map(with_explicit_controls, ops) if isinstance(op, Unitary) and op.controls)
+    return max((len(op.controls) + _is_swap(op) - 1 - (_is_swap(op) or _is_flip(op)) for op in explicit), default=0)
+
+
+def _has_matrix(op: Op) -> bool:
+    return isinstance(op, Unitary | Multiplexor)
+
+
+def _is_swap(op: Unitary) -> bool:
+    return op.matrix.shape == SWAP.shape and is_small(op.matrix - SWAP)
+
+
+def _is_flip(op: Unitary) -> bool:
+    """Whether the gate is X in some basis."""
+    return len(op.targets) == 1 and is_small(op.matrix - op.matrix.conj().T) and abs(op.matrix.trace()) < 1
+
+
+def _controlled(op: Unitary, clean: Sequence[int], borrowable: Sequence[int]) -> list[Op]:
+    """The gate where all its controls are 1."""
+    if _is_swap(op):
+        first, second = op.targets
+        flip = Unitary(X, (second,), (*op.controls, first))
+        return [CX(second, first), *_controlled(flip, clean, borrowable), CX(second, first)]
+    keep = 2 if _is_flip(op) else 1
+    controls, ladder = list(op.controls), []
+    for qubit in clean[: max(0, len(controls) - keep)]:
+        ladder.append(And(controls.pop(0), controls.pop(0), qubit))
+        controls.append(qubit)
+    if len(controls) == keep == 2:
+        into = _to_x_basis(op)
+        body = [*into, Native("ccx", (*controls, *op.targets)), *inverse(into)]
+    else:
+        body = decompose([gate(op.matrix, *op.targets, when=dict.fromkeys(controls, 1))], borrowable=borrowable)
+    return [*ladder, *body, *inverse(ladder)]
+
+
+def _to_x_basis(op: Unitary) -> list[Op]:
+    if is_small(op.matrix - X):
+        return []
+    basis, if_zero, _ = diagonalised(op.matrix)
+    return [gate(H @ (basis if is_zero(if_zero) else X @ basis), *op.targets)]

@@ -1,0 +1,81 @@
+"""Look a table up from two one-hot registers, which hold the row and the column of an entry.
+
+Each output bit is a sum over the rows of "this row AND a parity of the columns". So C columns and R rows of b bits
+take b(R - 1) ANDs beside the C + R of the registers, as in QROAM (Berry et al., arXiv:1902.02134). Since both
+registers stay, erasing the output by measurement takes no Toffoli at all.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.ir.ops import And, Erase, Fan, Op, inverse
+
+LOOKUP_SCRATCH = 2
+
+
+def apply_table(
+    name: Literal["cx", "cz"],
+    table: NDArray,
+    rows: Sequence[int],
+    columns: Sequence[int],
+    targets: Sequence[int],
+    clean: Sequence[int],
+) -> list[Op]:
+    """X, or Z if `name` is cz, on `targets[t]` where `table[row, column, t]` is true.
+
+    Exactly one of `rows` is 1, and at most one of `columns`. A row costs one AND for each unit of the rank of its
+    difference from the first row.
+    """
+    qubits, (parity, product) = np.array(columns, dtype=object), clean[:LOOKUP_SCRATCH]
+    ops: list[Op] = [
+        op for bits, target in zip(table[0].T, targets, strict=True) for op in _fan(name, qubits[bits], target)
+    ]
+    held = np.zeros(len(columns), dtype=bool)
+    for row, entries in zip(rows[1:], table[1:], strict=True):
+        for wanted, reached in _factors(entries ^ table[0]):
+            both = And(row, parity, product)
+            ops += [*_fan("cx", qubits[held ^ wanted], parity), both]
+            ops += [*(Fan(name, (product,), targets[t]) for t in np.flatnonzero(reached)), *inverse([both])]
+            held = wanted
+    return [*ops, *_fan("cx", qubits[held], parity)]
+
+
+def erase_table(table: NDArray, rows: Sequence[int], columns: Sequence[int], targets: Sequence[int]) -> list[Op]:
+    """Undo `apply_table` on targets that were |0> before it."""
+    qubits = np.array(columns, dtype=object)
+    return [
+        Erase(
+            target,
+            tuple(fan for bits, row in zip(table[..., t], rows, strict=True) for fan in _fan("cz", qubits[bits], row)),
+        )
+        for t, target in enumerate(targets)
+        if table[..., t].any()
+    ]
+
+
+def table_signs(table: NDArray, rows: Sequence[int], columns: Sequence[int]) -> list[Op]:
+    """-1 where `table[row, column]` is true."""
+    qubits = np.array(columns, dtype=object)
+    return [fan for bits, row in zip(table, rows, strict=True) for fan in _fan("cz", qubits[bits], row)]
+
+
+def rank(bits: NDArray) -> int:
+    """Of a matrix of booleans, modulo 2."""
+    return sum(1 for _ in _factors(bits))
+
+
+def _fan(name: Literal["cx", "cz"], spokes: NDArray, hub: int) -> list[Fan]:
+    return [Fan(name, tuple(spokes.tolist()), hub)] if len(spokes) else []
+
+
+def _factors(bits: NDArray) -> Iterator[tuple[NDArray, NDArray]]:
+    """The fewest columns u and rows v whose products u v add up to `bits`, modulo 2."""
+    left = bits.T.copy()
+    for column in left:
+        if column.any():
+            wanted, reached = column.copy(), left[:, column.argmax()].copy()
+            left[reached] ^= wanted
+            yield wanted, reached
