@@ -10,10 +10,12 @@ from typing import Any
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.driver.checks import Checker, rounding_of
+from gqsvt_compiler.driver.effort import EFFORTS
 from gqsvt_compiler.driver.lowering import Lowering
-from gqsvt_compiler.driver.options import EFFORTS, Options
+from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan, Planner
-from gqsvt_compiler.driver.search import Choice, PlanSearch, shares_for
+from gqsvt_compiler.driver.ranking import shares_for
+from gqsvt_compiler.driver.search import Choice, PlanSearch
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger

@@ -10,7 +10,7 @@ from gqsvt_compiler.driver.build import error_budget
 from gqsvt_compiler.driver.lowering import Lowering
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import FRAME_ANCILLA, Plan, Planner
-from gqsvt_compiler.driver.search import PlanSearch, shares_for
+from gqsvt_compiler.driver.ranking import rank_plans, shares_for
 from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.cropping import discard_from
@@ -68,8 +68,8 @@ class _Inner:
         options = Options(load_target(None), max_qubits=max_qubits, objective=objective, diagonalise=self.diagonalise)
         # A shift could change the scale, which is the nominal alpha that `normalized` divides by.
         planner = Planner(self.problem, options, shares_for(self.problem, options), may_shift=options.cost.in_t_gates)
-        ranked, _ = PlanSearch(planner, Lowering(options.target, options.cost, options.most_qubits)).ranked()
-        return as_encoding(self.problem, ranked[0])
+        ranked = rank_plans(planner, Lowering(options.target, options.cost, options.most_qubits))
+        return as_encoding(self.problem, next(iter(ranked)))
 
 
 def as_encoding(problem: Problem, plan: Plan) -> BlockEncoding:

@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
+from gqsvt_compiler.driver.effort import EFFORTS
 from gqsvt_compiler.driver.framing import framed, prepared
-from gqsvt_compiler.driver.options import EFFORTS, Options
+from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.encodings.allowance import Allowance
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.combinations import hermitian_lift
@@ -164,9 +165,7 @@ class Planner:
             encoding = self._hermitian(encoding, strategy)
         opening, closing = self._frames(encoding, aim)
         encoding = encoding if encoding.name == family else replace(encoding, name=family)
-        moved = encoding.error and encoding.error * problem.sensitivity(
-            series, encoding.alpha, encoding.shift
-        )
+        moved = encoding.error and encoding.error * problem.sensitivity(series, encoding.alpha, encoding.shift)
         tolerance = max((allowed_error(problem.epsilon, aim.scale) - aim.error - moved) / aim.scale, CONTRACT / 10)
         return Plan(encoding, variation, strategy, series, aim, opening, closing, self.preparation, moved, tolerance)
 

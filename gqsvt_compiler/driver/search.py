@@ -1,50 +1,28 @@
-"""Find the cheapest circuit, where cost is the objective times the scale.
+"""Find the plan and the layout that cost least once routed.
 
-Plans are ruled out in rounds that each cost more than the last: a guess, the count before routing, a rough
-routing of the repeated steps, and a full routing. No phases are solved.
+The plans that rank close to the best get a rough routing of their repeated steps, and the best of those a full one.
 """
 
 from __future__ import annotations
 
-import contextlib
-import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from gqsvt_compiler import limits
+from gqsvt_compiler.driver.effort import EFFORTS
 from gqsvt_compiler.driver.lowering import Lowered, Lowering
-from gqsvt_compiler.driver.options import EFFORTS, Options
-from gqsvt_compiler.driver.plans import Plan, Planner, Shares
-from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.driver.options import Options
+from gqsvt_compiler.driver.plans import Plan, Planner
+from gqsvt_compiler.driver.ranking import QUICKLY_SIMULATED_QUBITS, rank_plans
 from gqsvt_compiler.log import logger
-from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir.ops import two_qubit_count
 from gqsvt_compiler.passes.routing.region import Region, regions
 from gqsvt_compiler.passes.routing.route import RoutedProgram, rough_cost, route
-from gqsvt_compiler.polynomials import Approximation
-from gqsvt_compiler.problem.budget import allowed_error
-from gqsvt_compiler.problem.problem import Problem
-from gqsvt_compiler.strategies import STRATEGIES, Strategy, Wiring
+from gqsvt_compiler.strategies import Wiring
 
-_CX = TwoQubitGates()  # How long a circuit takes to compile goes by its two-qubit gates, whatever it costs.
-_QUICKLY_SIMULATED_QUBITS = 20
-# How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
-_GUESS_MARGIN = 2.0
-_ROUTING_MARGIN = 1.35
-_PRICE_OF_A_CHECK = 2.5  # How many times as costly a plan may be, if it can be simulated.
+_ROUTING_MARGIN = 1.35  # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
 _MOST_SHIFTS = 4  # Orders of the flags that are tried for routing.
-_DECOMPOSED_CX = 20_000  # Plans are decomposed, best guess first, until their queries have this many CX.
 _SHORT_PROGRAM = 240  # CX in all the distinct steps. Longer ones get fewer contenders, to keep the time down.
-
-
-_FIRST_SHARES = Shares(polynomial=0.5, encoding=0.25)
-# A T count is flat near its least, so a few ways to share the error come within a percent of it.
-_POLYNOMIAL_SHARES = (0.9, 0.75, 0.25, 0.1)
-_ENCODING_SHARES = (0.6, 0.08)
-_REBUILT_T = 10_000  # An encoding with more T gates a query than this is not built again for another share.
-_T_MARGIN = 1.1  # The guess at a T count is nearly exact.
 
 
 @dataclass(frozen=True)
@@ -59,22 +37,16 @@ def room_for(options: Options) -> int:
     return options.most_qubits
 
 
-def shares_for(problem: Problem, options: Options) -> Shares:
-    if options.pays_for_rotations:
-        return _FIRST_SHARES
-    return Shares(1.0, 0.5 if problem.matrix.encoding in ("uniform", "alias") else 0.0)
-
-
 class PlanSearch:
     def __init__(self, planner: Planner, lowering: Lowering) -> None:
         self.planner, self.lower, self.options = planner, lowering, planner.options
         self.effort, self.target, self.cost = EFFORTS[self.options.effort], self.options.target, self.options.cost
         self.most_qubits = self.options.most_qubits
         self._regions: dict[int, list[Region]] = {}
-        self._estimate = functools.cache(lambda plan: plan.scale * self.cost.estimate(plan.program, plan.tolerance))
 
     def run(self) -> Choice:
-        ranked, costs = self.ranked()
+        costs = rank_plans(self.planner, self.lower)
+        ranked = list(costs)
         if self.target.edges is None:
             return self.routed(ranked[0], self.regions_for(ranked[0])[0], seed=0)
         close = [plan for plan in ranked if costs[plan] <= _ROUTING_MARGIN * costs[ranked[0]]]
@@ -84,17 +56,6 @@ class PlanSearch:
             logger.info("routing, run %d of %d", number, len(runs))
             choices.append(self.routed(plan, region, seed=seed))
         return min(choices, key=self._routed_cost)
-
-    def ranked(self) -> tuple[list[Plan], dict[Plan, float]]:
-        """The plans that may win, cheapest first before routing, and those costs."""
-        logger.info("building block encodings and the polynomial")
-        plans = self._allowed([wired for plan in self._plans() for wired in self._wired(plan)])
-        plans = self._worth_decomposing(plans)
-        if self.cost.in_t_gates and self.options.pays_for_rotations:
-            plans[0] = self._with_best_shares(plans[0])
-        logger.info("decomposing")
-        costs = {plan: self._unrouted(plan) for plan in plans}
-        return sorted(costs, key=lambda plan: (costs[plan], plan.scale, plan.program.width)), costs
 
     def _routed_cost(self, choice: Choice) -> float:
         plan, routed = choice.plan, choice.routed
@@ -110,113 +71,11 @@ class PlanSearch:
             return contenders
         return self._roughly_ranked(contenders)[: max(1, round(self.effort.finalists * shortness))]
 
-    def _plans(self) -> list[Plan]:
-        plans: list[Plan] = []
-        refusals = []
-        for family, (encoding, *_) in self.planner.families.items():
-            try:
-                strategies = self._strategies(self.planner.series(encoding))
-            except InputError as error:
-                refusals.append(error)
-                continue
-            for strategy in strategies:
-                try:
-                    plans.append(self.planner.plan(strategy, family))
-                except InputError as error:
-                    refusals.append(error)
-        if not plans:
-            raise refusals[0]
-        return plans
-
-    def _strategies(self, series: Approximation) -> list[Strategy]:
-        if self.options.strategy != "auto":
-            return [STRATEGIES[self.options.strategy]]
-        # Where `directional` applies nothing beats it: fewest queries, none controlled, the least scale.
-        return list(STRATEGIES.values()) if series.parity is None else [STRATEGIES["directional"]]
-
-    def _wired(self, plan: Plan) -> list[Plan]:
-        """The plan with each number of spare qubits for its reflection that may be best."""
-        flags, scratch = len(plan.encoding.flags), len(plan.encoding.scratch)
-        if self.cost.in_t_gates:  # One witness, so that a turn takes no more rotations than it must.
-            free = self.most_qubits - plan.program.width
-            spares = {max(0, min(flags - 1 - scratch, most)) for most in (free, min(free, 2 - scratch))}
-            return [plan.wired(Wiring(spare, narrower=plan.strategy.witnesses)) for spare in sorted(spares)]
-        return [plan, plan.wired(Wiring(spare=1))] if flags > plan.strategy.witnesses and scratch < 2 else [plan]
-
-    def _with_best_shares(self, plan: Plan) -> Plan:
-        """The plan again with the error shared in other ways, if one of those is cheaper."""
-        planner, strategy, family = self.planner, plan.strategy, plan.encoding.name
-        assert isinstance(strategy, Strategy)
-
-        def tried(shares: Shares, encodings: Sequence[BlockEncoding]) -> list[tuple[Plan, Planner]]:
-            with contextlib.suppress(InputError):
-                other = Planner(
-                    planner.problem, self.options, shares, encodings=encodings, may_sketch=planner.may_sketch
-                )
-                if family in other.families:
-                    wired = self._wired(other.plan(strategy, family))
-                    return [(each, other) for each in wired if each.program.width <= widest]
-            return []
-
-        widest = plan.program.width if self._prefers_narrow else self.most_qubits
-        found = [(plan, planner)]
-        if plan.encoding.error and self.cost.guess(plan.encoding.query()) <= _REBUILT_T:
-            found += [each for share in _ENCODING_SHARES for each in tried(Shares(0.25, share), ())]
-        _, best = min(found, key=lambda each: self._estimate(each[0]))
-        for share in _POLYNOMIAL_SHARES if planner.problem.epsilon else ():
-            if not plan.encoding.error or share + best.shares.encoding < 1:
-                found += tried(replace(best.shares, polynomial=share), best.encodings)
-        return min((each for each, _ in found), key=self._estimate)
-
-    def _worth_decomposing(self, plans: Sequence[Plan]) -> list[Plan]:
-        plans = sorted(plans, key=lambda plan: (self._estimate(plan), plan.program.width))
-        most = max(1 if self.cost.in_t_gates else 2, int(_DECOMPOSED_CX / max(_CX.guess(plans[0].encoding.query()), 1)))
-        bound = (_T_MARGIN if self.cost.in_t_gates else _GUESS_MARGIN) * self._estimate(plans[0])
-        return [plan for plan in plans[:most] if self._estimate(plan) <= bound]
-
-    @property
-    def _prefers_narrow(self) -> bool:
-        """With no device in view, a circuit that any simulator can run is worth some gates."""
-        return self.target.qubits is None and self.options.max_qubits is None and not self.target.fault_tolerant
-
-    def _allowed(self, plans: list[Plan]) -> list[Plan]:
-        fitting = [plan for plan in plans if plan.program.width <= self.most_qubits]
-        if not fitting:
-            raise InputError(self._too_wide(min(plans, key=lambda plan: plan.program.width)))
-        fitting = [plan for plan in fitting if plan.encoding_error <= self._error_left(plan)] or fitting
-        if self.options.least_scale:
-            least = min(plan.scale for plan in fitting)
-            fitting = [plan for plan in fitting if plan.scale <= least * (1 + 1e-9)]
-        if self._prefers_narrow:
-            bound = _PRICE_OF_A_CHECK * min(map(self._estimate, fitting))
-            for most in (_QUICKLY_SIMULATED_QUBITS, limits.SIMULATED_QUBITS):
-                near = [plan for plan in fitting if plan.program.width <= most and self._estimate(plan) <= 2 * bound]
-                narrow = [plan for plan in near if self.lower.width(plan.program) <= most]
-                if any(self._estimate(plan) <= bound for plan in narrow):
-                    return narrow
-        return fitting
-
-    def _error_left(self, plan: Plan) -> float:
-        return allowed_error(self.planner.problem.epsilon, plan.scale) - plan.aim.error
-
-    def _too_wide(self, plan: Plan) -> str:
-        width, system = plan.program.width, plan.encoding.system
-        need = f"the circuit needs at least {width} qubits ({system} for the system, {width - system} ancillas)"
-        if self.most_qubits == self.options.max_qubits:
-            return f"{need}, but is capped at {self.most_qubits}; raise --max-qubits"
-        if self.most_qubits == limits.QUBITS:
-            return f"{need}, past the limit of {self.most_qubits}"
-        of_all = "" if self.most_qubits == self.target.qubits else f" usable and connected, of {self.target.qubits}"
-        return f"{need}, but {self.target.name} has {self.most_qubits}{of_all}; choose a larger target"
-
-    def _unrouted(self, plan: Plan) -> float:
-        return plan.scale * self.cost.of(self.lower(plan.program).optimised, plan.tolerance)
-
     def regions_for(self, plan: Plan) -> list[Region]:
         width = self.lower.width(plan.program)
         if width not in self._regions:
             size = min(self.most_qubits, width + max(3, width // 4))  # Spare sites give the router room.
-            size = min(size, _QUICKLY_SIMULATED_QUBITS) if width <= _QUICKLY_SIMULATED_QUBITS else size
+            size = min(size, QUICKLY_SIMULATED_QUBITS) if width <= QUICKLY_SIMULATED_QUBITS else size
             self._regions[width] = regions(self.target, width, size, self.effort.regions)
         return self._regions[width]
 
