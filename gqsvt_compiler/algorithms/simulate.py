@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,16 +12,22 @@ from numpy.typing import NDArray
 from gqsvt_compiler import limits
 from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.reporting import report_of
 from gqsvt_compiler.passes.cost.count import is_gate
 from gqsvt_compiler.passes.ir.ops import Op, bind
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.passes.simulate.fuse import fuse
+from gqsvt_compiler.passes.simulate.run import run_block, simulators_for, vector_work
+from gqsvt_compiler.passes.simulate.state import OutOfReachError
+from gqsvt_compiler.passes.simulate.tape import Tape
+from gqsvt_compiler.problem.budget import CONTRACT
 from gqsvt_compiler.text.printing import html_pre
 
 _MOST_SHOTS = 10**15
 _LEAST_SUCCESS = 1e-24  # The direction of an output shorter than 1e-12 is only rounding.
 _ROWS_SHOWN = 64
+_LONGEST_VECTOR_WORK = 2e9  # In the units of `WorkMeter`: about half an hour.
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +72,7 @@ def check_shots(shots: int | None, seed: int) -> None:
 
 def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
     """`build` prepares its own input state."""
-    from gqsvt_compiler.verification.cirq_simulation import apply_block
-
-    way_out = "`gqsvt verify` and `gqsvt report` need no whole run"
-    limits.require(build.native.size(), limits.UNROLLED_GATES, "the number of gates to simulate", way_out)
-    sites = sorted(build.system_out + build.ancillas_out)
-    if len(sites) <= limits.SIMULATED_QUBITS:
-        work = build.native.size() << len(sites)
-        limits.require(work, limits.SIMULATION_WORK, "the number of gates times amplitudes", way_out)
-    amplitudes = apply_block(fused(build.native), sites, build.system_in, build.system_out, np.ones((1, 1)))
-    amplitudes = amplitudes[: build.problem.shape[0], 0]
+    amplitudes = output_amplitudes(build.native, build.system_out)[: build.problem.shape[0]]
     probabilities = abs(amplitudes) ** 2
     success = min(1.0, float(probabilities.sum()))
     state = amplitudes / np.sqrt(success) if success > _LEAST_SUCCESS else 0 * amplitudes
@@ -93,6 +90,27 @@ def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
         counts=counts,
         warnings=tuple(report_of(build)["warnings"]),
     )
+
+
+def output_amplitudes(program: Program, kept: Sequence[int]) -> NDArray:
+    """Run a native program from all zeros, and give the amplitudes of `kept` where every other qubit reads 0.
+
+    It runs as a state vector, a matrix product state or a sparse state, whichever fits.
+    """
+    way_out = "`gqsvt verify` and `gqsvt report` need no whole run"
+    limits.require(len(kept), limits.SIMULATED_QUBITS, "the number of qubits in the result", way_out)
+    limits.require(gates := program.size(), limits.UNROLLED_GATES, "the number of gates to simulate", way_out)
+    sites, tape = sorted(program.touched().union(kept)), Tape.of(program)
+    work = vector_work(tape, lambda call: len(program.steps[call[0]].ops), len(sites))
+    budgets = simulators_for(work, gates, most=_LONGEST_VECTOR_WORK)
+    try:
+        run = run_block(tape, (sites, (), kept), np.ones((1, 1)), budgets)
+    except OutOfReachError as error:
+        cause = str(error) or "it would take too long"
+        raise InputError(f"cannot simulate {gates:,} gates on {len(sites)} qubits: {cause}; {way_out}") from error
+    if run.lost > CONTRACT:
+        logger.warning("the circuit ran as %s, whose truncation may move the state by %.1e", run.simulator, run.lost)
+    return run.amplitudes[:, 0]
 
 
 def fused(program: Program) -> Iterator[Op]:

@@ -1,14 +1,11 @@
 """The header of a written circuit, which `verification/written.py` reads back."""
 
-from dataclasses import asdict
 from typing import Any
 
-from gqsvt_compiler import __version__, limits
+from gqsvt_compiler import __version__
 from gqsvt_compiler.driver.build import Build
-from gqsvt_compiler.driver.search import room_for
-from gqsvt_compiler.output.qasm import HEADER_VERSION
 from gqsvt_compiler.passes.cost.count import is_gate, total
-from gqsvt_compiler.passes.ir.ops import Angle, Phase
+from gqsvt_compiler.verification.header import HEADER_VERSION
 
 
 def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
@@ -24,20 +21,18 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
     if done.options.target.is_clifford_t:
         return header
     header["encoding"] = report["encoding"] | {"error": float(plan.encoding.error)}
-    header["real"] = plan.real
-    header["loops"] = [[list(loop.body), loop.repeats] for loop in native.loops]
-    header["phases"] = {
-        name: [_phase_term(op.angle) for op in step.ops if isinstance(op, Phase) and op.angle]
-        for name, step in native.steps.items()
-    }
-    if report["qubits"] > limits.SIMULATED_QUBITS:
-        width = done.choice.lowered.logical.width
-        header["plan"] = {"room": room_for(done.options), "variation": plan.variation, **asdict(plan.wiring)}
-        header["placements"] = {
-            name: [start[:width], end[:width]] for name, (start, end) in done.choice.routed.placements.items()
-        }
-    return header
+    header["placements"] = _placements(done)
+    return header | done.header_facts
 
 
-def _phase_term(angle: float | Angle) -> float | list[float]:
-    return [angle.slot, angle.factor, angle.offset] if isinstance(angle, Angle) else float(angle)
+def _placements(done: Build) -> dict[str, list[list[int]]]:
+    """For each step of the outermost loops that moves qubits: where they start, and where they end."""
+    native, width = done.native, done.choice.lowered.logical.width
+    ends = {name: (start[:width], end[:width]) for name, (start, end) in done.choice.routed.placements.items()}
+    for name in native.bottom_up():
+        inner = [ends[step] for loop in native.steps[name].loops if loop.repeats for step in loop.body if step in ends]
+        if inner:
+            ends[name] = inner[0][0], inner[-1][1]
+    called = dict.fromkeys(name for loop in native.loops for name in loop.body if name in ends)
+    moved = {name: [pair for pair in zip(*ends[name], strict=True) if pair[0] != pair[1]] for name in called}
+    return {name: [list(sites) for sites in zip(*pairs, strict=True)] for name, pairs in moved.items() if pairs}

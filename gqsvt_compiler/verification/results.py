@@ -20,9 +20,14 @@ class Check:
     error: float | None = None
 
     @staticmethod
-    def measured(subject: str, error: float, tolerance: float, how: str) -> Check:
-        status: Status = "passed" if error <= tolerance else "failed"
-        return Check(subject, status, f"{how}: off by {error:.1e}, allowed {tolerance:.1e}", float(error))
+    def measured(subject: str, error: float, tolerance: float, how: str, *, doubt: float = 0.0) -> Check:
+        """The true error is within `doubt` of `error`, which may leave the matter open."""
+        detail = f"{how}: off by {error:.1e}, allowed {tolerance:.1e}"
+        if error + doubt <= tolerance:
+            return Check(subject, "passed", detail, float(error + doubt))
+        if error - doubt <= tolerance:
+            return Check(subject, "not checked", f"{detail}, but only known to {doubt:.1e}", float(error + doubt))
+        return Check(subject, "failed", detail, float(error))
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.detail}"

@@ -1,28 +1,71 @@
-"""Check the parts of a circuit one at a time, each on a random state."""
+"""The checks made while compiling: each step against its logical form, and the block encoding against the matrix.
 
-from collections.abc import Sequence
+What is narrow runs as a state vector. What is wider gets a small budget on the other simulators.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.passes.ir.ops import Op, relabel, touched
-from gqsvt_compiler.passes.simulate.evolve import evolve
-from gqsvt_compiler.passes.simulate.fuse import fuse
+from gqsvt_compiler.passes.ir.ops import Measure, Op, Unitary, gate, relabel, touched
+from gqsvt_compiler.passes.simulate import trains
+from gqsvt_compiler.passes.simulate.chain import MatrixProductState
+from gqsvt_compiler.passes.simulate.run import Simulator
+from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, Simulated, as_matrices, permutation
+from gqsvt_compiler.passes.simulate.sparse import SparseState
+from gqsvt_compiler.passes.simulate.state import ErasureError, OutOfReachError, WorkMeter
+from gqsvt_compiler.passes.simulate.vector import StateVector
+from gqsvt_compiler.problem.kinds import Dense, Matrix
+from gqsvt_compiler.verification.probes import Encoded, Probes, StateProbes, candidates
 from gqsvt_compiler.verification.results import Check
 
 # Each gate's rounding is near 1e-16 and each two-qubit resynthesis may move 1e-13; a wrong gate moves far more.
 _TOLERANCE = 1e-11
+_VECTOR_QUBITS = 18
+_WIDE_WORK = 3e5  # For one step or encoding, in the units of `WorkMeter`.
+_MOST_WIDE_GATES = 12_000
+_SUPERPOSED_QUBITS = 6  # Of a sparse state's input; the others hold random bits.
 
 
-def check_encoding(encoding: BlockEncoding, matrix: NDArray) -> Check:
-    """The block of U against `matrix`, padded with zeros."""
-    size, ancillas = 1 << encoding.system, encoding.width - encoding.system
-    vector = np.exp(2j * np.pi * np.random.default_rng(0).random(size)) / np.sqrt(size)
-    found = evolve(fuse(encoding.circuit()), np.kron(vector, np.eye(1, 1 << ancillas)[0]))[:: 1 << ancillas]
-    found[: len(matrix)] -= matrix @ vector[: matrix.shape[1]] / encoding.alpha
-    allowed = _TOLERANCE + encoding.error / encoding.alpha
-    return Check.measured("block encoding", float(np.linalg.norm(found)), allowed, "against the matrix in NumPy")
+class Encoding(Protocol):
+    """U, on `width` qubits with the `system` first, whose block is within `error` of (A - shift) over `alpha`."""
+
+    @property
+    def system(self) -> int: ...
+    @property
+    def width(self) -> int: ...
+    @property
+    def alpha(self) -> float: ...
+    @property
+    def error(self) -> float: ...
+    def circuit(self) -> list[Op]: ...
+
+
+def check_encoding(encoding: Encoding, matrix: NDArray | Matrix) -> Check:
+    """The block of U against `matrix`, padded with zeros, less the encoding's `shift` if it has one."""
+    subject, system, ancillas = "block encoding", range(encoding.system), range(encoding.system, encoding.width)
+    described = matrix if isinstance(matrix, Matrix) else Dense(matrix)
+    encoded = Encoded(described, encoding.system, encoding.alpha, getattr(encoding, "shift", 0.0))
+    gates, ways = as_matrices(encoding.circuit()), list[Probes]()
+    if encoding.width <= _VECTOR_QUBITS:
+        ways = [StateProbes(encoded, WorkMeter(np.inf), StateVector, every_input=False)]
+    elif len(gates) <= _MOST_WIDE_GATES:
+        found = candidates(encoded, encoding.width, is_logic=_has_toffolis(gates), every_input=False, budget=_WIDE_WORK)
+        ways = [next(found)]
+    for probes in ways:
+        try:
+            (state := probes.start(system)).apply(probes.simulator.sequence(gates))
+            state.project(dict.fromkeys(ancillas, 0))
+            error = probes.match(state, system, "block", phase=1).error
+        except ErasureError as fault:
+            return Check(subject, "failed", str(fault), fault.size)
+        except OutOfReachError:
+            break
+        allowed = _TOLERANCE + encoding.error / encoding.alpha
+        return Check.measured(subject, error, allowed, f"against the matrix, {probes.description}", doubt=state.lost)
+    return Check(subject, "not checked", "it is too large to simulate while compiling")
 
 
 def check_step(
@@ -32,27 +75,58 @@ def check_step(
     placements: tuple[Sequence[int], Sequence[int]],
     *,
     most_qubits: int,
+    clean: Collection[int] = (),
 ) -> Check:
-    """Both circuits have their angles filled in. Physical qubits that `placements` leave out hold |0>."""
-    start, end = placements
-    moved = {site for pair in zip(start, end, strict=True) if pair[0] != pair[1] for site in pair}
-    sites = sorted(touched(lowered) | {start[qubit] for qubit in touched(logical)} | moved)
-    subject = f"step {name}"
-    if len(sites) > most_qubits:
-        return Check(subject, "not checked", f"its {len(sites)} qubits are more than the {most_qubits} simulated")
-    local = {site: index for index, site in enumerate(sites)}
-    present = [qubit for qubit, site in enumerate(start) if site in local]
+    """Both circuits have their angles filled in. Past `most_qubits`, the step may go unchecked.
+
+    The logical qubits in `clean`, and the physical ones that `placements` leave out, start in |0>.
+    """
+    (start, end), subject = placements, f"step {name}"
+    moves = permutation(dict(zip(end, start, strict=True)))
+    sites = touched(lowered) | {start[qubit] for qubit in touched(logical)} | moves.keys() & {*start, *end}
+    too_large = Check(subject, "not checked", f"its {len(sites)} qubits would take too long to simulate")
+    is_wide = len(sites) > most_qubits
+    if is_wide and len(logical) + len(lowered) > _MOST_WIDE_GATES:
+        return too_large
+    meant, written = as_matrices(relabel(logical, start)), as_matrices(lowered)
+    if not any(isinstance(op, Measure) for op in lowered):  # An erasure is then its Toffolis, on any state.
+        for gates in (meant, written):
+            gates[:] = [op for op in gates if not isinstance(op, Cleared)]
+    if is_wide and len(meant) + len(written) > _MOST_WIDE_GATES:
+        return too_large
+    simulator: Simulator = StateVector if not is_wide else SparseState if _has_toffolis(written) else MatrixProductState
+    free = [site for qubit, site in enumerate(start) if site in sites and qubit not in clean]
+    opening = _random_gates(free, _SUPERPOSED_QUBITS if simulator is SparseState else len(free))
+    state = simulator(free, trains.product_train(op.matrix[:, 0] for op in opening), WorkMeter(np.inf))
+    state.meter.budget = _WIDE_WORK if is_wide else np.inf
+    try:
+        if any(isinstance(op, Cleared) for op in meant):
+            try:
+                state.copy().apply(simulator.sequence(meant))
+            except ErasureError:
+                return Check(subject, "not checked", "its erasures hold only on the states that reach it")
+        state.apply(simulator.sequence(written))
+        state.apply(GateSequence((), moves))
+        state.apply(simulator.sequence([*opening, *meant]).undone)
+        stray = state.stray(zeros := dict.fromkeys(sites | moves.keys(), 0))
+        state.project(zeros)
+        error = float(np.hypot(stray, abs(trains.joined(state.amplitudes([-1]))[0, 0, 0] - 1)))
+    except ErasureError as fault:
+        return Check(subject, "failed", str(fault), fault.size)
+    except OutOfReachError:
+        return too_large
+    how = f"against its logical form on {len(sites)} qubits"
+    return Check.measured(subject, error, _TOLERANCE + state.lost, how)
+
+
+def _has_toffolis(gates: Sequence[Simulated]) -> bool:
+    return any(len(op.qubits) > 2 for op in gates)
+
+
+def _random_gates(qubits: Sequence[int], superposed: int) -> list[Unitary]:
+    """Gates that take that many of `qubits` to an equal superposition, and each of the others to a bit."""
     rng = np.random.default_rng(0)
-    state = np.exp(2j * np.pi * rng.random(1 << len(present))) / 2 ** (len(present) / 2)
-    wanted = evolve(fuse(relabel(logical, {qubit: k for k, qubit in enumerate(present)})), state)
-
-    def placed(amplitudes: NDArray, placement: Sequence[int]) -> NDArray:
-        full = np.zeros((2,) * len(sites), dtype=complex)
-        view = np.moveaxis(full, [local[placement[qubit]] for qubit in present], range(len(present)))
-        at_zero: tuple[int | slice, ...] = (slice(None),) * len(present) + (0,) * (len(sites) - len(present))
-        view[at_zero] = amplitudes.reshape((2,) * len(present))
-        return full.ravel()
-
-    found = evolve(fuse(relabel(lowered, local)), placed(state, start))
-    error = float(np.linalg.norm(found - placed(wanted, end)))
-    return Check.measured(subject, error, _TOLERANCE, f"against its logical form on {len(sites)} qubits")
+    tilts = np.where(rng.permutation(len(qubits)) < superposed, 0.5, rng.integers(2, size=len(qubits)))
+    phases = np.exp(2j * np.pi * rng.random(len(qubits)))
+    columns = zip(np.sqrt(1 - tilts), np.sqrt(tilts) * phases, qubits, strict=True)
+    return [gate(np.array([[top, -np.conj(low)], [low, top]]), qubit) for top, low, qubit in columns]

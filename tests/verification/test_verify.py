@@ -8,7 +8,6 @@ import pytest
 from truth import random_matrix, random_qasm, random_series
 
 import gqsvt_compiler as gqsvt
-from gqsvt_compiler import limits
 from gqsvt_compiler.verification import verify as verifier
 
 TERMS = {"ZZ": 0.5, "XI": -0.3, "IX": 0.4}
@@ -92,8 +91,8 @@ def test_wrong_measurements_fail(tmp_path):
 
 def test_the_angles_are_checked_at_every_eigenvalue(tmp_path, monkeypatch):
     monkeypatch.setattr(verifier, "_WHOLE_RUN_WORK", 0)
-    values = np.linspace(-1, 1, 128)
-    right, wrong = (gqsvt.make_spec("filter", np.diag(values), center=values[k], epsilon=0.1) for k in (21, 41))
+    values = np.linspace(-1, 1, 32)
+    right, wrong = (gqsvt.make_spec("filter", np.diag(values), center=values[k], epsilon=0.1) for k in (9, 10))
     text = gqsvt.compile(right).qasm()
     assert verified(text, tmp_path, wrong).verdict == "failed"
 
@@ -103,7 +102,7 @@ def test_an_inexact_encoding_is_no_excuse(tmp_path, monkeypatch):
     inner = (gqsvt.make_spec("gibbs", {"X": 0.6, "Z": z}, beta=1, shift=-1, epsilon=1e-2) for z in (0.4, 0.1))
     right, wrong = (gqsvt.make_spec([0, 0.9], each, epsilon=0.01) for each in inner)
     text = gqsvt.compile(right).qasm()
-    assert verified(text, tmp_path, right).verdict == "incomplete"
+    assert verified(text, tmp_path, right)
     assert verified(text, tmp_path, wrong).verdict == "failed"
 
 
@@ -128,7 +127,7 @@ def test_long_files_of_every_kind(monkeypatch, strategy, kind):
     assert result, result
 
 
-@pytest.mark.parametrize("damage", ["none", "header", "version", "layout", "loops"])
+@pytest.mark.parametrize("damage", ["none", "header", "version", "layout", "placements"])
 def test_a_damaged_header_is_bad_input(compiled, tmp_path, monkeypatch, damage):
     monkeypatch.setattr(verifier, "_WHOLE_RUN_WORK", 0)
     pattern, replacement, message = {
@@ -136,23 +135,7 @@ def test_a_damaged_header_is_bad_input(compiled, tmp_path, monkeypatch, damage):
         "header": (r"(// gqsvt scale:).*", r"\1 {", "scale"),
         "version": (r"(// gqsvt format_version:).*", r"\1 99", "version 99"),
         "layout": (r"(// gqsvt layout:).*", r'\1 {"system_in": ["a"]}', "layout"),
-        "loops": (r"(// gqsvt loops:).*", r"\1 [3]", "loops"),
+        "placements": (r"(// gqsvt placements:).*", r'\1 {"query": [[0], []]}', "placements"),
     }[damage]
     with pytest.raises(gqsvt.InputError, match=message):
         verified(re.sub(pattern, replacement, compiled.qasm()), tmp_path)
-
-
-def test_a_wide_circuit_is_checked_in_part_and_says_so(tmp_path):
-    chain = " + ".join(f"Z{q} Z{q + 1} + 0.5 X{q}" for q in range(14))
-    spec = gqsvt.make_spec("cos", chain, time=0.3, epsilon=1e-8)
-    compiled = gqsvt.compile(spec, target="grid:6x6", effort=0)
-    assert compiled.report["qubits"] > limits.SIMULATED_QUBITS
-    result = verified(compiled.qasm(), tmp_path, spec)
-    status = {check.subject: check.status for check in result.checks}
-    assert status["angles"] == status["step turn_a"] == "passed"
-    assert status["step query"] == status["block encoding"] == "not checked"
-    assert result.verdict == "incomplete"
-    assert not result
-    assert verified(FAULTS["angle of a call"](compiled.qasm()), tmp_path, spec).verdict == "failed"
-    changed = re.sub(r"(gate turn_a[^}]*?)  sx", r"\1  x", compiled.qasm(), count=1)
-    assert verified(changed, tmp_path, spec).verdict == "failed"

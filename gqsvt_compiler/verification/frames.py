@@ -1,0 +1,55 @@
+"""Where the qubits are between two parts of a circuit, and what they hold inside the projector."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import gate
+from gqsvt_compiler.passes.simulate.sequence import GateSequence, permutation
+
+
+class FaultError(Exception):
+    """A part of the circuit is not what the argument needs. `size` is by how much, where that was measured."""
+
+    def __init__(self, subject: str, detail: str, size: float | None = None) -> None:
+        super().__init__(detail if size is None else f"{detail}: off by {size:.1e}")
+        self.subject, self.size = subject, size
+
+
+@dataclass(frozen=True)
+class Frame:
+    """At home, the ancillas in `ones` hold 1, the `signals` hold some number, and every other ancilla holds 0."""
+
+    system: tuple[int, ...]
+    signals: tuple[int, ...] = ()
+    ones: frozenset[int] = frozenset()
+
+    def signal_bits(self, signal: int) -> dict[int, int]:
+        return {site: signal >> place & 1 for place, site in enumerate(reversed(self.signals))}
+
+    def raised(self, signal: int) -> set[int]:
+        return {*self.ones, *(site for site, bit in self.signal_bits(signal).items() if bit)}
+
+    def home(self, sites: Iterable[int], signal: int) -> dict[int, int]:
+        """The bit of each of `sites` outside the system."""
+        raised, system = self.raised(signal), set(self.system)
+        return {site: int(site in raised) for site in sites if site not in system}
+
+    def after(self, moves: Mapping[int, int]) -> Frame:
+        system, signals, ones = (tuple(moves.get(q, q) for q in of) for of in (self.system, self.signals, self.ones))
+        return Frame(system, signals, frozenset(ones))
+
+
+def carried(start: Frame, signal: int, moves: Mapping[int, int], end: Frame, end_signal: int) -> GateSequence:
+    """Rename qubits by `moves`, and flip those whose bit at home would then not be that of `end`."""
+    moves = permutation(moves)
+    wanted = {earlier for earlier, later in moves.items() if later in end.raised(end_signal)}
+    wanted |= end.raised(end_signal) - moves.keys()
+    return GateSequence([gate(matrices.X, site) for site in sorted(start.raised(signal) ^ wanted)], moves)
+
+
+def rehomed(start: Frame, signal: int, end: Frame, end_signal: int) -> GateSequence:
+    """Take a state at home in one frame to the same state at home in another."""
+    return carried(start, signal, dict(zip(start.system, end.system, strict=True)), end, end_signal)

@@ -1,0 +1,148 @@
+"""The 2x2 model of a circuit, read off its own gates: what it makes of a singular value x, at any degree.
+
+The model's state has an amplitude for each signal and each x, at home and in each kind of garbage. A part is tried
+on a kind of state when that first reaches it.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.simulate.state import OutOfReachError
+from gqsvt_compiler.passes.simulate.tape import Part
+from gqsvt_compiler.verification import turns
+from gqsvt_compiler.verification.frames import FaultError, Frame
+from gqsvt_compiler.verification.queries import Garbage, QueryReader
+from gqsvt_compiler.verification.turns import Turn
+
+# A side, for the states at home, or a kind of garbage.
+Family = int | Garbage
+
+SOME_VALUES = np.array([0.3, 0.8])  # A run at these tries every part.
+
+_UNREACHED = 1e-12  # Below this, an amplitude is what rounding left of a cancellation. It is dropped, and counted.
+
+
+class _Rule(NamedTuple):
+    """What a query does to one family: for each later family, a factor for each signal and each x."""
+
+    untried: list[int]
+    factors: dict[Family, NDArray]
+
+
+class SignalModel:
+    """`dropped` bounds the amplitudes that `run` left out."""
+
+    def __init__(self, reader: QueryReader) -> None:
+        self.reader, self.layout, self.dropped = reader, reader.layout, 0.0
+        self._turns: dict[tuple[Part, Frame], Turn] = {}
+        self._outsides: dict[tuple[Turn, Garbage], tuple[Garbage, NDArray]] = {}
+        self._effects: dict[tuple[Part, Family, Frame, int, bool], list[tuple[Family, complex, int]]] = {}
+        queries = [index for index, part in enumerate(self.layout.middle) if not part.rows]
+        self.queries, self._last = len(queries), max(queries, default=-1)
+
+    def block(self) -> NDArray:
+        """The whole circuit's block, from the block that the reader measured of one query."""
+        self.run(SOME_VALUES, 0)
+        block, closing = self.reader.block, self.reader.closing
+        assert closing is not None
+        if block is None:
+            return closing * self.run(np.zeros(1), 0)[0]
+        if self.reader.hermitian:
+            values, vectors = np.linalg.eigh(block)
+            return closing @ (vectors * self.run(values.clip(-1, 1), 0)[0]) @ vectors.conj().T
+        left, values, right = np.linalg.svd(block)
+        same, other = self.run(values.clip(0, 1), 0)
+        return closing @ (right.conj().T * same + left * other) @ right
+
+    def run(self, x: NDArray, side: int) -> NDArray:
+        """For each side and each of `x`, the amplitude to end at home on that side, having started on `side`."""
+        factors = np.array([np.ones_like(x), x, np.sqrt((1 - x) * (1 + x))], dtype=float)
+        state: dict[Family, NDArray] = {side: np.ones((1, len(x)), dtype=complex)}
+        frame, rows, started, self.dropped = self.layout.opening, defaultdict[Part, int](int), False, 0.0
+        rules: dict[tuple[Part, Family, Frame, bool], _Rule] = {}
+        ends: dict[tuple[Part, Frame], Frame] = {}
+        for index, part in enumerate(self.layout.middle):
+            if part.rows:
+                turn = self._turn(part, frame, may_start=not started)
+                if turn.measures and index > self._last >= 0:
+                    raise OutOfReachError(f"step {part.name} measures after the last query")
+                state, frame = self._turned(turn, part, rows[part], state), turn.after
+                rows[part] += 1
+                continue
+            later: dict[Family, NDArray] = {}
+            for family, amplitudes in state.items():
+                key = part, family, frame, index == self._last
+                rule = rules.get(key) or rules.setdefault(key, _Rule(list(range(len(amplitudes))), {}))
+                if rule.untried:
+                    self._extend(rule, key, amplitudes, factors)
+                for other, factor in rule.factors.items():
+                    later[other] = later[other] + factor * amplitudes if other in later else factor * amplitudes
+            end = ends.get((part, frame)) or ends.setdefault((part, frame), frame.after(self.layout.moves(part)))
+            state, frame, started = later, end, True
+        if frame.ones or frame.system != self.layout.closing.system:
+            raise FaultError("layout", "the qubits do not end where and as the header says")
+        return self.reader.phase * np.array([state[end][0] if end in state else 0 * x for end in (0, 1)])
+
+    def _turn(self, part: Part, frame: Frame, *, may_start: bool) -> Turn:
+        if (turn := self._turns.get((part, frame))) is None:
+            layout, meter = self.layout, self.reader.probes.meter
+            turn = self._turns[part, frame] = Turn(
+                layout.tape, part, frame, layout.moves(part), meter, may_start=may_start
+            )
+            self._note(part, turn.inside.error)
+        return turn
+
+    def _note(self, part: Part, error: float) -> None:
+        errors = self.reader.errors[turns.SUBJECT]
+        errors[part] = max(errors[part], error)
+
+    def _turned(self, turn: Turn, part: Part, row: int, state: dict[Family, NDArray]) -> dict[Family, NDArray]:
+        later: dict[Family, NDArray] = {}
+        for family, amplitudes in state.items():
+            if isinstance(family, int):
+                later[family] = turn.inside.matrices[row] @ amplitudes
+                continue
+            if (turn, family) not in self._outsides:
+                witnesses, action = turn.outside(self.reader.dirty(family, turn.watched, part))
+                if witnesses:
+                    self.reader.require_witnesses(family, witnesses, part)
+                self._note(part, action.error)
+                self._outsides[turn, family] = self.reader.after_turn(family, turn.moves, turn.after), action.matrices
+            kind, matrices = self._outsides[turn, family]
+            later[kind] = matrices[row] @ amplitudes
+        return later
+
+    def _extend(
+        self, rule: _Rule, key: tuple[Part, Family, Frame, bool], amplitudes: NDArray, factors: NDArray
+    ) -> None:
+        part, family, frame, is_last = key
+        for signal in list(rule.untried):
+            if (size := float(abs(amplitudes[signal]).max())) < _UNREACHED:
+                self.dropped += size
+                continue
+            rule.untried.remove(signal)
+            if (tried := (part, family, frame, signal, is_last)) not in self._effects:
+                self._effects[tried] = self._effect(*tried)
+            for other, phase, factor in self._effects[tried]:
+                rule.factors.setdefault(other, np.zeros_like(amplitudes))[signal] += phase * factors[factor]
+
+    def _effect(
+        self, part: Part, family: Family, frame: Frame, signal: int, is_last: bool
+    ) -> list[tuple[Family, complex, int]]:
+        """Each family that results, with a phase and whether that is times 1, x or s."""
+        reader = self.reader
+        query = reader.at_home(part, frame, signal, family if isinstance(family, int) else family.side)
+        if (side := query.side_after) is None:
+            if isinstance(family, int):
+                return [(family, query.phase, 0)]
+            passed = reader.passes(query, family, is_last=is_last)
+            return [] if passed is None else [(*passed, 0)]
+        made = [] if is_last else [reader.made_by(query)]
+        if isinstance(family, int):
+            return [(side, query.phase, 1), *((kind, phase, 2) for kind, phase in made)]
+        return [(side, reader.undoes(query, family), 2), *((kind, -phase, 1) for kind, phase in made)]

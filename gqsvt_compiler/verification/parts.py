@@ -1,0 +1,239 @@
+"""Check a file that is too long or too wide to run: each distinct part once, then all the angles in the model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.passes.ir.ops import Measure
+from gqsvt_compiler.passes.simulate import trains
+from gqsvt_compiler.passes.simulate.chain import MatrixProductState
+from gqsvt_compiler.passes.simulate.run import basis_train
+from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, ErasureError, OutOfReachError, WorkMeter
+from gqsvt_compiler.passes.simulate.tape import Part
+from gqsvt_compiler.polynomials import Approximation, chebyshev
+from gqsvt_compiler.problem.budget import allowed_error
+from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.verification import queries, turns
+from gqsvt_compiler.verification.frames import FaultError
+from gqsvt_compiler.verification.layout import Layout
+from gqsvt_compiler.verification.model import SOME_VALUES, SignalModel
+from gqsvt_compiler.verification.probes import MEASURED_QUBITS, Encoded, Probes, candidates
+from gqsvt_compiler.verification.queries import QueryReader
+from gqsvt_compiler.verification.results import Check
+from gqsvt_compiler.verification.truth import is_structured
+from gqsvt_compiler.verification.written import WrittenCircuit
+
+_SIMULATOR_WORK = 9e7  # For each simulator that is tried, in the units of `WorkMeter`.
+_MODEL_WORK = 1 << 28  # Points times queries: about half a minute.
+_LEAST_POINTS = 256
+_OVERSAMPLING = 16
+_QUICK_SPECTRUM = 1024
+
+_FOUND = {
+    queries.INVERSE: "each query undoes the one before, and does nothing where it is switched off",
+    queries.REFLECTION: "the qubits that the turns read tell inside the projector from outside",
+    turns.SUBJECT: "at every row of angles, each acts on the signal alone, in one way inside and one outside",
+}
+
+
+def check_parts(problem: Problem, file: WrittenCircuit) -> list[Check]:
+    if not any(part.rows for part in file.tape.uses) or file.header.get("encoding") is None:
+        return [Check("parts", "not checked", "the file has no steps with angles to tell apart")]
+    return _PartsCheck(problem, file).checks()
+
+
+class _PartsCheck:
+    def __init__(self, problem: Problem, file: WrittenCircuit) -> None:
+        self.problem, self.file, header = problem, file, file.header
+        alpha, shift = header.positive("encoding.alpha"), header.number("encoding.shift")
+        self.encoded = Encoded(problem.matrix, len(file.system_in), alpha, shift)
+        self.claimed_error = header.number("encoding.error") / alpha
+        self.allowed = allowed_error(problem.epsilon, file.scale)
+        self.layout = Layout(file.tape, file.sites, (file.system_in, file.system_out), file.moves)
+        self.hermitian = problem.method == "eigen"
+        self.start_phase, self.start_error, self.may_mislead = 1 + 0j, 0.0, False
+
+    def checks(self) -> list[Check]:
+        if self.encoded.shift and not self.hermitian:
+            return [Check("header", "failed", "it shifts a matrix whose singular values are asked for")]
+        tape, reasons = self.file.tape, []
+        ops = [op for part in tape.uses if not part.rows for op in tape.ops(part)]
+        self.measurements = sum(isinstance(op, Measure) for op in ops)
+        is_logic = bool(self.measurements) or any(len(op.qubits) > 2 for op in ops)
+        try:
+            self.start_phase, self.start_error = self._skip_preparation()
+            for method, probes in self._ways(is_logic):
+                logger.info("trying the parts %s", probes.description)
+                try:
+                    return list(method(probes))
+                except OutOfReachError as error:
+                    reasons.append(f"as {probes.simulator.description}, {error}")
+        except ErasureError as error:
+            return [Check("erasures", "failed", str(error), error.size)]
+        except FaultError as error:
+            if doubt := self._doubt():
+                return [Check(error.subject, "not checked", f"{error}, but {doubt}")]
+            return [Check(error.subject, "failed", str(error), error.size)]
+        except OutOfReachError as error:
+            reasons.append(str(error))
+        return [Check("queries", "not checked", "; ".join(dict.fromkeys(reasons)))]
+
+    def _ways(self, is_logic: bool) -> Iterator[tuple[Callable[[Probes], Iterator[Check]], Probes]]:
+        def found(every_input: bool) -> Iterator[Probes]:
+            sites = len(self.file.sites)
+            return candidates(self.encoded, sites, is_logic=is_logic, every_input=every_input, budget=_SIMULATOR_WORK)
+
+        inexact, is_polar = self.claimed_error > SIGNIFICANT, self.problem.method == "polar"
+        if self.encoded.qubits <= MEASURED_QUBITS and (inexact or is_polar or self._has_own_basis):
+            yield from ((self._by_measured_block, each) for each in found(True) if each.every_input)
+        self.may_mislead = self._has_own_basis
+        if not is_polar:
+            yield from ((self._by_wanted_block, each) for each in found(inexact))
+
+    @property
+    def _has_own_basis(self) -> bool:
+        """Whether the queries may leave out a last part of U that the file holds nowhere."""
+        return self.layout.changes_basis and not is_structured(self.problem.matrix)
+
+    def _doubt(self) -> str:
+        """Why a right file might have failed."""
+        if self.layout.claimed is None:
+            return "the header does not say where the steps leave the qubits"
+        return "the queries may work in a basis of their own" * self.may_mislead
+
+    def _skip_preparation(self) -> tuple[complex, float]:
+        """Take the calls that prepare the input out of the head, and give the phase and the error of that input."""
+        layout, state = self.layout, self.file.input_state
+        if state is None:
+            return 1, 0.0
+        qubits, size = len(layout.first.system), self.problem.shape[1]
+        if (state + 1 if isinstance(state, int) else len(state)) > size:
+            raise FaultError("input state", "it does not fit the matrix")
+        if isinstance(state, int):
+            wanted = basis_train(state, qubits)
+        else:
+            wanted = [np.pad(state, (0, (1 << qubits) - len(state))).reshape(1, -1, 1)]
+        run = MatrixProductState(layout.first.system, basis_train(0, qubits), WorkMeter(_SIMULATOR_WORK))
+        for count in range(len(layout.head.calls) + 1):
+            run.apply(run.sequence(layout.tape.ops(Part(layout.head.calls[count - 1 : count] if count else ()))))
+            frame = layout.first.after(layout.moves(Part(layout.head.calls[:count])))
+            (inside := run.copy()).project(home := frame.home(layout.sites, 0))
+            found = inside.amplitudes(frame.system)
+            phase = np.exp(1j * np.angle(trains.overlap(wanted, found)))
+            error = trains.norm(trains.weighted_sum([(1, found), (-phase, wanted)])) + run.stray(home) + inside.lost
+            if error <= SIGNIFICANT:
+                layout.skip(count)
+                return phase, error
+        raise FaultError("input state", "the first steps do not prepare the state that the header gives")
+
+    def _by_measured_block(self, probes: Probes) -> Iterator[Check]:
+        if (expected := self.problem.expected()) is None:
+            raise OutOfReachError("the matrix is too large to work out f(A) in NumPy")
+        reader = QueryReader(self.layout, probes, hermitian=True, most_block_error=SIGNIFICANT, measure=True)
+        model, (rows, columns) = SignalModel(reader), expected.shape
+        difference = self.file.scale * self.start_phase * model.block()[:rows, :columns] - expected
+        if (state := self.file.input_state) is not None:
+            difference = difference[:, [state]] if isinstance(state, int) else difference[:, : len(state)] @ state
+        yield Check(queries.BLOCK, "passed", f"measured {probes.description}, and the same in every query")
+        yield from self._structure(reader)
+        how = "all of them, through the 2x2 model on the block that was measured, against f(A) from NumPy"
+        doubt = sum(self._totals(model).values())
+        yield Check.measured("angles", float(np.linalg.norm(difference, 2)), self.allowed, how, doubt=doubt)
+
+    def _by_wanted_block(self, probes: Probes) -> Iterator[Check]:
+        # A block that is further off than this would move f(A) past the tolerance, unless f were nearly flat.
+        most = SIGNIFICANT + max(2 * self.claimed_error, self.allowed / self.file.scale if self.claimed_error else 0)
+        reader = QueryReader(self.layout, probes, hermitian=self.hermitian, most_block_error=most)
+        self.may_mislead &= not reader.crossed
+        model = SignalModel(reader)
+        self._model_at(model, SOME_VALUES)
+        self.may_mislead = False
+        block_error = max(reader.errors[queries.BLOCK].values(), default=0.0)
+        is_exact = block_error <= SIGNIFICANT
+        if not is_exact and not probes.every_input:
+            raise OutOfReachError("the block is inexact, and a random input does not bound its error")
+        logger.info("multiplying the angles out")
+        error, where, series = self._angles(model, exact=is_exact)
+        totals = self._totals(model)
+        if not is_exact:
+            alpha, hermitian = self.encoded.alpha, reader.hermitian and reader.skew <= SIGNIFICANT
+            slope = self.problem.sensitivity(series, alpha, self.encoded.shift, hermitian=hermitian)
+            totals[queries.BLOCK] = slope * alpha * block_error
+        how = f"{probes.description}: off by {block_error:.1e}, which can move the result by"
+        yield Check(queries.BLOCK, "passed", f"{how} {totals.get(queries.BLOCK, 0):.1e}", block_error)
+        yield from self._structure(reader)
+        how = f"all of them, through the 2x2 model {where}"
+        check = Check.measured("angles", error, self.allowed, how, doubt=sum(totals.values()))
+        if check.status == "not checked" and block_error > self.claimed_error + SIGNIFICANT:
+            check = Check(queries.BLOCK, "failed", f"it is further off than the header says; {check}", block_error)
+        yield check
+
+    def _structure(self, reader: QueryReader) -> Iterator[Check]:
+        for subject, found in _FOUND.items():
+            if errors := reader.errors.get(subject):
+                yield Check(subject, "passed", f"{found}: off by {max(errors.values()):.1e}", max(errors.values()))
+        if self.measurements:
+            yield Check("erasures", "passed", f"both outcomes agree at all {self.measurements:,} measurements")
+
+    def _totals(self, model: SignalModel) -> dict[str, float]:
+        """What the errors of each subject can do to the result, if every use of a part errs the same way."""
+        uses, scale = self.file.tape.uses, self.file.scale
+        return {"ends": scale * (model.dropped + self.start_error)} | {
+            subject: scale * sum(max(1, uses[part]) * each for part, each in errors.items())
+            for subject, errors in model.reader.errors.items()
+        }
+
+    def _model_at(self, model: SignalModel, y: NDArray) -> NDArray:
+        """Scale times the block at the values `y` of the query's block."""
+        transform, reader = self.problem.transform, model.reader
+        start = int(transform == "left" and not self.hermitian)
+        end = int(reader.crossed or (transform != "right" and not self.hermitian))
+        if reader.crossed and transform in ("left", "right") and not self.hermitian:
+            raise FaultError(queries.INVERSE, "the last steps do not undo the first")
+        amplitudes = model.run(y, start)
+        if (astray := float(abs(amplitudes[1 - end]).max(initial=0))) > SIGNIFICANT:
+            raise FaultError(queries.BLOCK, "the queries end on the other singular vectors", astray)
+        model.dropped += astray
+        return self.file.scale * self.start_phase * amplitudes[end]
+
+    def _angles(self, model: SignalModel, *, exact: bool) -> tuple[float, str, Approximation]:
+        """How far the model is from f, where that was measured, and the model as a series."""
+        problem, alpha, shift, degree = self.problem, self.encoded.alpha, self.encoded.shift, model.queries
+        most = max(_LEAST_POINTS, _MODEL_WORK // (degree + 1))
+        is_quick = exact and (problem.spectrum_diagonalised or max(problem.matrix_shape) <= _QUICK_SPECTRUM)
+        points = problem.points if is_quick else None
+        if points is not None:
+            x, where = np.unique(points), "at every value of the spectrum"
+        else:
+            count = _OVERSAMPLING * (degree + _LEAST_POINTS) if degree < most else most
+            x = _across(problem.matched(alpha, shift=shift), count, alpha, shift)
+            if degree and exact and not model.reader.makes_garbage:  # The block is unitary.
+                x = x[abs(abs(x - shift) - alpha) <= SIGNIFICANT * alpha]
+            where = f"at {len(x):,} points across the possible spectrum"
+        y = np.clip((x - shift) / alpha, -1, 1)
+        if degree < most and (not exact or len(x) > degree):
+            samples = self._model_at(model, chebyshev.nodes(degree + 1).astype(float))
+            coefficients = chebyshev.from_nodes(samples)
+            for part in (coefficients[::2], coefficients[1::2]):
+                part *= abs(part).sum() > SIGNIFICANT * abs(coefficients).sum() / 100
+            found, series = chebyshev.values(coefficients, y), Approximation(coefficients, 0.0)
+        elif len(x) > 4 * most:
+            raise OutOfReachError(f"{len(x):,} values at degree {degree:,} would take too long")
+        else:
+            found = self._model_at(model, y)
+            series = Approximation(np.zeros(1), 0.0) if exact else problem.series(alpha, shift=shift)
+        return float(abs(found - problem.f(x)).max(initial=0)), where, series
+
+
+def _across(intervals: tuple[tuple[float, float], ...], count: int, alpha: float, shift: float) -> NDArray:
+    """Points that crowd towards ±`alpha` as a polynomial's wiggles do, with the ends of each interval."""
+    points = [np.zeros(0)]
+    for low, high in intervals:
+        start, stop = np.arccos(np.clip((np.array([low, high]) - shift) / alpha, -1, 1))
+        inner = shift + alpha * np.cos(np.linspace(start, stop, 2 + count // len(intervals)))
+        points += [np.array([low, high]), np.clip(inner, low, high)]
+    return np.unique(np.concatenate(points))

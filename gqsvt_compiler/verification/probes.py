@@ -1,0 +1,219 @@
+"""The inputs on which the parts of a circuit are tried, each with the simulator that suits it."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.simulate import pauli_sums, trains
+from gqsvt_compiler.passes.simulate.chain import MatrixProductState
+from gqsvt_compiler.passes.simulate.diagrams import Diagrams
+from gqsvt_compiler.passes.simulate.paths import PathSum
+from gqsvt_compiler.passes.simulate.pauli_sums import Words
+from gqsvt_compiler.passes.simulate.run import Simulator, basis_train
+from gqsvt_compiler.passes.simulate.sparse import SparseState
+from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter
+from gqsvt_compiler.passes.simulate.trains import Train
+from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS, StateVector
+from gqsvt_compiler.problem.kinds import Dense, Matrix
+from gqsvt_compiler.verification import truth
+
+Wanted = Literal["identity", "block", "adjoint"]
+
+MEASURED_QUBITS = 9  # A block on so many is small enough to measure and take apart.
+
+_HERMITIAN = 1e-12
+_QUICK_VECTOR_QUBITS = 17
+_EVERY_INPUT_QUBITS = 10
+_LISTED_QUBITS = 12
+_RARE_INPUT_QUBITS = 32  # From here on, a product state gives the longest carry less than 1e-5 of its amplitude.
+
+
+@dataclass(frozen=True, eq=False)
+class Encoded:
+    """The block that a query should have: (A - `shift`) / `alpha`, where A is `matrix`, padded with zeros."""
+
+    matrix: Matrix
+    qubits: int
+    alpha: float
+    shift: float = 0.0
+
+    @cached_property
+    def words(self) -> Words | None:
+        if isinstance(self.matrix, Dense) and len(self.matrix.entries) == 1 << self.qubits <= 1 << MEASURED_QUBITS:
+            masks = [1 << place for place in reversed(range(self.qubits))]
+            return pauli_sums.words_of(self.matrix.entries / self.alpha, masks) if not self.shift else None
+        if (words := truth.as_words(self.matrix)) is None or self.matrix.shape[0] != 1 << self.qubits:
+            return None
+        return pauli_sums.combined([(1 / self.alpha, words), (-self.shift / self.alpha, pauli_sums.IDENTITY)])
+
+    def times(self, train: Train, *, adjoint: bool) -> Train:
+        terms = [(1 / self.alpha + 0j, truth.applied(self.matrix, train, adjoint=adjoint))]
+        if self.shift:
+            if (size := self.matrix.shape[0]) < 1 << self.qubits:
+                train = [trains.joined(train) * (np.arange(1 << self.qubits) < size)[:, None]]
+            terms.append((-self.shift / self.alpha, train))
+        return trains.weighted_sum(terms)
+
+
+class Match(NamedTuple):
+    """What was found is within `error` of `phase` times what was wanted. `skew` is how far from Hermitian."""
+
+    phase: complex
+    error: float
+    skew: float = math.inf
+
+
+class Probes(ABC):
+    """With `every_input`, an error bounds the operator norm; otherwise it is that on one random input."""
+
+    simulator: type[SimulatedState]
+    every_input: bool
+
+    def __init__(self, encoded: Encoded, meter: WorkMeter) -> None:
+        self.encoded, self.meter = encoded, meter
+
+    @property
+    def description(self) -> str:
+        return f"as {self.simulator.description}, on {'every input' if self.every_input else 'a random input'}"
+
+    @abstractmethod
+    def start(self, system: Sequence[int]) -> SimulatedState: ...
+
+    @abstractmethod
+    def match(self, state: SimulatedState, system: Sequence[int], wanted: Wanted, phase: complex = 0) -> Match:
+        """For a state that began as `start`, and has had all its ancillas projected. `phase` is fitted if 0."""
+
+    @abstractmethod
+    def matrix(self, state: SimulatedState, system: Sequence[int]) -> NDArray:
+        """What such a state's circuit does to every input."""
+
+    def adopt(self, state: SimulatedState, system: Sequence[int]) -> tuple[NDArray, bool]:
+        """Want that matrix from here on, with the phase that makes it Hermitian, if one does. Gives both."""
+        block = self.matrix(state, system)
+        block = block / _phase_of((block * block.T).sum()) ** 0.5
+        self.encoded = Encoded(Dense(block), self.encoded.qubits, 1.0)
+        return block, bool(_norm(block - block.conj().T) <= _HERMITIAN)
+
+
+class OperatorProbes(Probes):
+    simulator, every_input = PathSum, True
+
+    def __init__(self, encoded: Encoded, meter: WorkMeter) -> None:
+        super().__init__(encoded, meter)
+        self._diagrams = Diagrams(meter)
+
+    def start(self, system: Sequence[int]) -> PathSum:
+        return PathSum(system, self._diagrams)
+
+    def match(self, state: SimulatedState, system: Sequence[int], wanted: Wanted, phase: complex = 0) -> Match:
+        assert self.encoded.words is not None
+        found, words = _operator(state, system), pauli_sums.IDENTITY if wanted == "identity" else self.encoded.words
+        words = pauli_sums.adjoint(words) if wanted == "adjoint" else words
+        phase = phase or _phase_of(sum(np.conj(weight) * found.get(word, 0) for word, weight in words.items()))
+        error = pauli_sums.weight_of(pauli_sums.combined([(1 / phase, found), (-1, words)]))
+        skew = pauli_sums.weight_of(pauli_sums.combined([(1 / phase, found), (-phase, pauli_sums.adjoint(found))]))
+        return Match(phase, error + self._diagrams.rounding, skew)
+
+    def matrix(self, state: SimulatedState, system: Sequence[int]) -> NDArray:
+        return pauli_sums.matrix_of(_operator(state, system), len(system))
+
+
+def _operator(state: SimulatedState, system: Sequence[int]) -> Words:
+    assert isinstance(state, PathSum)
+    if not state.holds_system_on(system):
+        raise OutOfReachError("it moves the system")
+    return state.operator()
+
+
+class StateProbes(Probes):
+    """For every input, the system starts fully entangled with as many qubits that no gate touches."""
+
+    def __init__(self, encoded: Encoded, meter: WorkMeter, simulator: Simulator, *, every_input: bool) -> None:
+        super().__init__(encoded, meter)
+        self.simulator: Simulator = simulator
+        self.every_input, self._wanted = every_input, dict[Wanted, Train]()
+        self._reference = list(range(-encoded.qubits, 0)) if every_input else []
+
+    def _train(self, wanted: Wanted) -> Train:
+        if wanted not in self._wanted:
+            qubits = self.encoded.qubits
+            if wanted != "identity":
+                self._wanted[wanted] = self.encoded.times(self._train("identity"), adjoint=wanted == "adjoint")
+            elif self.every_input:
+                self._wanted[wanted] = trains.split(np.eye(1 << qubits)[None] / 2 ** (qubits / 2), 0.0)[0]
+            else:
+                self._wanted[wanted] = random_input(qubits)
+        return self._wanted[wanted]
+
+    def start(self, system: Sequence[int]) -> SimulatedState:
+        train = self._train("identity")
+        train = [trains.joined(train).reshape(1, -1, 1)] if self.every_input else train
+        return self.simulator([*system, *self._reference], train, self.meter)
+
+    def match(self, state: SimulatedState, system: Sequence[int], wanted: Wanted, phase: complex = 0) -> Match:
+        train = self._train(wanted)
+        if not self.every_input:
+            found = state.amplitudes(system)
+            phase = phase or _phase_of(trains.overlap(train, found))
+            return Match(phase, trains.norm(trains.weighted_sum([(1, found), (-phase, train)])))
+        block = self.matrix(state, system)
+        matrix = trains.joined(train)[0] * len(block) ** 0.5
+        phase = phase or _phase_of(np.vdot(matrix, block))
+        return Match(phase, _norm(block / phase - matrix), _norm(block / phase - block.conj().T * phase))
+
+    def matrix(self, state: SimulatedState, system: Sequence[int]) -> NDArray:
+        size = 1 << len(system)
+        return trains.joined(state.amplitudes([*system, *self._reference])).reshape(size, size) * size**0.5
+
+
+def random_input(qubits: int) -> Train:
+    """Equal magnitudes and random phases. A wide one also holds all zeros and all ones, which carry furthest."""
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((qubits, 2)))
+    train = trains.product_train(phases / 2**0.5)
+    if qubits < _RARE_INPUT_QUBITS:
+        return train
+    ends = [basis_train(index, qubits) for index in (0, (1 << qubits) - 1)]
+    first, *rest = trains.compressed(trains.weighted_sum([(2, train), (1, ends[0]), (1j, ends[1])]), 0.0)
+    return [first / np.linalg.norm(first), *rest]
+
+
+def candidates(encoded: Encoded, sites: int, *, is_logic: bool, every_input: bool, budget: float) -> Iterator[Probes]:
+    """Each way to run a query on `sites` qubits, the likeliest first. `is_logic` says that it has Toffolis.
+
+    With `every_input`, that is worth more work.
+    """
+    qubits, is_listed = encoded.qubits, not truth.is_structured(encoded.matrix)
+
+    def on(simulator: Simulator, every_input: bool = False) -> Probes:
+        return StateProbes(encoded, WorkMeter(budget), simulator, every_input=every_input)
+
+    if is_logic and not is_listed and encoded.words is not None:
+        yield OperatorProbes(encoded, WorkMeter(budget))
+    if sites + qubits <= (MOST_QUBITS if every_input else _QUICK_VECTOR_QUBITS):
+        yield on(StateVector, True)
+    elif every_input and qubits <= _EVERY_INPUT_QUBITS:
+        yield on(SparseState, True)
+    if sites <= _QUICK_VECTOR_QUBITS:
+        yield on(StateVector)
+    sparse = [on(SparseState)] if qubits <= _LISTED_QUBITS else []
+    yield from [*sparse, on(MatrixProductState)] if is_listed else [on(MatrixProductState), *sparse]
+    if _QUICK_VECTOR_QUBITS < sites <= MOST_QUBITS:
+        yield StateProbes(encoded, WorkMeter(10 * budget), StateVector, every_input=False)
+
+
+def _phase_of(overlap: complex) -> complex:
+    return complex(overlap / abs(overlap)) if abs(overlap) > 1e-26 else 1 + 0j
+
+
+def _norm(matrix: NDArray) -> float:
+    """The operator norm, or a quicker bound where that is only rounding."""
+    bound = float(np.linalg.norm(matrix))
+    return bound if bound < 1e-13 else float(np.linalg.norm(matrix, 2))

@@ -1,0 +1,254 @@
+"""Find by simulation what the parts without angles do, in the terms of the 2x2 model (docs/verification.md).
+
+A state is at home, with the system in some ψ, or it is garbage: what a query made of such a state and left outside
+the projector. Garbage is known by how it was made, and two kinds are the same if one circuit takes both home.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.simulate.sequence import GateSequence
+from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, SimulatedState
+from gqsvt_compiler.passes.simulate.tape import Part
+from gqsvt_compiler.verification.frames import FaultError, Frame, carried, rehomed
+from gqsvt_compiler.verification.layout import Layout
+from gqsvt_compiler.verification.probes import Match, Probes, Wanted
+
+BLOCK, INVERSE, REFLECTION = "block encoding", "inverse", "reflection"
+
+_MOST_KINDS = 4  # Of garbage in one frame: U's and its adjoint's, from either side.
+
+
+class Query(NamedTuple):
+    """One part on one value of the signal. At home on `side` it gives `phase` times the block.
+
+    If `side_after` is None it is switched off, and gives `phase` alone.
+    """
+
+    part: Part
+    signal: int
+    start: Frame
+    end: Frame
+    side: int
+    side_after: int | None
+    phase: complex
+
+
+@dataclass(frozen=True, eq=False)
+class Garbage:
+    """`state` is `phase` (x |home on `side`> + s |garbage>), and `path` made it from home in `origin`."""
+
+    frame: Frame
+    signal: int
+    side: int
+    phase: complex
+    state: SimulatedState
+    origin: tuple[Frame, int]
+    path: tuple[GateSequence, ...]
+
+
+class Ends(NamedTuple):
+    """`enter` takes the system from the spec's basis, in the frame `first`, to the queries'; `leave` takes it back."""
+
+    first: Frame
+    enter: GateSequence
+    opening: Frame
+    closing: Frame
+    leave: GateSequence
+    last: Frame
+
+    def backwards(self) -> Ends:
+        return Ends(self.last, self.leave.undone, self.closing, self.opening, self.enter.undone, self.first)
+
+    def mirrored(self) -> Ends:
+        return self._replace(closing=self.opening, leave=self.enter.undone, last=self.first)
+
+
+class QueryReader:
+    """`errors` holds, for each subject, the most by which each part missed what was found of it.
+
+    With `measure`, the first query's block is not compared with the spec: it becomes `block`, which the others must
+    match, and `closing` is what the head and the tail do together. Otherwise that is only a `phase`, unless the
+    circuit is `crossed`: its head and tail are then the two ends of U, which the queries between them leave out.
+    """
+
+    def __init__(
+        self, layout: Layout, probes: Probes, *, hermitian: bool, most_block_error: float, measure: bool = False
+    ) -> None:
+        self.layout, self.probes, self.hermitian, self.most_block_error = layout, probes, hermitian, most_block_error
+        self.errors: dict[str, dict[Part, float]] = defaultdict(lambda: defaultdict(float))
+        self.skew, self.makes_garbage, self.phase, self.crossed = 0.0, False, 1 + 0j, False
+        self.block: NDArray | None = None
+        self.closing: NDArray | None = None
+        self._sequences: dict[Part, GateSequence] = {}
+        self._queries: dict[tuple[Part, Frame, int, int], tuple[Query, SimulatedState]] = {}
+        self._kinds: dict[Frame, list[Garbage]] = defaultdict(list)
+        head, tail = self._sequence(layout.head), self._sequence(layout.tail)
+        self._ends = Ends(layout.first, head, layout.opening, layout.closing, tail, layout.last)
+        self._read_ends(measure)
+
+    def _read_ends(self, measure: bool) -> None:
+        layout, ends = self.layout, self._ends
+        entered, state = _after(self._started(ends.first, 0), [ends.enter]), self._between_ends(None)
+        self._note(INVERSE, layout.head, entered.stray(ends.opening.home(layout.sites, 0)), "the first steps leak")
+        if (stray := state.stray(home := ends.last.home(layout.sites, 0))) > SIGNIFICANT and measure:
+            raise OutOfReachError("its last steps discard some states")
+        self._note(INVERSE, layout.tail, stray + state.lost, "the last steps leave ancillas changed")
+        state.project(home)
+        if measure:
+            self.closing, self._ends = self.probes.matrix(state, ends.last.system), ends.mirrored()
+            return
+        match = self.probes.match(state, ends.last.system, "identity")
+        if match.error > SIGNIFICANT and layout.changes_basis:
+            self.crossed, self.hermitian = True, False
+        else:
+            self._note(INVERSE, layout.tail, match.error, "the system does not end where the header says")
+            self.phase = match.phase
+
+    def _note(self, subject: str, part: Part, error: float, fault: str) -> None:
+        if error > SIGNIFICANT:
+            raise FaultError(subject, fault, error)
+        self.errors[subject][part] = max(self.errors[subject][part], error)
+
+    def _sequence(self, part: Part) -> GateSequence:
+        if part not in self._sequences:
+            self._sequences[part] = self.probes.simulator.sequence(self.layout.tape.ops(part))
+        return self._sequences[part]
+
+    def _started(self, frame: Frame, signal: int) -> SimulatedState:
+        return _after(self.probes.start(frame.system), [rehomed(Frame(frame.system), 0, frame, signal)])
+
+    def _match(self, state: SimulatedState, frame: Frame, signal: int, wanted: Wanted) -> Match:
+        home = frame.home(self.layout.sites, signal)
+        (inside := state.copy()).project(home)
+        match = self.probes.match(inside, frame.system, wanted)
+        if wanted == "identity" and match.error <= SIGNIFICANT:
+            return match._replace(error=match.error + state.stray(home) + inside.lost)
+        return match._replace(error=match.error + inside.lost)
+
+    def _ends_for(self, query: Query | None) -> Ends:
+        return self._ends.backwards() if self.crossed and query and query.side else self._ends
+
+    def _between_ends(self, query: Query | None) -> SimulatedState:
+        """The head, the query's block if there is one, and the tail: the system as the spec sees it."""
+        ends = self._ends_for(query)
+        state, frame, signal = _after(self._started(ends.first, 0), [ends.enter]), ends.opening, 0
+        if query is not None:
+            state = _after(state, [rehomed(frame, 0, query.start, query.signal), self._sequence(query.part)])
+            frame, signal = query.end, query.signal
+        state.project(frame.home(self.layout.sites, signal))
+        return _after(state, [rehomed(frame, signal, ends.closing, 0), ends.leave])
+
+    def at_home(self, part: Part, frame: Frame, signal: int, side: int) -> Query:
+        """`side` is 0 for eigenvectors and right singular vectors, and 1 for left ones."""
+        if (part, frame, signal, side) not in self._queries:
+            state = _after(self._started(frame, signal), [self._sequence(part)])
+            query = Query(part, signal, frame, frame.after(self.layout.moves(part)), side, None, 1)
+            self._note(BLOCK, part, state.stray(query.end.signal_bits(signal)), f"step {part.name} turns the signal")
+            self._queries[part, frame, signal, side] = self._classified(query, state), state
+        return self._queries[part, frame, signal, side][0]
+
+    def _classified(self, query: Query, state: SimulatedState) -> Query:
+        part, end, signal = query.part, query.end, query.signal
+        idle = self._match(state, end, signal, "identity")
+        if idle.error <= SIGNIFICANT:
+            self._note(INVERSE, part, idle.error, "")
+            return query._replace(phase=idle.phase)
+        changes_basis = self.layout.changes_basis
+        seen = (self._between_ends(query), self._ends_for(query).last, 0) if changes_basis else (state, end, signal)
+        if self.closing is not None and self.block is None:
+            (inside := seen[0].copy()).project(seen[1].home(self.layout.sites, seen[2]))
+            self.block, self.hermitian = self.probes.adopt(inside, seen[1].system)
+        match = self._match(*seen, "adjoint" if query.side else "block")
+        if match.error > self.most_block_error:
+            fault = f"with the signal at {signal}, step {part.name} is neither the identity nor a query of the matrix"
+            fault += ", taken with the first and last steps, which do not undo each other" * self.crossed
+            raise FaultError(BLOCK, fault, min(match.error, idle.error))
+        self.errors[BLOCK][part] = max(self.errors[BLOCK][part], match.error)
+        self.skew = max(self.skew, match.skew)
+        self.makes_garbage |= bool(state.unsettled(end.home(self.layout.sites, signal)))
+        phase = match.phase / (self.phase if changes_basis else 1)
+        return query._replace(side_after=0 if self.hermitian else 1 - query.side, phase=phase)
+
+    def made_by(self, query: Query) -> tuple[Garbage, complex]:
+        """The garbage that `query` makes at home, and its phase."""
+        state, origin = self._queries[query.part, query.start, query.signal, query.side][1], (query.start, query.signal)
+        side, path = query.side_after or 0, (self._sequence(query.part),)
+        kind, phase = self._known(Garbage(query.end, query.signal, side, query.phase, state, origin, path), query.part)
+        return kind, phase * query.phase
+
+    def _known(self, garbage: Garbage, part: Part) -> tuple[Garbage, complex]:
+        """The kind that `garbage` is, and its phase against that kind."""
+        kinds = self._kinds[garbage.frame]
+        for kind in (kind for kind in kinds if kind.side == garbage.side):
+            back = [rehomed(garbage.frame, garbage.signal, kind.frame, kind.signal), *_undone(kind.path)]
+            match = self._match(_after(garbage.state.copy(), back), *kind.origin, "identity")
+            if match.error <= SIGNIFICANT:
+                self._note(INVERSE, part, match.error, "")
+                return kind, match.phase * kind.phase / garbage.phase
+        if len(kinds) == _MOST_KINDS:
+            raise FaultError(INVERSE, f"step {part.name} changes the states outside the projector at every use")
+        kinds.append(garbage)
+        return garbage, 1
+
+    def _run_on(self, garbage: Garbage, query: Query) -> tuple[SimulatedState, list[GateSequence]]:
+        path = [rehomed(garbage.frame, garbage.signal, query.start, query.signal), self._sequence(query.part)]
+        return _after(garbage.state.copy(), path), path
+
+    def undoes(self, query: Query, garbage: Garbage) -> complex:
+        """The phase with which `query` takes x |home> + s |garbage> home."""
+        match = self._match(self._run_on(garbage, query)[0], query.end, query.signal, "identity")
+        fault = f"with the signal at {query.signal}, step {query.part.name} does not undo the query before it"
+        self._note(INVERSE, query.part, match.error, fault)
+        return match.phase / garbage.phase
+
+    def passes(self, query: Query, garbage: Garbage, *, is_last: bool) -> tuple[Garbage, complex] | None:
+        """What becomes of `garbage` under a `query` that is idle at home. After the last, that does not matter."""
+        state, path = self._run_on(garbage, query)
+        if is_last:
+            return None
+        phase, whole_path = garbage.phase * query.phase, (*garbage.path, *path)
+        later = Garbage(query.end, query.signal, garbage.side, phase, state, garbage.origin, whole_path)
+        self._note(INVERSE, query.part, state.stray(query.end.signal_bits(query.signal)), "a query turns the signal")
+        kind, phase = self._known(later, query.part)
+        return kind, phase * query.phase
+
+    def dirty(self, garbage: Garbage, qubits: Iterable[int], part: Part) -> set[int]:
+        """Those of `qubits` that are not at home throughout `garbage`."""
+        home = garbage.frame.home(qubits, garbage.signal)
+        dirty = garbage.state.unsettled(home) - set(garbage.frame.signals)
+        clean = {qubit: bit for qubit, bit in home.items() if qubit not in dirty}
+        self._note(REFLECTION, part, garbage.state.stray(clean), f"step {part.name} is given qubits that are not clean")
+        return dirty
+
+    def require_witnesses(self, garbage: Garbage, witnesses: Mapping[int, int], part: Part) -> None:
+        (state := garbage.state.copy()).project(witnesses)
+        error = state.stray(garbage.frame.home(self.layout.sites, garbage.signal))
+        self._note(REFLECTION, part, error, f"step {part.name} takes states outside the projector to be inside")
+
+    def after_turn(self, garbage: Garbage, moves: Mapping[int, int], frame: Frame) -> Garbage:
+        sequence = carried(garbage.frame, garbage.signal, moves, frame, garbage.signal)
+        if not sequence.gates and not sequence.moves:
+            return garbage
+        if len(garbage.path) > 4 * _MOST_KINDS:
+            raise OutOfReachError("its turns never bring the qubits back")
+        state = _after(garbage.state.copy(), [sequence])
+        later = replace(garbage, frame=frame, state=state, path=(*garbage.path, sequence))
+        self._kinds[frame] = self._kinds[frame] or [later]
+        return later
+
+
+def _after(state: SimulatedState, sequences: Iterable[GateSequence]) -> SimulatedState:
+    for sequence in sequences:
+        state.apply(sequence)
+    return state
+
+
+def _undone(path: Sequence[GateSequence]) -> list[GateSequence]:
+    return [sequence.undone for sequence in reversed(path)]

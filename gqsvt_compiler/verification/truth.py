@@ -1,0 +1,146 @@
+"""The spec's matrix applied to a state of any width, from its description alone."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.simulate import pauli_sums, trains
+from gqsvt_compiler.passes.simulate.chain import MatrixProductState
+from gqsvt_compiler.passes.simulate.pauli_sums import Words
+from gqsvt_compiler.passes.simulate.state import OutOfReachError, WorkMeter
+from gqsvt_compiler.passes.simulate.trains import Train
+from gqsvt_compiler.problem.kinds import Adjoint, Derived, Matrix, Oracle, PauliSum, Product, Stencil, Sum, Tensor
+from gqsvt_compiler.problem.spectra import qubits_for
+
+_LETTERS = {"I": matrices.I2, "X": matrices.X, "Y": matrices.Y, "Z": matrices.Z}
+_TERMS_AT_ONCE = 16
+_MOST_BOND = 512
+_MOST_LISTED_QUBITS = 18  # For a kind that can only be applied entry by entry.
+_MOST_WORDS = 10**6
+_NEGLIGIBLE = 2e-15  # Of alpha.
+_ORACLE_WORK = 3e7
+
+
+def is_structured(matrix: Matrix) -> bool:
+    """Whether it is made of Pauli sums and stencils alone, and so of no list of entries or gates."""
+    leaves = (leaf.equivalent if isinstance(leaf, Derived) else leaf for leaf in matrix.leaves())
+    return all(isinstance(leaf, PauliSum | Stencil) for leaf in leaves)
+
+
+def as_words(matrix: Matrix) -> Words | None:
+    """The matrix as a sum of Pauli words, if it is made of such sums."""
+    if isinstance(matrix, PauliSum):
+        masks = (str.maketrans("IXYZ", bits) for bits in ("0110", "0011"))
+        flips, signs = ([int(word.translate(table), 2) for word in matrix.terms] for table in masks)
+        weights = (weight * 1j ** (word.count("Y") % 4) for word, weight in matrix.terms.items())
+        return dict(zip(zip(flips, signs, strict=True), weights, strict=True))
+    parts = [words for child in matrix.children if (words := as_words(child)) is not None]
+    if not parts or len(parts) < len(matrix.children):
+        return None
+    if isinstance(matrix, Sum):
+        return pauli_sums.combined(zip(matrix.weights, parts, strict=True))
+    if isinstance(matrix, Adjoint):
+        return pauli_sums.adjoint(parts[0])
+    if not isinstance(matrix, Product | Tensor) or math.prod(map(len, parts)) > _MOST_WORDS:
+        return None
+    if isinstance(matrix, Tensor):
+        lows = np.cumsum([0, *(qubits_for(part.shape) for part in matrix.parts[:0:-1])]).tolist()[::-1]
+        parts = [{(x << low, z << low): w for (x, z), w in part.items()} for part, low in zip(parts, lows, strict=True)]
+    return functools.reduce(functools.partial(pauli_sums.times, of_unitaries=False), parts)
+
+
+def applied(matrix: Matrix, train: Train, *, adjoint: bool) -> Train:
+    """A or its adjoint, padded with zeros, times a train with one array a qubit. Its outer bonds may be open."""
+    if isinstance(matrix, Derived):
+        return applied(matrix.equivalent, train, adjoint=adjoint)
+    if isinstance(matrix, Adjoint):
+        return applied(matrix.part, train, adjoint=not adjoint)
+    if qubits_for(matrix.shape) == len(train):
+        whole = matrix.shape == (1 << len(train),) * 2
+        if isinstance(matrix, PauliSum):
+            return _total(matrix, [_word(word, weight, train, adjoint) for word, weight in matrix.terms.items()])
+        if isinstance(matrix, Stencil) and whole:
+            shifts = matrix.neighbours.items()
+            return _total(matrix, [_shifted(matrix, *each, train, adjoint) for each in shifts] or [(0, train)])
+        if isinstance(matrix, Sum):
+            weights = np.conj(matrix.weights) if adjoint else matrix.weights
+            parts = (applied(part, train, adjoint=adjoint) for part in matrix.parts)
+            return _total(matrix, list(zip(weights, parts, strict=True)))
+        if isinstance(matrix, Product) and all(qubits_for(part.shape) == len(train) for part in matrix.parts):
+            for part in matrix.parts if adjoint else matrix.parts[::-1]:
+                train = applied(part, train, adjoint=adjoint)
+            return train
+        sizes = [qubits_for(part.shape) for part in matrix.children]
+        if isinstance(matrix, Tensor) and sum(sizes) == len(train):
+            pieces = zip(matrix.parts, sizes, np.cumsum(sizes).tolist(), strict=True)
+            return [a for part, size, end in pieces for a in applied(part, train[end - size : end], adjoint=adjoint)]
+    return _listed(matrix, train, adjoint)
+
+
+def _word(word: str, weight: complex, train: Train, adjoint: bool) -> tuple[complex, Train]:
+    arrays = [array if letter == "I" else _LETTERS[letter] @ array for letter, array in zip(word, train, strict=True)]
+    return np.conj(weight) if adjoint else weight, arrays
+
+
+def _shifted(
+    stencil: Stencil, offset: tuple[int, ...], weight: complex, train: Train, adjoint: bool
+) -> tuple[complex, Train]:
+    """One neighbour's term: on each axis, an adder whose carry runs along the bond."""
+    arrays: Train = []
+    for step, side, wraps in zip(offset, stencil.sides, stencil.periodic, strict=True):
+        added, bits = step if adjoint else -step, side.bit_length() - 1
+        for place in reversed(range(bits)):
+            adder = np.zeros((2, 2, 2, 2))  # Carry out, bit out, bit in, carry in.
+            for bit, carry in np.ndindex(2, 2):
+                adder[(*divmod(bit + carry + (added >> place & 1), 2), bit, carry)] = 1
+            if place == bits - 1:  # Modulo the side, a subtraction that stays inside is an addition that overflows.
+                adder = adder.sum(axis=0, keepdims=True) if wraps else adder[int(added < 0)][None]
+            array = np.einsum("aoic,lir->alocr", adder[..., : 2 if place else 1], train[len(arrays)])
+            arrays.append(array.reshape(array.shape[0] * array.shape[1], 2, -1))
+    return np.conj(weight) if adjoint else weight, arrays
+
+
+def _total(matrix: Matrix, terms: list[tuple[complex, Train]]) -> Train:
+    total: list[tuple[complex, Train]] = []
+    for first in range(0, len(terms), _TERMS_AT_ONCE):
+        summed = trains.weighted_sum(total + terms[first : first + _TERMS_AT_ONCE])
+        total = [(1, trains.compressed(summed, _NEGLIGIBLE * matrix.nominal_alpha))]
+        if max(map(len, total[0][1])) > _MOST_BOND:
+            raise OutOfReachError("the matrix entangles its qubits too much")
+    return total[0][1]
+
+
+def _listed(matrix: Matrix, train: Train, adjoint: bool) -> Train:
+    entries = matrix.array()
+    if entries is None and isinstance(matrix, Oracle) and len(train[0]) == train[-1].shape[2] == 1:
+        return _through_gates(matrix, train, adjoint)
+    if len(train) > _MOST_LISTED_QUBITS or (entries is None and matrix.is_opaque):
+        raise OutOfReachError("the matrix is too large to apply from its description")
+    array = trains.joined(train)
+    if entries is not None:
+        result = padded(entries.conj().T if adjoint else entries, len(train)) @ array
+    else:
+        result = np.zeros_like(array)
+        for left, right in np.ndindex(len(array), array.shape[2]):
+            column = matrix.act(dict(enumerate(array[left, :, right].tolist())), adjoint, None)
+            result[left, list(column), right] = list(column.values())
+    return trains.split(result, _NEGLIGIBLE * matrix.nominal_alpha)[0]
+
+
+def _through_gates(oracle: Oracle, train: Train, adjoint: bool) -> Train:
+    system = range(oracle.ancillas, oracle.width)
+    state, size = MatrixProductState(system, train, WorkMeter(_ORACLE_WORK)), oracle.alpha
+    sequence = state.sequence(oracle.ops)
+    state.apply(sequence.undone if adjoint else sequence)
+    state.project(dict.fromkeys(range(oracle.ancillas), 0))
+    first, *rest = state.amplitudes(system)
+    return [first * size, *rest]
+
+
+def padded(entries: NDArray, qubits: int) -> NDArray:
+    return np.pad(entries, [(0, (1 << qubits) - size) for size in entries.shape])

@@ -1,0 +1,274 @@
+"""The path sum: a weighted choice among Pauli words, run on every input and every value of its index at once.
+
+Alias sampling puts 30 index qubits in superposition, which is too many amplitudes to list and too much entanglement
+for a matrix product state. But all that follows is reversible logic. So a qubit in superposition becomes a variable,
+every other ancilla a decision diagram of the variables, and what the system undergoes a diagram of Pauli sums.
+"""
+
+from __future__ import annotations
+
+import copy
+import functools
+import operator
+import random
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import Multiplexor, Op, Unitary
+from gqsvt_compiler.passes.simulate import pauli_sums
+from gqsvt_compiler.passes.simulate.diagrams import FALSE, TRUE, Diagrams
+from gqsvt_compiler.passes.simulate.pauli_sums import Words
+from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, as_matrices, cases_of, full_matrix
+from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, Pattern, SimulatedState
+from gqsvt_compiler.passes.simulate.system_frame import SystemFrame
+from gqsvt_compiler.passes.simulate.trains import Train
+
+_FLIP: Words = {(1, 0): 1}
+_EXAMPLES = 6
+
+
+class _Branching(NamedTuple):
+    """A qubit that held `before` went through `matrix`, a diagram of one-qubit operators, and then held `after`.
+
+    That is a variable of its own, or None as long as nothing has read it.
+    """
+
+    before: int
+    matrix: int
+    after: int | None
+
+
+class PathSum(SimulatedState):
+    """The sum, over all variables where `_kept` holds, of the branchings' amplitudes times `_operator` |`_wires`>."""
+
+    description = "a sum over paths"
+
+    def __init__(self, system: Sequence[int], diagrams: Diagrams) -> None:
+        self.meter, self.diagrams = diagrams.meter, diagrams
+        self._masks = {qubit: 1 << place for place, qubit in enumerate(reversed(system))}
+        self._wires: dict[int, int] = {}
+        self._branchings: dict[int, tuple[_Branching, ...]] = {}
+        self._operator = self._kept = TRUE
+        self._frame = SystemFrame(self.meter)
+
+    @staticmethod
+    def sequence(ops: Iterable[Op | Cleared]) -> GateSequence:
+        return GateSequence(as_matrices(ops))
+
+    def copy(self) -> Self:
+        other = copy.copy(self)
+        other._wires, other._branchings, other._frame = dict(self._wires), dict(self._branchings), self._frame.copy()
+        return other
+
+    def _apply(self, op: Unitary | Multiplexor) -> None:
+        for part in _parts(op):
+            self.meter.spend(3)
+            if any(qubit in self._masks for qubit in part.qubits) or not part.qubits:
+                self._on_system(part)
+            elif len(part.targets) > 1:
+                raise OutOfReachError("it has a gate that is not controlled logic")
+            else:
+                self._on_ancilla(part)
+
+    def _where(self, controls: Iterable[tuple[int, int]]) -> int:
+        where = TRUE
+        for qubit, bit in controls:
+            where = where and self.diagrams.both(where, self.diagrams.equals(self._read(qubit), bit))
+        return where
+
+    def _read(self, qubit: int) -> int:
+        stack = self._branchings.get(qubit)
+        if stack and stack[-1].after is None:
+            self._wires[qubit] = self.diagrams.variable((qubit, len(stack)))
+            self._branchings[qubit] = (*stack[:-1], stack[-1]._replace(after=self._wires[qubit]))
+        return self._wires.get(qubit, FALSE)
+
+    def _on_system(self, op: Unitary) -> None:
+        controls = dict(zip(op.controls, op.values, strict=True))
+        if all(qubit in self._masks for qubit in op.targets):
+            cases = [(controls, op.matrix, op.targets)]
+        elif len(op.targets) == 1 and op.matrix[0, 1] == 0:
+            phases = [(bit, op.matrix[bit : bit + 1, bit : bit + 1]) for bit in (0, 1) if op.matrix[bit, bit] != 1]
+            cases = [(controls | {op.targets[0]: bit}, phase, ()) for bit, phase in phases]
+        else:
+            raise OutOfReachError("its ancillas depend on the system's state")
+        for when, matrix, targets in cases:
+            where = self._where((qubit, bit) for qubit, bit in when.items() if qubit not in self._masks)
+            own = {qubit: bit for qubit, bit in when.items() if qubit in self._masks}
+            if where != FALSE:
+                local = Unitary(matrix, targets, tuple(own), tuple(own.values()))
+                words = _words(full_matrix(local).tobytes(), tuple(self._masks[qubit] for qubit in local.qubits))
+                if where == TRUE:
+                    self._frame.push(words)
+                else:
+                    self._multiply(where, self._frame.seen_from_start(words))
+
+    def _multiply(self, where: int, words: Words) -> None:
+        self._operator = self.diagrams.multiplied(where, self.diagrams.leaf(words), self._operator)
+
+    def _on_ancilla(self, op: Unitary) -> None:
+        diagrams, qubit = self.diagrams, op.targets[0]
+        if (where := self._where(zip(op.controls, op.values, strict=True))) == FALSE:
+            return
+        words = _words(op.matrix.tobytes(), (1,))
+        stack = self._reopened(qubit, where)
+        if stack is None and _is_monomial(words):
+            self._permute(qubit, where, words)
+            return
+        stack = stack or (*self._branchings.get(qubit, ()), _Branching(self._read(qubit), TRUE, None))
+        before, matrix, _ = stack[-1]
+        matrix = diagrams.multiplied(where, diagrams.leaf(words), matrix)
+        leaves = () if _is_monomial(words) else diagrams.leaves(matrix)
+        if not leaves or not all(_is_monomial(diagrams.values[leaf]) for leaf in leaves):
+            self._branchings[qubit], self._wires[qubit] = (*stack[:-1], _Branching(before, matrix, None)), FALSE
+            return
+        self._branchings[qubit], self._wires[qubit] = stack[:-1], before
+        for leaf in leaves:  # The branching is undone.
+            here = diagrams.zipped(matrix, leaf, lambda one, two: int(one == two))
+            self._permute(qubit, here, diagrams.values[leaf])
+
+    def _permute(self, qubit: int, where: int, words: Words) -> None:
+        """Apply a NOT or nothing, with a phase for each bit."""
+        diagrams, wire = self.diagrams, self._wires.get(qubit, FALSE)
+        flips = next(iter(words))[0]
+        plain, signed = words.get((flips, 0), 0), words.get((flips, 1), 0)
+        for bit, phase in enumerate((plain + signed, plain - signed)):
+            if phase != 1:
+                self._multiply(diagrams.both(where, diagrams.equals(wire, bit)), {(0, 0): phase})
+        if flips:
+            self._wires[qubit] = diagrams.xor(wire, where)
+
+    def _reopened(self, qubit: int, where: int) -> tuple[_Branching, ...] | None:
+        """The qubit's branchings, if the last can take in another gate because nothing else reads its variable."""
+        diagrams, stack = self.diagrams, self._branchings.get(qubit)
+        if not stack or (last := stack[-1]).after is None:
+            return stack or None
+        support, mask = diagrams.support, diagrams.support[last.after]
+        if any(support[reader] & mask for reader in self._readers(qubit, where)):
+            return None
+        added = diagrams.xor(self._wires[qubit], last.after)
+        if support[added] & mask:
+            return None
+        return (*stack[:-1], last._replace(matrix=diagrams.multiplied(added, diagrams.leaf(_FLIP), last.matrix)))
+
+    def _readers(self, qubit: int, where: int) -> Iterator[int]:
+        yield from (self._operator, self._kept, where)
+        self.meter.spend(0.1 * len(self._wires))
+        yield from (wire for other, wire in self._wires.items() if other != qubit)
+        yield from (node for stack in self._branchings.values() for each in stack for node in each[:2])
+
+    def project(self, pattern: Pattern) -> None:
+        self._kept = self.diagrams.both(self._kept, self._fits(pattern))
+
+    def _fits(self, pattern: Pattern) -> int:
+        if pattern.keys() & self._masks.keys():
+            raise OutOfReachError("it moves the system")
+        return self._where(pattern.items())
+
+    def stray(self, pattern: Pattern) -> float:
+        """Zero if no path strays. Otherwise a lower bound: the amplitude of a basis state that some path reaches."""
+        diagrams, other = self.diagrams, self.copy()
+        if (astray := diagrams.both(self._kept, diagrams.equals(other._fits(pattern), 0))) == FALSE:
+            return 0.0
+        rng = random.Random(0)
+        wires = {qubit: other._read(qubit) for qubit in [*other._wires, *other._branchings]}
+        for bits in (diagrams.example(astray, rng) for _ in range(_EXAMPLES)):
+            there = other.copy()
+            there.project({qubit: diagrams.value(wire, bits) for qubit, wire in wires.items()})
+            if (size := max(map(abs, there.operator().values()), default=0.0)) > SIGNIFICANT:
+                return size
+        raise OutOfReachError("its ancillas return to zero only by interference")
+
+    def unsettled(self, pattern: Pattern) -> set[int]:
+        return {qubit for qubit, bit in pattern.items() if self.copy()._fits({qubit: bit}) != TRUE}
+
+    def _clear(self, qubit: int) -> float:
+        return 0.0 if self._read(qubit) == FALSE else self.stray({qubit: 0})
+
+    def _keep(self, qubit: int, bit: int) -> float:
+        size = self.stray({qubit: bit})
+        self.project({qubit: bit})
+        return size
+
+    def _rename(self, moves: Mapping[int, int]) -> None:
+        if any(self._branchings.get(qubit) for qubit in moves):
+            raise OutOfReachError("it moves qubits that are in superposition")
+        self._masks = {moves.get(qubit, qubit): mask for qubit, mask in self._masks.items()}
+        self._wires = {moves.get(qubit, qubit): wire for qubit, wire in self._wires.items()}
+
+    def amplitudes(self, qubits: Sequence[int]) -> Train:
+        raise OutOfReachError("a path sum has an operator in place of amplitudes")
+
+    def holds_system_on(self, qubits: Sequence[int]) -> bool:
+        return [self._masks.get(qubit) for qubit in reversed(qubits)] == [1 << k for k in range(len(self._masks))]
+
+    def operator(self) -> Words:
+        """What the system undergoes, once every ancilla has been projected on a bit."""
+        diagrams, support = self.diagrams, self.diagrams.support
+        for qubit in self._branchings:
+            self._read(qubit)
+        branchings = [each for stack in self._branchings.values() for each in stack]
+        factors = [self._kept, *map(self._amplitude, branchings)]
+        levels = sorted(diagrams.level[each.after] for each in branchings if each.after is not None)
+        inner = [level for level in levels if not support[self._operator] >> level & 1]
+        outer = len(levels) - len(inner)
+
+        def reach(level: int) -> int:
+            return functools.reduce(operator.or_, (support[f] for f in factors if support[f] >> level & 1), 0)
+
+        while inner:
+            self.meter.spend(0.1 * len(inner) * len(factors))
+            inner.remove(level := min(inner, key=lambda level: reach(level).bit_count()))
+            product = functools.reduce(self._product, (f for f in factors if support[f] >> level & 1), TRUE)
+            low, high = (diagrams.fixed(product, level, bit) for bit in (0, 1))
+            total = diagrams.zipped(low, high, self._sum_of_leaves)
+            factors = [*(f for f in factors if not support[f] >> level & 1), total]
+        mean = diagrams.mean(functools.reduce(self._product, factors), self._operator)
+        return self._frame.after(pauli_sums.combined([(2.0**outer, mean)]))
+
+    def _amplitude(self, branching: _Branching) -> int:
+        diagrams = self.diagrams
+
+        def entry(row: int, matrix: int, column: int) -> int:
+            plain, signed = (diagrams.values[matrix].get((row ^ column, z), 0) for z in (0, 1))
+            return self._number(plain - signed if column else plain + signed)
+
+        assert branching.after is not None
+        rows = (diagrams.zipped(branching.matrix, branching.before, functools.partial(entry, row)) for row in (0, 1))
+        parts = [self._product(diagrams.equals(branching.after, row), each) for row, each in enumerate(rows)]
+        return diagrams.zipped(parts[0], parts[1], self._sum_of_leaves)
+
+    def _number(self, value: complex) -> int:
+        return self.diagrams.leaf({(0, 0): value} if value else {}, exact=True)
+
+    def _product(self, first: int, second: int) -> int:
+        values = self.diagrams.values
+        return self.diagrams.zipped(
+            first, second, lambda one, two: self._number(values[one].get((0, 0), 0) * values[two].get((0, 0), 0))
+        )
+
+    def _sum_of_leaves(self, one: int, two: int) -> int:
+        return self._number(self.diagrams.values[one].get((0, 0), 0) + self.diagrams.values[two].get((0, 0), 0))
+
+
+def _parts(op: Unitary | Multiplexor) -> Iterable[Unitary]:
+    if isinstance(op, Multiplexor):
+        return cases_of(op)
+    if len(op.targets) != 2 or not np.array_equal(op.matrix, matrices.SWAP):
+        return (op,)
+    first, second = op.targets
+    outer = Unitary(matrices.X, (first,), (second,), (1,))
+    return outer, Unitary(matrices.X, (second,), (*op.controls, first), (*op.values, 1)), outer
+
+
+@functools.lru_cache(maxsize=1 << 12)
+def _words(entries: bytes, masks: tuple[int, ...]) -> Words:
+    return pauli_sums.words_of(np.frombuffer(entries, dtype=complex).reshape(1 << len(masks), -1), masks)
+
+
+def _is_monomial(words: Words) -> bool:
+    """Whether a one-qubit operator takes each basis state to one basis state."""
+    return len({x for x, _ in words}) == 1
