@@ -6,6 +6,7 @@ scratch qubits are shared.
 
 import cmath
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count, pairwise
@@ -13,15 +14,15 @@ from itertools import count, pairwise
 import numpy as np
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.labels import Labels, cheapest, dyadic, for_each_label, in_order, weighting
 from gqsvt_compiler.encodings.zero import encode_zero
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.cost.objective import Objective
 from gqsvt_compiler.passes.ir.matrices import H, X
 from gqsvt_compiler.passes.ir.ops import CX, Op, controlled, gate, inverse, phase_when, relabel, undo_each_other
-from gqsvt_compiler.passes.synthesis.iteration import for_each_value
-from gqsvt_compiler.passes.synthesis.state import prepare_state
 
 
-def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEncoding:
+def add(parts: Sequence[BlockEncoding], weights: Sequence[complex], objective: Objective) -> BlockEncoding:
     """The weighted sum, with alpha the sum of |weight| x alpha. Smaller parts are padded with zeros."""
     if len(weights) != len(parts) or not all(map(cmath.isfinite, weights)):
         raise InputError(f"a sum of {len(parts)} parts needs {len(parts)} finite weights, not {list(weights)}")
@@ -32,8 +33,15 @@ def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEnco
         return encode_zero(system)
     if len(parts) == 1:
         return _scaled(parts[0], weights[0])
+    shares = [abs(weight) * part.alpha for part, weight in zip(parts, weights, strict=True)]
+    labellings = filter(None, (in_order(len(parts)), dyadic(shares)))
+    return cheapest((_indexed(parts, weights, labels, objective) for labels in labellings), objective)
 
-    bits = (len(parts) - 1).bit_length()
+
+def _indexed(
+    parts: Sequence[BlockEncoding], weights: Sequence[complex], labels: Labels, objective: Objective
+) -> BlockEncoding:
+    system, bits = parts[0].system, len(labels).bit_length() - 1
     index = range(system, system + bits)
     parts, scratch = _side_by_side(parts, [0] * len(parts), index.stop, spare=bits)
     # A change of basis that all parts share stays outside.
@@ -55,16 +63,17 @@ def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEnco
                 return [*phase, *switch, *part.core(), *switch]
             return [*phase, *_whole_when(part, active)]
 
-        return tuple(for_each_value(range(len(parts)), index, body, control=control, clean=scratch[-bits:]))
+        return tuple(for_each_label(labels, index, body, control, scratch[-bits:]))
 
     shares = [abs(weight) * part.alpha for part, weight in zip(parts, weights, strict=True)]
+    copies = Counter(labels)
     return BlockEncoding(
         name=f"sum of {len(parts)}",
         system=system,
         width=scratch.stop,
         flags=(*index, *_flags(parts)),
         alpha=math.fsum(shares),
-        prepare=tuple(prepare_state(np.pad(np.sqrt(shares), (0, (1 << bits) - len(parts))), index)),
+        prepare=tuple(weighting([0 if k is None else shares[k] / copies[k] for k in labels], index, objective)),
         select=select(None),
         controlled_select=select(scratch.stop),
         before=before,
@@ -72,6 +81,7 @@ def add(parts: Sequence[BlockEncoding], weights: Sequence[complex]) -> BlockEnco
         scratch=tuple(scratch),
         hermitian=all(map(_is_reflection, parts)) and not any(weight.imag for weight in weights),
         error=math.fsum(abs(weight) * part.error for part, weight in zip(parts, weights, strict=True)),
+        diagonalised=any(part.diagonalised for part in parts),
     )
 
 
@@ -100,6 +110,7 @@ def multiply(parts: Sequence[BlockEncoding]) -> BlockEncoding:
         after=in_time[-1].after,
         scratch=tuple(scratch),
         error=error,
+        diagonalised=any(part.diagonalised for part in parts),
     )
 
 
@@ -123,6 +134,7 @@ def tensor(parts: Sequence[BlockEncoding]) -> BlockEncoding:
         scratch=tuple(scratch),
         hermitian=all(part.hermitian for part in parts),
         error=error,
+        diagonalised=any(part.diagonalised for part in parts),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.ir.matrices import SWAP, X, rotation
-from gqsvt_compiler.passes.ir.ops import Op, gate, inverse
+from gqsvt_compiler.passes.ir.ops import Op, gate, inverse, undo_each_other
 from gqsvt_compiler.passes.synthesis.arithmetic import at_least
 
 
@@ -16,7 +16,7 @@ def crop(encoding: BlockEncoding, rows: int, columns: int) -> BlockEncoding:
     if (rows, columns) == (size, size):
         return encoding
     if encoding.before or encoding.after:
-        raise ValueError("an encoding with a change of basis outside it cannot be cropped")
+        encoding = _with_bases_inside(encoding)
     way_in, way_out = encoding.width, encoding.width + 1
     more = range(way_out + 1, way_out + max(1, encoding.system - len(encoding.scratch)))
     scratch = (*encoding.scratch, *more)
@@ -47,6 +47,12 @@ def crop(encoding: BlockEncoding, rows: int, columns: int) -> BlockEncoding:
         hermitian=hermitian,
         switch=None,
     )
+
+
+def _with_bases_inside(encoding: BlockEncoding) -> BlockEncoding:
+    if not undo_each_other(encoding.before, encoding.after):
+        return encoding.undivided()
+    return replace(encoding, before=(), prepare=encoding.before + encoding.prepare, after=())
 
 
 def discard_from(first: int, system: int, ancilla: int) -> list[Op]:

@@ -1,20 +1,23 @@
 """The block encodings on offer for each kind of matrix."""
 
+import contextlib
+import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
-from gqsvt_compiler.encodings import combinations
+from gqsvt_compiler.encodings import combinations, entries
 from gqsvt_compiler.encodings.allowance import Allowance
-from gqsvt_compiler.encodings.banded import encode_banded
+from gqsvt_compiler.encodings.banded import encode_banded, encode_stencil
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
-from gqsvt_compiler.encodings.dense import encode_dense
 from gqsvt_compiler.encodings.fable import encode_fable
+from gqsvt_compiler.encodings.forced import FORCED
+from gqsvt_compiler.encodings.grids import as_stencil
 from gqsvt_compiler.encodings.oracle import encode_oracle
 from gqsvt_compiler.encodings.pauli import encode_pauli
-from gqsvt_compiler.encodings.sparse import encode_sparse
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.problem import facts, model
-from gqsvt_compiler.problem.kinds import Derived, Matrix, Nested
-from gqsvt_compiler.problem.shapes import shape
+from gqsvt_compiler.problem import kinds
+from gqsvt_compiler.problem.kinds import Matrix
 
 
 def encode(matrix: Matrix, allowance: Allowance) -> list[BlockEncoding]:
@@ -22,48 +25,82 @@ def encode(matrix: Matrix, allowance: Allowance) -> list[BlockEncoding]:
 
     Candidates of one name are `variations` on each other, which differ only in how well they route.
     """
-    match matrix:
-        case model.Dense():
-            return [encode_dense(matrix.entries, matrix.alpha)]
-        case model.Fable():
-            return [encode_fable(matrix)]
-        case model.Sparse():
-            return encode_sparse(matrix)
-        case model.Banded():
-            return encode_banded(matrix)
-        case model.PauliSum():
-            return encode_pauli(matrix, allowance)
-        case model.Oracle():
-            return encode_oracle(matrix)
-        case model.Adjoint():
-            return [each.adjoint() for each in encode(matrix.part, allowance)]
-        case Derived():
-            return encode(matrix.equivalent, allowance)
-        case Nested():
-            return matrix.encodings(allowance)
-    options = [encode(child, replace(allowance, variations=0, error=0.0)) for child in facts.children(matrix)]
-    controlled = isinstance(matrix, model.Sum)
-    cheapest = [
-        min(each, key=lambda e: allowance.objective.guess(e.core(e.width if controlled else None))) for each in options
-    ]
-    narrowest = [min(each, key=lambda e: e.width - len(e.scratch)) for each in options]
-    combined = [_combine(matrix, cheapest)]
-    if any(a is not b for a, b in zip(cheapest, narrowest, strict=True)):
-        narrow = _combine(matrix, narrowest)
-        combined.append(replace(narrow, name=f"{narrow.name}, narrow"))
-    return combined
+    if matrix.encoding in FORCED:
+        return FORCED[matrix.encoding](matrix, allowance)
+    return next(_ENCODERS[kind] for kind in type(matrix).__mro__ if kind in _ENCODERS)(matrix, allowance)
 
 
-def _combine(matrix: Matrix, parts: list[BlockEncoding]) -> BlockEncoding:
-    if isinstance(matrix, model.Tensor):
+def _sum(matrix: kinds.Sum, allowance: Allowance) -> list[BlockEncoding]:
+    def combine(parts: list[BlockEncoding]) -> BlockEncoding:
+        return combinations.add(parts, matrix.weights, allowance.objective)
+
+    found = _combined(matrix, allowance, combine, allowance.error / matrix.nominal_alpha)
+    if len(matrix.parts) > 1 and (stencil := as_stencil(matrix)):
+        with contextlib.suppress(InputError):  # One that is past a limit leaves the sum of its parts.
+            found += encode_stencil(stencil, allowance)
+    return found
+
+
+def _product(matrix: kinds.Product | kinds.Tensor, allowance: Allowance) -> list[BlockEncoding]:
+    def tensor(parts: list[BlockEncoding]) -> BlockEncoding:
         for child, part in list(zip(matrix.parts, parts, strict=True))[1:]:
-            if shape(child) != (1 << part.system,) * 2:
+            if child.shape != (1 << part.system,) * 2:
                 raise InputError(
                     "every part of matrix.tensor after the first must fill its qubits, but one is "
-                    "{}x{} on {} qubits; pad it with zeros".format(*shape(child), part.system)
+                    "{}x{} on {} qubits; pad it with zeros".format(*child.shape, part.system)
                 )
         return combinations.tensor(parts)
-    return combinations.add(parts, matrix.weights) if isinstance(matrix, model.Sum) else combinations.multiply(parts)
+
+    relative_error = math.expm1(math.log1p(allowance.error / matrix.nominal_alpha) / len(matrix.parts))
+    combine = tensor if isinstance(matrix, kinds.Tensor) else combinations.multiply
+    return _combined(matrix, allowance, combine, relative_error)
+
+
+def _combined(
+    matrix: Matrix, allowance: Allowance, combine: Callable[[list[BlockEncoding]], BlockEncoding], relative_error: float
+) -> list[BlockEncoding]:
+    """One combination for each way to judge the parts, since the best depends on the degree and the device."""
+    options = [
+        encode(child, replace(allowance, variations=0, may_shift=False, error=relative_error * child.nominal_alpha))
+        for child in matrix.children
+    ]
+
+    def query(part: BlockEncoding) -> float:
+        return allowance.objective.guess(part.core(part.width if isinstance(matrix, kinds.Sum) else None))
+
+    def weighed(part: BlockEncoding) -> float:
+        return part.alpha * (query(part) + allowance.objective.guess([*part.before, *part.after]))
+
+    prices: dict[str, Callable[[BlockEncoding], Any]] = {
+        "": query,
+        ", narrow": lambda part: part.width - len(part.scratch),
+        ", weighed by alpha": weighed,
+        ", not diagonalised": lambda part: (part.diagonalised, query(part)),
+    }
+    found: dict[tuple[int, ...], BlockEncoding] = {}
+    for suffix, price in prices.items():
+        parts = [min(each, key=price) if len(each) > 1 else each[0] for each in options]
+        if (chosen := tuple(map(id, parts))) not in found:
+            combined = combine(parts)
+            found[chosen] = replace(combined, name=combined.name + suffix)
+    return list(found.values())
+
+
+_ENCODERS: dict[type, Callable[[Any, Allowance], list[BlockEncoding]]] = {
+    kinds.Dense: entries.from_dense,
+    kinds.Sparse: entries.from_sparse,
+    kinds.Fable: lambda matrix, _: [encode_fable(matrix)],
+    kinds.Banded: encode_banded,
+    kinds.Stencil: encode_stencil,
+    kinds.PauliSum: encode_pauli,
+    kinds.Oracle: lambda matrix, _: encode_oracle(matrix),
+    kinds.Sum: _sum,
+    kinds.Product: _product,
+    kinds.Tensor: _product,
+    kinds.Adjoint: lambda matrix, allowance: [each.adjoint() for each in encode(matrix.part, allowance)],
+    kinds.Nested: lambda matrix, allowance: matrix.encodings(allowance),
+    kinds.Derived: lambda matrix, allowance: encode(matrix.equivalent, allowance),
+}
 
 
 def nominal_alpha(matrix: Matrix) -> float:

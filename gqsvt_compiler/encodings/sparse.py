@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
-from gqsvt_compiler.encodings.banded import encode_banded
+from gqsvt_compiler.encodings.allowance import Allowance
+from gqsvt_compiler.encodings.banded import encode_banded, encode_stencil
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.cropping import crop
 from gqsvt_compiler.encodings.sparse_walk import general_walk, hermitian_walk
@@ -14,20 +15,41 @@ from gqsvt_compiler.passes.ir.ops import Multiplexor, gate
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal
 from gqsvt_compiler.passes.synthesis.one_qubit import NEGLIGIBLE
 from gqsvt_compiler.problem.kinds.sparse import NON_ZEROS, Sparse
-from gqsvt_compiler.problem.spectra import qubits_for
+from gqsvt_compiler.problem.spectra import ROUNDING, qubits_for
+
+# Past this many non-zeros, a walk takes too long to build for the slightly lower alpha that it may have.
+_MOST_FOR_A_LOWER_ALPHA = 6000
 
 
-def encode_sparse(matrix: Sparse) -> list[BlockEncoding]:
-    """Candidates, all with the nominal alpha. A Toeplitz or circulant matrix gets the banded encodings."""
+def encode_sparse(matrix: Sparse, allowance: Allowance) -> list[BlockEncoding]:
+    """The encodings that the matrix's structure allows, and the walk if there are none or it could beat them."""
+    found = encode_structure(matrix, allowance)
+    if not found:
+        return [encode_walk(matrix)]
+    is_small = len(matrix.non_zeros.values) <= _MOST_FOR_A_LOWER_ALPHA
+    if is_small and found[0].alpha > matrix.nominal_alpha * (1 + ROUNDING):
+        found.append(encode_walk(matrix))
+    return found
+
+
+def encode_structure(matrix: Sparse, allowance: Allowance) -> list[BlockEncoding]:
+    """For a band, a diagonal or a stencil; nothing for any other matrix."""
     system, (rows, _, values) = qubits_for(matrix.shape), matrix.non_zeros
     if not len(values):
         return [encode_zero(system)]
     if matrix.band:
-        return [crop(encoding, *matrix.shape) for encoding in encode_banded(matrix.band)]
+        return [crop(encoding, *matrix.shape) for encoding in encode_banded(matrix.band, allowance)]
     if matrix.is_full_diagonal:
         return [_by_multiplexor(rows, values, system)]
-    limits.require(len(values), NON_ZEROS, "the number of non-zeros", "give it as a sum of structured parts")
-    return [(hermitian_walk if matrix.walk.hermitian else general_walk)(matrix.walk, system)]
+    return encode_stencil(matrix.stencil, allowance) if matrix.stencil else []
+
+
+def encode_walk(matrix: Sparse) -> BlockEncoding:
+    system, count = qubits_for(matrix.shape), len(matrix.non_zeros.values)
+    if not count:
+        return encode_zero(system)
+    limits.require(count, NON_ZEROS, "the number of non-zeros", "give it as a sum of structured parts")
+    return (hermitian_walk if matrix.walk.hermitian else general_walk)(matrix.walk, system)
 
 
 def _by_multiplexor(rows: NDArray, values: NDArray, system: int) -> BlockEncoding:

@@ -6,21 +6,32 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.sparse
-from encoding_checks import assert_encodes, block
+from and_checks import assert_encodes, block
 from synthesis_checks import cx_count
 
+from gqsvt_compiler.encodings import combinations
 from gqsvt_compiler.encodings.allowance import Allowance
-from gqsvt_compiler.encodings.banded import encode_banded
-from gqsvt_compiler.encodings.combinations import add, hermitian_lift, multiply, tensor, widen
+from gqsvt_compiler.encodings.combinations import hermitian_lift, multiply, tensor, widen
 from gqsvt_compiler.encodings.dense import encode_dense
+from gqsvt_compiler.encodings.encode import encode
 from gqsvt_compiler.encodings.fable import encode_fable
 from gqsvt_compiler.encodings.pauli import encode_pauli
-from gqsvt_compiler.encodings.sparse import encode_sparse
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.passes.cost.t_count import TCount
 from gqsvt_compiler.passes.ir.matrices import I2, X, Z
 from gqsvt_compiler.passes.ir.ops import undo_each_other
+from gqsvt_compiler.passes.ir.routine import named
 from gqsvt_compiler.passes.synthesis.decompose import decompose
-from gqsvt_compiler.problem.model import Banded, Fable, PauliSum, Sparse
+from gqsvt_compiler.problem.kinds import Banded, Fable, PauliSum, Sparse
+
+
+def offers(matrix):
+    return encode(matrix, Allowance())
+
+
+def add(parts, weights):
+    return combinations.add(parts, weights, Allowance().objective)
+
 
 GENERAL = np.array([[0.3, 1j], [-0.5, 0.2]])
 SYMMETRIC = np.array([[1.0, 0.4], [0.4, -0.3]])
@@ -30,9 +41,9 @@ PARTS = {
     "general": (encode_dense(GENERAL), GENERAL),
     "symmetric": (encode_dense(SYMMETRIC), SYMMETRIC),
     "inexact": (encode_fable(Fable(SYMMETRIC, 0.4)), SYMMETRIC),
-    "sparse": (encode_sparse(Sparse(scipy.sparse.csr_array(GENERAL)))[0], GENERAL),
-    "ripple": (encode_banded(Banded(2, {0: 1, 1: 2j}))[0], np.eye(4) + 2j * np.eye(4, k=1)),
-    "fourier": (encode_banded(Banded(2, {-1: 1, 1: 1}, True))[1], SHIFT + SHIFT.T),
+    "sparse": (offers(Sparse(scipy.sparse.csr_array(GENERAL), encoding="sparse"))[0], GENERAL),
+    "ripple": (offers(Banded(2, {0: 1, 1: 2j}))[0], np.eye(4) + 2j * np.eye(4, k=1)),
+    "fourier": (offers(Banded(2, {-1: 1, 1: 1}, True))[1], SHIFT + SHIFT.T),
     "one-hot": (
         next(encoding for encoding in PAULIS if encoding.switch is not None),
         0.5 * np.kron(Z, Z) + np.kron(-0.3 * X + 0.2 * Z + 0.1 * I2, I2),
@@ -107,3 +118,19 @@ def test_refusals():
         add([PARTS["general"][0]] * 2, [1])
     with pytest.raises(InputError, match="at least one part"):
         multiply([])
+
+
+def test_parts_may_hold_calls():
+    encoding, matrix = PARTS["ripple"]
+    called = replace(encoding, select=tuple(named("shift", encoding.select)), controlled_select=None)
+    assert_encodes(add([called, PARTS["symmetric"][0]], [1, 2]), matrix + 2 * padded("symmetric"))
+    assert_encodes(multiply([called, called.adjoint()]), matrix @ matrix.conj().T)
+    assert_encodes(tensor([PARTS["symmetric"][0], called]), np.kron(SYMMETRIC, matrix))
+    assert_encodes(hermitian_lift(called), (matrix + matrix.conj().T) / 2)
+
+
+def test_a_sum_with_dyadic_weights_needs_no_rotation():
+    parts = [offers(PauliSum({letter: 1}))[0] for letter in "XYZ"]
+    total = combinations.add(parts, [2, -1, 1], TCount())
+    assert_encodes(total, np.array([[1, 2 + 1j], [2 - 1j, -1]]))
+    assert TCount().guess(total.core()) == 4

@@ -3,15 +3,21 @@
 import numpy as np
 import pytest
 import scipy.sparse
-from encoding_checks import assert_encodes, block, distance, placed, run
+from and_checks import assert_encodes, block, run
+from encoding_checks import distance, placed
 from synthesis_checks import cx_count
 
-from gqsvt_compiler.encodings.banded import encode_banded
+from gqsvt_compiler.encodings.allowance import Allowance
+from gqsvt_compiler.encodings.encode import encode
 from gqsvt_compiler.encodings.fable import encode_fable
-from gqsvt_compiler.encodings.sparse import encode_sparse
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.synthesis.decompose import decompose
-from gqsvt_compiler.problem.model import Banded, Fable, Sparse
+from gqsvt_compiler.problem.kinds import Banded, Fable, Sparse
+
+
+def offers(matrix):
+    return encode(matrix, Allowance())
+
 
 LAPLACIAN = {-1: -1, 0: 2, 1: -1}
 BANDS = [
@@ -45,7 +51,7 @@ def cost(encoding, control=None):
 
 
 def sparse(matrix):
-    return encode_sparse(Sparse(scipy.sparse.csr_array(matrix)))
+    return offers(Sparse(scipy.sparse.csr_array(matrix), encoding="sparse"))
 
 
 @pytest.mark.parametrize("cyclic", [False, True])
@@ -54,7 +60,7 @@ def test_banded(diagonals, cyclic):
     for qubits in (1, 3):
         matrix = banded_matrix(qubits, diagonals, cyclic)
         present = matrix[0] if cyclic else np.concatenate([matrix[0], matrix[1:, 0]])
-        for encoding in encode_banded(Banded(qubits, diagonals, cyclic)):
+        for encoding in offers(Banded(qubits, diagonals, cyclic)):
             assert_encodes(encoding, matrix)
             assert encoding.alpha == pytest.approx(abs(present).sum() or 1)
             assert encoding.hermitian == np.array_equal(matrix, matrix.conj().T)
@@ -64,7 +70,7 @@ def test_banded(diagonals, cyclic):
 def test_banded_with_unrelated_offsets(hermitian):
     diagonals = {3: 0.5, 6: 1j, 12: -0.7, 9: 0.2}
     diagonals |= {-k: np.conj(value) for k, value in diagonals.items()} if hermitian else {-3: 1}
-    for encoding in encode_banded(Banded(4, diagonals)):
+    for encoding in offers(Banded(4, diagonals)):
         assert_encodes(encoding, banded_matrix(4, diagonals, False))
 
 
@@ -72,7 +78,7 @@ def test_banded_with_unrelated_offsets(hermitian):
 def test_banded_on_seventy_qubits(cyclic):
     size, far = 1 << 70, 3**40
     diagonals = {0: 4, 1: -1, -1: 1j, 1 << 35: -1, -far: 0.5, 7**20: 2}
-    encoding = encode_banded(Banded(70, diagonals, cyclic))[0]
+    encoding = offers(Banded(70, diagonals, cyclic))[0]
     for column in (0, size - 1, (1 << 69) - 1, 5**29):
         state = run(encoding.circuit(), {placed(column, range(70)): encoding.alpha})
         rows = {(column - k) % size: v for k, v in diagonals.items() if cyclic or 0 <= column - k < size}
@@ -82,10 +88,10 @@ def test_banded_on_seventy_qubits(cyclic):
 
 @pytest.mark.parametrize(
     ("cyclic", "candidate", "plain", "controlled"),
-    [(False, 0, 451, 510), (False, 1, 5170, 5178), (True, 0, 444, 503), (True, 1, 151, 159)],
+    [(False, 0, 451, 509), (False, 1, 5170, 5178), (True, 0, 444, 502), (True, 1, 151, 159)],
 )
 def test_cost_of_a_tridiagonal_query_on_fifty_qubits(cyclic, candidate, plain, controlled):
-    encoding = encode_banded(Banded(50, LAPLACIAN, cyclic))[candidate]
+    encoding = offers(Banded(50, LAPLACIAN, cyclic))[candidate]
     assert (cost(encoding), cost(encoding, encoding.width)) == (plain, controlled)
 
 
@@ -131,7 +137,7 @@ def test_sparse_special_cases(matrix):
 
 def test_sparse_cost_follows_the_entries_and_not_the_dimension():
     rows, columns, values = [5, 999_999, 70_000], [123_456, 123_456, 3], [2.0, -1j, 0.5]
-    (encoding,) = encode_sparse(Sparse(scipy.sparse.csr_array((values, (rows, columns)), (10**6, 10**6))))
+    (encoding,) = offers(Sparse(scipy.sparse.csr_array((values, (rows, columns)), (10**6, 10**6))))
     assert cost(encoding) < 800
     state = run(encoding.circuit(), {placed(123_456, range(20)): encoding.alpha})
     wanted = {placed(5, range(20)): 2, placed(999_999, range(20)): -1j}
@@ -197,11 +203,11 @@ def test_a_fable_threshold_removes_gates():
 
 
 @pytest.mark.parametrize(
-    ("encode", "message"),
+    ("build", "message"),
     [
-        (lambda: encode_banded(Banded(3, {1: np.nan})), "diagonal 1"),
-        (lambda: encode_banded(Banded(10**9, {1: 1})), "number of qubits"),
-        (lambda: encode_banded(Banded(20, dict.fromkeys(range(5000), 1))), "number of diagonals"),
+        (lambda: offers(Banded(3, {1: np.nan})), "diagonal 1"),
+        (lambda: offers(Banded(10**9, {1: 1})), "number of qubits"),
+        (lambda: offers(Banded(20, dict.fromkeys(range(5000), 1))), "number of diagonals"),
         (lambda: sparse(np.array([[np.inf, 1]])), "NaN or infinite"),
         (lambda: sparse(np.arange(1, 90_001).reshape(300, 300)), "non-zeros"),
         (lambda: sparse(scattered(20_000, 1 << 20)), "one query of the sparse matrix"),
@@ -209,6 +215,6 @@ def test_a_fable_threshold_removes_gates():
         (lambda: encode_fable(Fable(np.ones((1, 5000)))), "dimension"),
     ],
 )
-def test_refusals(encode, message):
+def test_refusals(build, message):
     with pytest.raises(InputError, match=message):
-        encode()
+        build()

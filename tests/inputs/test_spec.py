@@ -76,6 +76,20 @@ def test_toml_with_paths_relative_to_the_spec():
             {"sum": [{"pauli": "X", "weight": "2j"}, {"adjoint": {"pauli": "Y"}}]},
             model.Sum((model.PauliSum({"X": 1}), model.Adjoint(model.PauliSum({"Y": 1}))), (2j, 1)),
         ),
+        (
+            {
+                "stencil": {
+                    "grid": [3, 4],
+                    "weights": {"0, -1": 2, "(1,1)": "1j"},
+                    "boundary": ["Periodic", "dirichlet"],
+                }
+            },
+            model.Stencil((3, 4), {(0, -1): 2, (1, 1): 1j}, (True, False)),
+        ),
+        (
+            {"stencil": {"grid": [5], "weights": "laplacian"}, "encoding": "fourier"},
+            model.Stencil((5,), {(-1,): -1, (0,): 2, (1,): -1}, (False,), encoding="fourier"),
+        ),
         ({"product": ["X", "Z"]}, model.Product((model.PauliSum({"X": 1}), model.PauliSum({"Z": 1})))),
         ({"tensor": ["X", "ZZ"]}, model.Tensor((model.PauliSum({"X": 1}), model.PauliSum({"ZZ": 1})))),
     ],
@@ -164,6 +178,10 @@ def test_specs_that_multiply_are_cut_off():
         ({"matrix": {"banded": {"qubits": 10**12, "diagonals": {"0": 1}}}}, "past the limit"),
         ({"matrix": {"banded": {"size": 4, "diagonals": {"4": 1}}}}, "no such diagonal"),
         ({"matrix": {"sum": ["X", {"pauli": "X", "wieght": 2}]}}, r"matrix.sum\[1\]: .* mean 'weight'"),
+        ({"matrix": {"stencil": {"grid": [4, 4], "weights": {"1": 1}}}}, "one step for each of the grid's 2 axes"),
+        ({"matrix": {"stencil": {"grid": [4, 4], "weights": {"0,4": 1}}}}, "as long as the grid"),
+        ({"matrix": {"stencil": {"grid": [4], "weights": "laplace"}}}, "did you mean 'laplacian'"),
+        ({"matrix": {"stencil": {"grid": [4], "weights": {"1": 1}, "boundary": "neumann"}}}, "not one of dirichlet"),
         ({"matrix": {"sum": ["X", "XX"]}}, r"part \[1\] is 4 x 4 but part \[0\] is 2 x 2"),
         ({"matrix": {"product": [{"dense": [[1, 2, 3]]}, "X"]}}, "as many columns"),
         ({"matrix": {"tensor": ["X", {"dense": np.eye(3).tolist()}]}}, "pad it with zeros"),
@@ -180,6 +198,7 @@ def test_any_value_under_any_key_is_read_or_refused():
         {"dense": PAIR, "alpha": 6, "sigma_min": 1, "eigenvalues": [0, 1], "hermitian": True},
         {"file": "job/a.csv", "encoding": "fable", "threshold": 0},
         {"qasm": "job/u.qasm", "ancillas": 1},
+        {"stencil": {"grid": [2, 3], "weights": {"0,1": 1}, "boundary": ["periodic"] * 2}, "encoding": "walk"},
         {"sum": [{"pauli": {"X": 1}, "qubits": 1, "weight": 1}]},
         {"sparse": {"shape": [2, 2], "entries": [[0, 0, 1]]}},
         {"tensor": [{"banded": {"size": 4, "diagonals": {"0": 1}}}, {"circulant": {"first_row": [1, 2]}}]},

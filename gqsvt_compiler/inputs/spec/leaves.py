@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,31 +14,52 @@ from gqsvt_compiler.inputs.data import files, numbers
 from gqsvt_compiler.inputs.objects import operators
 from gqsvt_compiler.inputs.spec import oracles, sources, structured
 from gqsvt_compiler.inputs.spec.keys import choice, path_in, positive, under
-from gqsvt_compiler.problem import model, spectra
+from gqsvt_compiler.problem import kinds, spectra
+from gqsvt_compiler.problem.kinds.matrix import ENCODINGS
+from gqsvt_compiler.problem.kinds.pauli import PAULI_ENCODINGS
 
-KINDS = ("dense", "pauli", "file", "qasm", "sparse", "banded", "circulant")
 OPTIONS = ("alpha", "ancillas", "encoding", "phase", "qubits", "threshold")
 
 SMALL_DIMENSION = 64
+
+_Parser = Callable[[str, Mapping[str, Any], Path], kinds.Matrix]
 
 _APPLIES_TO = {
     "alpha": "a circuit or the dense encoding; other encodings fix their own",
     "ancillas": "a circuit",
     "phase": "a circuit",
-    "encoding": "a matrix given by its entries (dense, sparse or file)",
+    "encoding": "a matrix that is not given as a circuit or a spec",
     "qubits": "a Pauli sum or a Cirq circuit",
     "threshold": 'encoding = "fable"',
 }
 
 
-def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> model.Matrix:
-    value = table[kind]
-    if kind in ("banded", "circulant"):
-        allow_options(table)
+def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
+    return _PARSERS[kind](kind, table, folder)
+
+
+def with_encoding(matrix: kinds.Matrix, table: Mapping[str, Any], *own: str) -> kinds.Matrix:
+    """`matrix`, held to the encoding that `table` names, if it names one: a general one, or one of its `own`."""
+    if "encoding" not in table:
+        return matrix
+    with under("encoding"):
+        return replace(matrix, encoding=choice(table["encoding"], (*own, *ENCODINGS)))
+
+
+def _described(read: Callable[[Any, Path], kinds.Matrix]) -> _Parser:
+    """The parser for a kind whose table says everything, so that `encoding` is its only option."""
+
+    def parse(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
+        allow_options(table, "encoding")
         with under(kind):
-            return structured.banded(value) if kind == "banded" else structured.circulant(value, folder)
-    if kind == "qasm":
-        return _oracle(kind, table, folder)
+            matrix = read(table[kind], folder)
+        return with_encoding(matrix, table)
+
+    return parse
+
+
+def _data(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
+    value = table[kind]
     qubits = table.get("qubits")
     if qubits is not None and not operators.is_operator(value):
         with under("qubits"):
@@ -45,18 +67,18 @@ def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> model.Matrix:
     with under(kind):
         content = _content(kind, value, folder, qubits)
     if isinstance(content, dict):
-        allow_options(table, "qubits")
-        return model.PauliSum(content)
+        allow_options(table, "qubits", "encoding")
+        return with_encoding(kinds.PauliSum(content), table, *PAULI_ENCODINGS)
     if hasattr(content, "ops"):
         return _oracle(kind, table, folder)
     default = default_encoding(content) if kind == "file" else kind
     with under("encoding"):
-        encoding = choice(table.get("encoding", "dense" if "alpha" in table else default), _ENCODINGS)
-    return _ENCODINGS[encoding](content, table)
+        encoding = choice(table.get("encoding", "dense" if "alpha" in table else default), ENCODINGS)
+    return with_encoding(_BY_ENTRIES.get(encoding, _BY_ENTRIES[default])(content, table), table)
 
 
 def default_encoding(entries: Any) -> str:
-    """A small matrix means the same however it was stored, and the dense encoding is its cheapest."""
+    """The encoding that gives the nominal alpha. A small matrix means the same however it was stored."""
     return "sparse" if numbers.is_sparse(entries) and max(entries.shape) > SMALL_DIMENSION else "dense"
 
 
@@ -77,9 +99,13 @@ def _content(kind: str, value: Any, folder: Path, qubits: Any) -> Any:
     return files.read_operator(path_in(folder, value), qubits)
 
 
-def _oracle(kind: str, table: Mapping[str, Any], folder: Path) -> model.Oracle:
+def _oracle(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Oracle:
     allow_options(table, *oracles.options_for(table[kind]))
     return oracles.oracle(kind, table, folder)
+
+
+def _named(table: Mapping[str, Any]) -> str | None:
+    return choice(table["encoding"], ENCODINGS) if "encoding" in table else None
 
 
 def _full(entries: Any) -> np.ndarray:
@@ -87,36 +113,48 @@ def _full(entries: Any) -> np.ndarray:
     return entries.toarray() if numbers.is_sparse(entries) else entries
 
 
-def _dense(entries: Any, table: Mapping[str, Any]) -> model.Dense:
-    allow_options(table, "encoding", "alpha")
+def _dense(entries: Any, table: Mapping[str, Any]) -> kinds.Dense:
+    allow_options(table, "encoding", *(["alpha"] if _named(table) in (None, "dense") else []))
     entries = _full(entries)
     if "alpha" not in table:
-        return model.Dense(entries)
+        return kinds.Dense(entries)
     with under("alpha"):
         alpha, norm = positive(table["alpha"]), float(np.linalg.norm(entries, 2))
         if alpha < norm * (1 - spectra.ROUNDING):  # It may have been copied from a printed norm.
             raise InputError(f"{alpha} is below the matrix's norm, {norm}; raise it or leave it out")
-    return model.Dense(entries, max(alpha, norm))
+    return kinds.Dense(entries, max(alpha, norm))
 
 
-def _sparse(entries: Any, table: Mapping[str, Any]) -> model.Sparse:
+def _sparse(entries: Any, table: Mapping[str, Any]) -> kinds.Sparse:
     from scipy.sparse import csr_array
 
     allow_options(table, "encoding")
-    return model.Sparse(csr_array(entries))
+    return kinds.Sparse(csr_array(entries))
 
 
-def _fable(entries: Any, table: Mapping[str, Any]) -> model.Fable:
+def _fable(entries: Any, table: Mapping[str, Any]) -> kinds.Fable:
     allow_options(table, "encoding", "threshold")
     with under("threshold"):
         threshold = numbers.real_number(table.get("threshold", 0))
         if threshold < 0:
             raise InputError(f"{threshold} must not be negative")
-    return model.Fable(_full(entries), threshold)
+    return kinds.Fable(_full(entries), threshold)
 
 
-_ENCODINGS: dict[str, Callable[[Any, Mapping[str, Any]], model.Matrix]] = {
+_BY_ENTRIES: dict[str, Callable[[Any, Mapping[str, Any]], kinds.Matrix]] = {
     "dense": _dense,
     "sparse": _sparse,
     "fable": _fable,
 }
+
+_PARSERS: dict[str, _Parser] = {
+    "dense": _data,
+    "pauli": _data,
+    "file": _data,
+    "qasm": _oracle,
+    "sparse": _data,
+    "banded": _described(lambda value, _: structured.banded(value)),
+    "circulant": _described(structured.circulant),
+    "stencil": _described(lambda value, _: structured.stencil(value)),
+}
+KINDS = tuple(_PARSERS)

@@ -1,5 +1,6 @@
-"""The tables that describe sparse, banded and circulant matrices."""
+"""The tables that describe sparse, banded and circulant matrices, and stencils."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,13 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers
 from gqsvt_compiler.inputs.spec import sources
-from gqsvt_compiler.inputs.spec.keys import as_table, only_one, require_known, under
-from gqsvt_compiler.problem.model import Banded, Sparse
+from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, require_known, under
+from gqsvt_compiler.problem.kinds import Banded, Sparse, Stencil
 from gqsvt_compiler.text.messages import quoted
 
 _DIAGONALS = "diagonals = {-1 = -1, 0 = 2, 1 = -1}"
+_WEIGHTS = 'weights = {"0,0" = 2, "0,1" = -1, "1,0" = -1} or weights = "laplacian"'
+_MOST_AXES = 64
 
 
 def sparse_entries(value: Mapping[str, Any]) -> Any:
@@ -67,6 +70,52 @@ def circulant(value: object, folder: Path) -> Banded | Sparse:
             wrapped -= size
         nearest[wrapped] = nearest.get(wrapped, 0) + entry
     return _with_diagonals(size, nearest, cyclic=True)
+
+
+def stencil(value: object) -> Stencil:
+    table = as_table(value, '{grid = [16, 16], weights = "laplacian"}')
+    require_known(table, ("grid", "weights", "boundary"))
+    grid = table.get("grid")
+    if not isinstance(grid, list | tuple) or not grid:
+        raise InputError("give the number of points along each axis, as in grid = [16, 16]")
+    with under("grid"):
+        limits.require(len(grid), _MOST_AXES, "the number of axes")
+        sides = tuple(numbers.whole_number(side, least=2) for side in grid)
+        limits.require((math.prod(sides) - 1).bit_length(), limits.QUBITS, "the qubit count")
+    with under("boundary"):
+        given = table.get("boundary", "dirichlet")
+        boundaries = given if isinstance(given, list | tuple) else [given] * len(sides)
+        if len(boundaries) != len(sides):
+            raise InputError(f"give one boundary, or one for each of the grid's {len(sides)} axes")
+        periodic = tuple(choice(each, ("dirichlet", "periodic")) == "periodic" for each in boundaries)
+    matrix = Stencil(sides, _weights(table.get("weights"), sides), periodic)
+    if not matrix.neighbours:
+        raise InputError("the weights are all zero or cancel, so there is no matrix to encode")
+    return matrix
+
+
+def _weights(value: object, sides: tuple[int, ...]) -> dict[tuple[int, ...], complex]:
+    axes = range(len(sides))
+    if isinstance(value, str):
+        with under("weights"):
+            choice(value, ("laplacian",))
+        steps = [tuple(step * (other == axis) for other in axes) for axis in axes for step in (-1, 1)]
+        return {(0,) * len(sides): 2 * len(sides), **dict.fromkeys(steps, -1)}
+    if not isinstance(value, Mapping):
+        raise InputError(f"give the weight of each neighbour by its offset, as in {_WEIGHTS}")
+    weights: dict[tuple[int, ...], complex] = {}
+    for key, entry in value.items():
+        with under(f"weights[{quoted(key)}]"):
+            given = key.strip("()[] ").split(",") if isinstance(key, str) else key if isinstance(key, tuple) else [key]
+            if len(given) != len(sides):
+                raise InputError(f"an offset needs one step for each of the grid's {len(sides)} axes")
+            offset = tuple(numbers.whole_number(step, least=-(1 << limits.QUBITS)) for step in given)
+            if any(abs(step) >= side for step, side in zip(offset, sides, strict=True)):
+                raise InputError("this offset is as long as the grid; no point has such a neighbour")
+            if offset in weights:
+                raise InputError("this offset is given twice; keep one")
+            weights[offset] = numbers.number(entry)
+    return weights
 
 
 def _size(table: Mapping[str, Any]) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from gqsvt_compiler.problem.kinds.derived import Derived
 from gqsvt_compiler.problem.kinds.matrix import Matrix
@@ -18,9 +19,13 @@ class Banded(Derived):
     diagonals: Mapping[int, complex]
     cyclic: bool = False
 
-    def _equivalent(self) -> Stencil:
+    @cached_property
+    def stencil(self) -> Stencil:
         weights: dict[Offset, complex] = {(int(offset),): value for offset, value in self.diagonals.items()}
         return Stencil((1 << self.qubits,), weights, (self.cyclic,))
+
+    def _equivalent(self) -> Stencil:
+        return self.stencil
 
     def _identity_and_rest(self) -> tuple[float, Matrix | None]:
         shift, rest = super()._identity_and_rest()

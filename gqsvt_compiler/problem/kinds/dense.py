@@ -11,7 +11,7 @@ from gqsvt_compiler.problem.kinds.explicit import Explicit
 from gqsvt_compiler.problem.kinds.matrix import Bounds, Matrix
 from gqsvt_compiler.problem.spectra import ROUNDING
 
-_MOSTLY_ZERO = 1 / 4  # With more non-zeros than this share, a matrix is not searched for structure.
+_MOSTLY_ZERO = 1 / 2  # With more non-zeros than this share, a matrix is not searched for structure.
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,9 @@ State = dict[int, complex]
 # Applies an opaque leaf to a state, or its adjoint if the last argument is true.
 ApplyOpaque = Callable[["Matrix", State, bool], State]
 
+# What `Matrix.encoding` may name for any matrix that is not opaque.
+ENCODINGS = ("dense", "sparse", "fable", "walk", "banded", "stencil", "ripple-carry", "fourier")
+
 
 class Bounds(NamedTuple):
     """An interval that holds every eigenvalue. If `tight`, both ends are eigenvalues."""

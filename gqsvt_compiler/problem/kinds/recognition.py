@@ -15,6 +15,7 @@ from gqsvt_compiler.problem.spectra import qubits_for
 
 _MOST_AXES = 3
 _MOST_NEIGHBOURS = 125  # Two steps each way on three axes.
+_LONGEST_STEP = 8  # On a wrong grid most neighbours seem far off, so this rules it out early.
 
 
 class NonZeros(NamedTuple):
@@ -72,6 +73,8 @@ def _guesses(entries: NonZeros, sides: tuple[int, ...]) -> Iterator[Stencil]:
         if stop - start > _MOST_NEIGHBOURS:
             return
         offsets = np.transpose(np.unravel_index(entries.columns[start:stop], sides)) - point
+        if len(sides) > 1 and abs(offsets).max(initial=0) > _LONGEST_STEP:
+            return
         for offset, value in zip(map(tuple, offsets.tolist()), entries.values[start:stop].tolist(), strict=True):
             if abs(seen.setdefault(offset, value) - value) > NEGLIGIBLE * abs(value):
                 return
@@ -81,6 +84,11 @@ def _guesses(entries: NonZeros, sides: tuple[int, ...]) -> Iterator[Stencil]:
 
 
 def _equals(stencil: Stencil, entries: NonZeros) -> bool:
+    # The rows at the far end of each axis tell most wrong grids from the right one.
+    for row in (math.prod(stencil.sides[axis:]) - 1 for axis in range(len(stencil.sides))):
+        start, stop = np.searchsorted(entries.rows, [row, row + 1])
+        if stencil.apply_adjoint({row: 1}).keys() != set(entries.columns[start:stop].tolist()):
+            return False
     rows, columns, values = stencil.triples()
     order = np.lexsort((columns, rows))
     placed = np.array_equal(rows[order], entries.rows) and np.array_equal(columns[order], entries.columns)

@@ -19,8 +19,8 @@ from gqsvt_compiler.problem.spectra import is_hermitian, qubits_for
 
 # An entry takes some 50 gates of a walk, so many more than this cannot fit `limits.STEP_GATES`.
 NON_ZEROS = 40_000
-# A diagonal entry costs a walk at least this many CX, where a multiplexor takes one for every row.
-_CX_AN_ENTRY = 16
+# An entry costs a walk at least this many CX, where a multiplexor takes one for every row.
+CX_AN_ENTRY = 16
 # Alpha is valid after any number of power iterations; more only tighten it.
 _POWER_ITERATIONS = 500
 
@@ -75,7 +75,7 @@ class Sparse(Matrix):
     def is_full_diagonal(self) -> bool:
         """Whether A is diagonal, with enough entries that a rotation for every row is the cheaper way."""
         rows, columns, values = self.non_zeros
-        return bool((rows == columns).all()) and 1 << qubits_for(self.shape) <= _CX_AN_ENTRY * len(values)
+        return bool((rows == columns).all()) and 1 << qubits_for(self.shape) <= CX_AN_ENTRY * len(values)
 
     @cached_property
     def walk(self) -> Walk:
