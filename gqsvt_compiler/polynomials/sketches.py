@@ -1,7 +1,8 @@
 """The degree and size of a series too long to find, from a closed form, an asymptotic law or a scale model."""
 
+from cmath import asin
 from dataclasses import replace
-from math import asin, ceil, copysign, log, pi, sqrt
+from math import ceil, copysign, log, pi, sqrt
 
 import numpy as np
 
@@ -70,7 +71,7 @@ def _from_model(goal: Goal, place: float, ramp: float) -> Sketch | None:
     """Fit f on a magnified window round `place`. The degree goes inversely with the angle that the gap spans."""
     edge = place - copysign(ramp, place) if ramp else _nearest_end(goal, place)
     angle = _angle(place, edge)
-    if not angle or 4 * goal.e_folds / angle < SLOW_DEGREE:
+    if not 0 < angle < _MODEL_ANGLE or 4 * goal.e_folds / angle < SLOW_DEGREE:
         return None
     radius, model_angle = abs(edge - place), pi
     while model_angle > _MODEL_ANGLE and radius < 1:
@@ -100,7 +101,8 @@ def _nearest_end(goal: Goal, place: float) -> float:
 
 
 def _angle(a: float, b: float) -> float:
-    return abs(asin(max(-1, min(1, a))) - asin(max(-1, min(1, b))))
+    """Between two values of y. Past ±1 it grows in the imaginary direction, which eases a fit just as much."""
+    return abs(asin(a) - asin(b))
 
 
 def _slope(edge: float, degree: int, maximum: float) -> float:

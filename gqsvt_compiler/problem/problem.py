@@ -43,7 +43,7 @@ class Problem(Meaning):
         stated, relative = self.asked.epsilon, self.asked.relative_epsilon
         if relative and not self.height > 0:
             raise InputError(
-                "f is 0 on the whole spectrum, so relative_epsilon allows nothing; give polynomial.epsilon"
+                "f is 0 or undefined all over the spectrum, so relative_epsilon means nothing; give epsilon"
             )
         if relative:
             return min(stated or np.inf, relative * self.height)

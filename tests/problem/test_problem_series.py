@@ -114,6 +114,11 @@ def test_a_sketch_reaches_far_past_the_limit_on_degree(monkeypatch):
         found.series(4, may_sketch=True)
 
 
+def test_a_jump_beyond_the_shifted_range_needs_no_sketch():
+    series = problem({"function": "sign", "epsilon": 1e-3}, np.diag([2.0, 4])).series(1, shift=3, may_sketch=True)
+    assert series.chebyshev == pytest.approx([1], abs=1e-3)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_the_operator_slope_bounds_the_change_in_a_series(seed):
     rng = np.random.default_rng(seed)
