@@ -14,8 +14,11 @@ from scipy.stats import ortho_group
 from truth import random_matrix, transformed
 
 import gqsvt_compiler as gqsvt
-from gqsvt_compiler.algorithms.least_squares.circuits import Workshop
+from gqsvt_compiler.algorithms.least_squares.amplitudes import SharedStepSimulator
+from gqsvt_compiler.algorithms.least_squares.circuits import SystemCircuits
 from gqsvt_compiler.algorithms.least_squares.running import Runner
+from gqsvt_compiler.algorithms.least_squares.system import System
+from gqsvt_compiler.driver.options import Options
 
 
 def problem(rows, columns, kappa, *, rank=None, seed=0):
@@ -105,16 +108,58 @@ def test_refusals(keys, message):
 
 def test_a_small_singular_value_is_not_taken_for_the_kernel():
     result = gqsvt.lstsq(np.diag([1, 1e-7]), [0, 1])
-    assert (result.converged, result.error_bound) == (False, None)
+    assert (result.converged, result.rank) == (True, 2)
+    assert_allclose(result.solution, [0, 1e7], rtol=0, atol=1)
 
 
 def test_growth_stops_the_run_with_its_best_iterate():
     rng = np.random.default_rng(0)
     a, b = random_matrix(rng, 8, 8, np.logspace(0, -4, 8)), rng.normal(size=8)
-    result = gqsvt.lstsq(a, b)
+    result = gqsvt.lstsq(a, b, method="cgls")
     assert not result.converged
     assert "grown to" in result.reason
     assert any(np.array_equal(row.solution, result.solution) for row in result.history)
+
+
+def test_auto_foresees_growth_and_runs_only_the_inverse():
+    rng = np.random.default_rng(0)
+    a, b = random_matrix(rng, 8, 8, np.logspace(0, -2, 8)), rng.normal(size=8)
+    result = gqsvt.lstsq(a, b)
+    assert (result.converged, result.method, list(result.circuits())) == (True, "inverse", ["000_solution"])
+    assert "method inverse: rounding would stop cgls" in str(result)
+    assert relative_error(result, a, b) <= result.error_bound
+
+
+def test_auto_keeps_cgls_on_unscaled_columns_where_that_converges():
+    a, b = problem(8, 3, 2)
+    result = gqsvt.lstsq(a * [1, 1, 30], b)
+    assert (result.converged, result.method, result.scaling) == (True, "cgls", None)
+
+
+def test_a_cap_on_iterations_ends_the_run():
+    result = gqsvt.lstsq(*problem(8, 4, 3), max_iterations=2)
+    assert (result.converged, result.method, result.iterations) == (False, "cgls", 2)
+
+
+@pytest.mark.parametrize("method", ["cgls", "inverse"])
+def test_the_solution_comes_from_the_simulated_circuits(method, monkeypatch):
+    true = SharedStepSimulator.amplitudes
+    monkeypatch.setattr(SharedStepSimulator, "amplitudes", lambda *arguments: true(*arguments)[::-1])
+    a, b = problem(4, 4, 2)
+    result = gqsvt.lstsq(a, b, method=method)
+    assert not result.converged
+    assert 0.1 < relative_error(result, a, b) <= (result.error_bound or np.inf)
+
+
+@pytest.mark.parametrize("target", [None, "line:6", "fault-tolerant"])
+def test_an_exported_solution_circuit_gives_the_solution_in_qiskit(target):
+    a, b = problem(7, 2, 2)
+    result = gqsvt.lstsq(a, b, method="inverse", target=target, tolerance=1e-2)
+    text = result.circuits()["000_solution"]
+    header = {key: json.loads(value) for key, value in re.findall(r"// gqsvt (\w+): (.*)", text)}
+    state = Statevector(qasm3.loads(text).remove_final_measurements(inplace=False)).data
+    (qubit,) = header["measured_qubits"]["result"]
+    assert_allclose(header["scale"] * state[[0, 1 << qubit]] * np.linalg.norm(b) / 7, result.solution, atol=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -132,10 +177,11 @@ def test_a_sampled_inner_product_errs_as_one_over_root_shots():
     a, b = a / 7, b / np.linalg.norm(b)
     f, g = np.array([0, 1.0]), np.array([0, 0.2, 0, 0.6])
     true = np.vdot(*(transformed(a.T, Chebyshev(each), "diamond") @ b for each in (f, g)))
-    workshop = Workshop(a, b, gqsvt.load_target())
+    left, values, right = np.linalg.svd(a, full_matrices=False)
+    compiler = SystemCircuits(System.of_factors(left, values, right.T, b), Options(gqsvt.load_target()))
 
     def estimate(shots, seed):
-        return Runner(workshop, shots=shots, seed=seed, sampler=None).inner_product("test", f, g).value
+        return Runner(compiler, shots=shots, seed=seed, sampler=None).inner_product("test", f, g).value
 
     assert estimate(None, 0) == pytest.approx(true, abs=1e-12)
     shots = [10**2, 10**4, 10**6]

@@ -1,40 +1,34 @@
-"""Compile the circuits of a least-squares run: odd polynomials of A's adjoint, applied to b."""
+"""The circuits of a least-squares run, built by the driver: odd polynomials of A's adjoint, applied to b."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.driver.checks import Checker, rounding_of
-from gqsvt_compiler.driver.framing import framed, prepared
-from gqsvt_compiler.driver.lowering import Lowering
-from gqsvt_compiler.driver.options import EFFORTS
-from gqsvt_compiler.encodings.dense import encode_singular_values
+from gqsvt_compiler.algorithms.least_squares.system import System, transform_of
+from gqsvt_compiler.driver.build import Build, Driver
+from gqsvt_compiler.driver.options import Options
+from gqsvt_compiler.driver.plans import Plan
 from gqsvt_compiler.passes.cost.count import Counts, count
-from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
-from gqsvt_compiler.passes.ir.ops import Op, content
-from gqsvt_compiler.passes.ir.program import Loop, Program
-from gqsvt_compiler.passes.native import clifford_t
-from gqsvt_compiler.passes.native.rewrite import rewrite_to_native, with_global_phase
-from gqsvt_compiler.passes.routing.region import regions
-from gqsvt_compiler.passes.routing.route import RoutedProgram, route
+from gqsvt_compiler.passes.ir.ops import Op
+from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.polynomials.chebyshev import maximum
 from gqsvt_compiler.problem.budget import CONTRACT
-from gqsvt_compiler.strategies import Solution, Wiring
+from gqsvt_compiler.step_names import EPILOGUE
+from gqsvt_compiler.strategies import Aim, Solution
 from gqsvt_compiler.strategies.directional import Directional
 from gqsvt_compiler.strategies.hadamard_test import HadamardTest
 from gqsvt_compiler.strategies.strategy import Template
-from gqsvt_compiler.targets import Target
-from gqsvt_compiler.verification.results import Check
 
-_HEIGHT = 0.999  # Polynomials are scaled to this maximum, below which phases are quickest to solve.
+HEIGHT = 0.999  # Polynomials are scaled to this maximum, below which phases are quickest to solve.
 _TYPICAL_DEGREE = 15  # What the router weighs the repeated steps by.
-
-_Steps = tuple[RoutedProgram, Program, dict[str, Check]]
+_TEST, _VECTOR = HadamardTest(), Directional()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,70 +47,83 @@ class Circuit:
     degree: int
     scale: float
     error: float
-    counts: Counts
+
+    @cached_property
+    def counts(self) -> Counts:
+        return count(self.program)
 
     def header(self) -> dict[str, Any]:
         bits = {"result": self.read, "must_be_zero": self.ancillas}
         return {"circuit": self.name, "degree": self.degree, "scale": self.scale, "measured_qubits": bits}
 
 
-class Workshop:
-    """`a` has norm 1 and `b` length 1. Every circuit made is kept in `made`."""
+class SystemCircuits:
+    """Makes the circuits for one system, which share their steps and layout. Every one is kept in `made`."""
 
-    def __init__(self, a: NDArray, b: NDArray, target: Target) -> None:
-        self.encoding, self.target = encode_singular_values(a.conj().T, 1.0), target
-        self.preparation = prepared(b, self.encoding.system)
-        self.lower = Lowering(target, TwoQubitGates(), 0)  # No clean qubits are added.
-        self._steps: dict[Hashable, _Steps] = {}
+    def __init__(self, system: System, options: Options) -> None:
+        self.gates, self.target, self.driver = system.gates(), options.target, Driver(options)
         self.made: list[Circuit] = []
+        self._problem = transform_of(self.gates.matrix)
+        self._laid_out: set[Template] = set()
 
     def inner_product(self, name: str, f: NDArray, g: NDArray) -> Circuit:
-        heights = [maximum(each) / _HEIGHT for each in (f, g)]
-        test = HadamardTest()
-        solution = test.solve(f / heights[0], g / heights[1])
-        # The last change of basis is the same on both branches, so it changes no inner product.
-        return self._compiled(name, test, max(len(f), len(g)) - 1, solution, heights[0] * heights[1], ())
+        heights = [maximum(each) / HEIGHT for each in (f, g)]
+        f, g = f / heights[0], g / heights[1]
+        return self._made(name, _TEST, [f, g], _TEST.solve(f, g), heights[0] * heights[1], ())
 
     def vector(self, name: str, f: NDArray, measuring: Sequence[Op] = ()) -> Circuit:
         """The state f(A†) b, followed by `measuring` on the system."""
-        height, strategy = maximum(f) / _HEIGHT, Directional()
-        closing = (*self.encoding.after, *measuring)
-        return self._compiled(name, strategy, len(f) - 1, strategy.solve(f / height), height, closing)
+        height = maximum(f) / HEIGHT
+        return self._made(name, _VECTOR, [f / height], _VECTOR.solve(f / height), height, measuring)
 
-    def _compiled(
-        self, name: str, template: Template, degree: int, solution: Solution, height: float, closing: Sequence[Op]
+    def counted(self, degree: int, rotation_error: float, *, test: bool) -> Build:
+        """Either circuit without its angles, its rotations allowed to move the amplitudes by `rotation_error`."""
+        # The contract's allowance, which the driver adds to that, is put down as spent.
+        plan = self._plan(_TEST if test else _VECTOR, Aim(degree, 1, True, 1.0, CONTRACT, None), ())
+        return self.driver.build_plan(transform_of(self.gates.matrix, rotation_error), plan, may_estimate=True)
+
+    def _made(
+        self,
+        name: str,
+        template: Template,
+        polynomials: list[NDArray],
+        solution: Solution,
+        height: float,
+        measuring: Sequence[Op],
     ) -> Circuit:
-        """The steps are compiled once for all odd degrees, which differ only in how often the period runs."""
-        key = template.name, tuple(map(content, closing))
-        if key not in self._steps:
-            self._steps[key] = self._compiled_steps(template, closing)
-        routed, rewritten, checks = self._steps[key]
-        system, target = self.encoding.system, self.target
-        loops = [
-            Loop(loop.body, np.zeros(((degree - 1) // 2, loop.angles.shape[1]))) if loop.repeats > 1 else loop
-            for loop in rewritten.loops
-        ]
-        program = replace(rewritten, loops=tuple(loop for loop in loops if loop.repeats)).with_angles(solution.angles)
-        error = solution.error + rounding_of(program, checks)
-        if target.is_clifford_t:
-            done = clifford_t.synthesise(program, epsilon=CONTRACT, phase_qubit=routed.start[system], target=target)
-            program, error = done.program, error + done.error
-        else:
-            program = with_global_phase(program, target, routed.start[system])
-        on_system = routed.end[:system]
-        read, unread = (routed.end[-1:], on_system) if isinstance(template, HadamardTest) else (on_system, ())
-        ancillas = tuple(sorted(set(routed.end) - {*read, *unread}))
-        scale = float(height * solution.scale)
-        circuit = Circuit(name, program, read, unread, ancillas, degree, scale, error, count(program))
-        self.made.append(circuit)
-        return circuit
+        degree, encoding = max(map(len, polynomials)) - 1, self.gates.encoding
+        plan = self._plan(template, Aim(degree, 1, True, solution.scale, 0.0, lambda: solution), measuring)
+        built = self.driver.build_plan(self._problem, plan)
+        error = sum(built.errors.values())
+        if self.target.fault_tolerant:  # Its rotations are simulated as they stand, without synthesis.
+            error -= built.scale * built.rotation_budget
+        if encoding.error:
+            error += encoding.error / encoding.alpha * max(Approximation(each, 0.0).slope for each in polynomials)
+        read = built.system_out
+        unread: tuple[int, ...] = ()
+        if template is _TEST:
+            (selector,) = plan.program.steps[EPILOGUE].ops[-1].qubits
+            read, unread = (built.choice.routed.end[selector],), built.system_out
+        ancillas = tuple(sorted(set(built.choice.routed.end) - {*read, *unread}))
+        self.made.append(Circuit(name, built.native, read, unread, ancillas, degree, height * built.scale, error))
+        return self.made[-1]
 
-    def _compiled_steps(self, template: Template, closing: Sequence[Op]) -> _Steps:
-        core = template.program(self.encoding, _TYPICAL_DEGREE, real=True, wiring=Wiring())
-        logical = framed(core, self.encoding.system, self.preparation, self.encoding.before, closing)
-        (region,) = regions(self.target, logical.width, logical.width, 1)
-        routed = route(self.lower(logical).optimised, region, budget=EFFORTS[1].full)
-        program = routed.program
-        if not self.target.is_clifford_t:
-            program = rewrite_to_native(program, self.target, phase_qubit=None)
-        return routed, program, Checker().steps(self.lower(logical).logical, routed, program)
+    def _plan(self, template: Template, aim: Aim, measuring: Sequence[Op]) -> Plan:
+        gates = self.gates
+        # The last change of basis is the same on both branches of a test, so it changes no inner product.
+        closing = () if template is _TEST else (*gates.encoding.after, *measuring)
+        plan = Plan(
+            encoding=gates.encoding,
+            variation=0,
+            strategy=template,
+            series=Approximation(np.zeros(1), 0.0),
+            aim=aim,
+            opening=(*gates.opening, *gates.encoding.before),
+            closing=closing,
+            preparation=tuple(gates.preparation),
+            wiring=gates.wiring,
+        )
+        if template not in self._laid_out and self.target.edges is not None and aim.degree < _TYPICAL_DEGREE:
+            self.driver.lay_out(replace(plan, aim=replace(aim, degree=_TYPICAL_DEGREE)))
+        self._laid_out.add(template)
+        return plan

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.algorithms.least_squares.circuits import Circuit
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.targets import Target
-from gqsvt_compiler.text.printing import html_pre, text_table
+from gqsvt_compiler.text.printing import html_pre, printable, text_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,24 +41,33 @@ class Iteration:
 
 @dataclass(frozen=True, eq=False)
 class LeastSquares:
-    """`error_bound` bounds the error of `solution` relative to its length; `converged` says it met `tolerance`."""
+    """`error_bound` bounds the error of `solution` relative to its length; `converged` says it met `tolerance`.
+
+    docs/least-squares.md lists every attribute.
+    """
 
     solution: NDArray
+    names: tuple[str, ...] | None
     method: str
     tolerance: float
-    rank: int
+    rank: int | None
     kappa: float
     shots: int | None
     _target: Target = field(repr=False)
     converged: bool = True
     reason: str = ""
     error_bound: float | None = 0.0
+    method_reason: str = "no circuit was needed"
+    scaling: str | None = None
+    scaled_kappa: float | None = None
+    refinements: int = 0
     degree: int = 0
     degree_bound: int | None = None
     success_probability: float | None = None
     total_queries: int = 0
     readout: str = "no circuit was needed"
     history: tuple[Iteration, ...] = ()
+    warnings: tuple[str, ...] = ()
     _circuits: tuple[Circuit, ...] = field(default=(), repr=False)
 
     @property
@@ -110,15 +119,26 @@ class LeastSquares:
             for row in self.history
         ]
         bound = f" (the paper's bound is {self.degree_bound})" if self.degree_bound else ""
+        rank = "" if self.rank is None else f"rank {self.rank}, "
+        scaled = f" ({self.scaled_kappa:.4g} with the columns {self.scaling})" if self.scaling else ""
+        refined = f", {self.refinements} refinement{'s' * (self.refinements > 1)}" if self.refinements else ""
         lines = [
             *([text_table([heads, *rows]), ""] if rows else []),
             f"{'converged' if self.converged else 'not converged'}: {self.reason}",
-            f"rank {self.rank}, kappa {self.kappa:.4g}, highest degree {self.degree}{bound}",
+            f"method {self.method}: {self.method_reason}",
+            f"{rank}kappa {self.kappa:.4g}{scaled}, highest degree {self.degree}{bound}{refined}",
             f"read out: {self.readout}",
             "solution:",
-            *(f"  {value:.12g}" for value in self.solution),
+            *self._solution_lines(),
         ]
         return "\n".join(lines)
+
+    def _solution_lines(self) -> list[str]:
+        if self.names is None:
+            return [f"  {value:.12g}" for value in self.solution]
+        names = [printable(name) for name in self.names]
+        width = max(map(len, names))
+        return [f"  {name:{width}}  {value: .12g}" for name, value in zip(names, self.solution, strict=True)]
 
     def _repr_html_(self) -> str:
         return html_pre(str(self))

@@ -1,17 +1,17 @@
-"""Run the circuits in Cirq, exactly or by shots, and turn the outcomes into numbers with their uncertainty."""
+"""Run the circuits, exactly or by shots, and turn the outcomes into numbers with their uncertainty."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler import limits
-from gqsvt_compiler.algorithms.least_squares.circuits import Circuit, Workshop
-from gqsvt_compiler.algorithms.simulate import fused
+from gqsvt_compiler.algorithms.least_squares.amplitudes import SharedStepSimulator
+from gqsvt_compiler.algorithms.least_squares.circuits import Circuit, SystemCircuits
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import CX, Op, gate
 
@@ -24,17 +24,34 @@ SHOTS_PRECISION = 0.01  # `shots_needed` is for this relative standard error.
 
 @dataclass(frozen=True)
 class InnerProduct:
-    """The true value lies within `uncertainty` of `value`. `variance` is that of a single shot."""
+    """The true value lies within `uncertainty` of `value`, and within `rounding` of it at the very best.
+
+    `variance` is that of a single shot. A forecast has no `circuit`.
+    """
 
     value: float
     uncertainty: float
+    rounding: float
     variance: float
-    circuit: Circuit
+    scale: float
+    degree: int
+    circuit: Circuit | None = None
+
+    @staticmethod
+    def of_test(zero: float, one: float, scale: float, degree: int, error: float, shots: int | None) -> InnerProduct:
+        """From the shares of runs that succeeded with the selector at 0 and at 1, and the amplitudes' `error`."""
+        variance = zero + one - (zero - one) ** 2
+        uncertainty = 2 * error * math.sqrt(2 * (zero + one)) + error**2
+        if shots:  # The second term keeps the bound honest when few shots succeed, or none.
+            uncertainty += SIGMAS * math.sqrt(variance / shots) + SIGMAS**2 / shots
+        figures = scale * (zero - one), scale * uncertainty, scale * error**2, scale**2 * variance, scale
+        value, uncertainty, rounding, variance, scale = map(float, figures)
+        return InnerProduct(value, uncertainty, rounding, variance, scale, degree)
 
     def shots_needed(self, floor: float = 0.0) -> int:
         """For a value known to 1%, or to 1% of `floor` if that is larger."""
         size = max(abs(self.value), floor, self.uncertainty)
-        return math.ceil(max(self.variance, self.circuit.scale * size) / (SHOTS_PRECISION * size) ** 2)
+        return math.ceil(max(self.variance, self.scale * size) / (SHOTS_PRECISION * size) ** 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,28 +65,22 @@ class Reading:
 
 
 class Runner:
-    """Without `shots`, exact probabilities. Without a `sampler`, shots are drawn from Cirq's final state."""
+    """Without `shots`, exact probabilities. Without a `sampler`, shots are drawn from the simulated final state."""
 
-    def __init__(self, workshop: Workshop, *, shots: int | None, seed: int, sampler: cirq.Sampler | None) -> None:
-        self.workshop, self.shots, self.sampler = workshop, shots, sampler
-        self.rng = np.random.default_rng(seed)
+    def __init__(self, circuits: SystemCircuits, *, shots: int | None, seed: int, sampler: cirq.Sampler | None) -> None:
+        self.circuits, self.shots, self.sampler = circuits, shots, sampler
+        self.rng, self.simulator = np.random.default_rng(seed), SharedStepSimulator()
 
     def inner_product(self, name: str, f: NDArray, g: NDArray) -> InnerProduct:
         """Re <f(A†) b | g(A†) b>, by the Hadamard test."""
-        circuit = self.workshop.inner_product(name, f, g)
+        circuit = self.circuits.inner_product(name, f, g)
         zero, one = self._frequencies(circuit)
-        variance = zero + one - (zero - one) ** 2
-        uncertainty = 2 * circuit.error * math.sqrt(2 * (zero + one)) + circuit.error**2
-        if self.shots:  # The second term keeps the bound honest when few shots succeed, or none.
-            uncertainty += SIGMAS * math.sqrt(variance / self.shots) + SIGMAS**2 / self.shots
-        scale = circuit.scale
-        return InnerProduct(
-            float(scale * (zero - one)), float(scale * uncertainty), float(scale**2 * variance), circuit
-        )
+        found = InnerProduct.of_test(zero, one, circuit.scale, circuit.degree, circuit.error, self.shots)
+        return replace(found, circuit=circuit)
 
     def read(self, name: str, f: NDArray, length: int, *, real: bool) -> Reading:
         """The first `length` entries of f(A†) b."""
-        circuit = self.workshop.vector(name, f)
+        circuit = self.circuits.vector(name, f)
         if self.shots:
             return self._tomography(circuit, f, length, real=real)
         amplitudes = self._amplitudes(circuit)[:length]
@@ -79,7 +90,7 @@ class Runner:
     def _tomography(self, plain: Circuit, f: NDArray, length: int, *, real: bool) -> Reading:
         """Sizes from plain counts; relative signs by interfering entry i with entry i XOR k, for every k."""
         assert self.shots
-        size, system = 1 << (length - 1).bit_length(), self.workshop.encoding.system
+        size, system = 1 << (length - 1).bit_length(), len(plain.read)
         density = np.diag(self._frequencies(plain)[:size]).astype(complex)
         states = np.arange(size)
         parts = {"re": 1} if real else {"re": 1, "im": 1j}
@@ -88,23 +99,18 @@ class Runner:
             low = states[states & top == 0]
             for part, factor in parts.items():
                 measuring = _interfering(mask, system, factor)
-                found = self._frequencies(self.workshop.vector(f"{plain.name}_{part}_{mask}", f, measuring))
+                found = self._frequencies(self.circuits.vector(f"{plain.name}_{part}_{mask}", f, measuring))
                 density[low ^ mask, low] += factor * (found[low] - found[low ^ top]) / 2
             density[low, low ^ mask] = density[low ^ mask, low].conj()
         density = density[:length, :length]
         success = float(density.trace().real)
         direction = np.linalg.eigh(density.real if real else density)[1][:, -1]
-        # The standard error of the leading eigenvector, at its worst over all vectors.
-        noise = SIGMAS * math.sqrt(len(parts) * (length + 2) / (4 * self.shots)) + plain.error
+        noise = tomography_noise(length, real=real) / math.sqrt(self.shots) + plain.error
         return Reading(plain.scale * math.sqrt(success) * direction, plain.scale * noise, success, plain)
 
     def _amplitudes(self, circuit: Circuit) -> NDArray:
-        from gqsvt_compiler.verification.cirq_simulation import apply_block
-
-        way_out = "raise the tolerance, or regularise the problem"
-        limits.require(circuit.program.size(), limits.UNROLLED_GATES, "the number of gates to simulate", way_out)
-        kept = circuit.read + circuit.unread
-        return apply_block(fused(circuit.program), sorted(kept + circuit.ancillas), (), kept, np.ones((1, 1)))[:, 0]
+        logger.info("simulating %s, of degree %d", circuit.name, circuit.degree)
+        return self.simulator.amplitudes(circuit.program, circuit.read + circuit.unread)
 
     def _frequencies(self, circuit: Circuit) -> NDArray:
         """For each value of the read qubits, the share of runs that gave it and succeeded."""
@@ -112,7 +118,7 @@ class Runner:
         if self.sampler is not None and self.shots:
             from gqsvt_compiler.output.cirq_circuit import MEASUREMENT_KEY, to_cirq
 
-            measured = to_cirq(circuit.program, self.workshop.target, measure=circuit.read + circuit.ancillas)
+            measured = to_cirq(circuit.program, self.circuits.target, measure=circuit.read + circuit.ancillas)
             bits = self.sampler.run(measured, repetitions=self.shots).measurements[MEASUREMENT_KEY]
             kept = bits[~bits[:, len(circuit.read) :].any(axis=1), : len(circuit.read)]
             values = kept.astype(int) @ (1 << np.arange(len(circuit.read)))[::-1]
@@ -122,6 +128,11 @@ class Runner:
             return exact
         chances = np.append(exact, max(0.0, 1 - exact.sum()))
         return self.rng.multinomial(self.shots, chances / chances.sum())[:-1] / self.shots
+
+
+def tomography_noise(length: int, *, real: bool) -> float:
+    """The uncertainty of the amplitudes that one shot a setting would leave, at its worst over all vectors."""
+    return SIGMAS * math.sqrt((1 if real else 2) * (length + 2) / 4)
 
 
 def _interfering(mask: int, system: int, factor: complex) -> list[Op]:

@@ -1,62 +1,169 @@
-"""Solve min ‖Ax - b‖ on compiled circuits."""
+"""Solve min ‖Ax - b‖ on compiled circuits, or say what that would cost."""
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gqsvt_compiler.algorithms.least_squares.circuits import Workshop
-from gqsvt_compiler.algorithms.least_squares.methods import Solver
+from gqsvt_compiler import limits
+from gqsvt_compiler.algorithms.least_squares.amplitudes import COSTS_INSTEAD
+from gqsvt_compiler.algorithms.least_squares.campaign import Campaign
+from gqsvt_compiler.algorithms.least_squares.choice import trials
+from gqsvt_compiler.algorithms.least_squares.circuits import SystemCircuits
+from gqsvt_compiler.algorithms.least_squares.costs import LeastSquaresCosts, costs_of
+from gqsvt_compiler.algorithms.least_squares.reading import gathered_warnings, posed
 from gqsvt_compiler.algorithms.least_squares.result import LeastSquares
 from gqsvt_compiler.algorithms.least_squares.running import Runner
 from gqsvt_compiler.algorithms.least_squares.system import System
 from gqsvt_compiler.algorithms.simulate import check_shots
+from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.spec import leaves
+from gqsvt_compiler.inputs.spec.tables import PROMISE_KEYS
+from gqsvt_compiler.problem.spectra import qubits_for
 from gqsvt_compiler.targets import load_target
+from gqsvt_compiler.text.messages import check_keys
 
 if TYPE_CHECKING:
     import cirq
 
+METHODS = ("auto", "cgls", "inverse")
+
 
 def lstsq(
     a: Any,
-    b: Any,
+    b: Any = None,
     *,
-    method: str = "cgls",
+    response: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    intercept: bool = False,
+    method: str = "auto",
     tolerance: float = 1e-6,
     max_iterations: int | None = None,
     shots: int | None = None,
     seed: int = 0,
     sampler: cirq.Sampler | None = None,
     target: Any = None,
+    **matrix_keys: Any,
 ) -> LeastSquares:
-    """The least-squares solution of least norm, to a relative `tolerance`. `a` and `b` are arrays or files."""
+    """Find the x of least norm that minimises ‖Ax - b‖, by simulating compiled circuits.
+
+    Args:
+        a: A, as an array, a sparse matrix or a file; or as a spec states it: a `matrix` table, a spec or its file,
+            a Pauli sum or a circuit. With `response` or `columns`, a table's file or a pandas frame.
+        b: An array or a file; or a unit vector, as a basis state's index, "uniform", or a circuit that prepares it.
+        response: The column of the table that is b.
+        columns: The columns of the table that make A. By default, all others that hold numbers.
+        intercept: Whether to put a column of ones first.
+        method: "cgls", "inverse", or "auto": the first where it converges, else the second.
+        tolerance: The error allowed in x, relative to its length.
+        max_iterations: Where CGLS must stop; by default 3 x rank + 10.
+        shots: How often to run each circuit. By default, probabilities are exact.
+        seed: For the shots.
+        sampler: What takes the shots. By default they are drawn from the simulated final state.
+        target: The device to compile for, as `load_target` takes it.
+        **matrix_keys: Keys of a spec's `matrix` table, such as `sigma_min`, `encoding`, `alpha` and `ancillas`.
+
+    Returns:
+        The solution, a bound on its error, whether that met the tolerance and why, and the circuits with their costs.
+
+    Raises:
+        InputError: If an input is malformed, a promise about A is found false, or the problem is too large to run.
+    """
     check_shots(shots, seed)
-    if method not in ("cgls", "inverse"):
-        raise InputError(f"unknown method {method!r}; the methods are cgls and inverse")
-    if not isinstance(tolerance, int | float | np.floating) or not 0 < tolerance < 1:
-        raise InputError(f"the tolerance is relative, so it must lie between 0 and 1, not {tolerance!r}")
+    _check(lstsq, method, tolerance, matrix_keys)
     if max_iterations is not None and (not isinstance(max_iterations, int | np.integer) or max_iterations < 1):
         raise InputError(f"the most iterations must be a positive whole number, not {max_iterations!r}")
     if sampler is not None and (shots is None or not hasattr(sampler, "run")):
         raise InputError("a sampler must be a cirq.Sampler, and needs a number of shots")
-    system, device = System.of(a, b), load_target(target)
-    blank = LeastSquares(
-        solution=np.zeros(system.a.shape[1]),
-        method=method,
+    options = Options(load_target(target))
+    with gathered_warnings() as warnings:
+        problem = posed(
+            a,
+            b,
+            options,
+            tolerance=tolerance,
+            matrix_keys=matrix_keys,
+            response=response,
+            columns=columns,
+            intercept=intercept,
+        )
+    least = qubits_for((problem.columns,)) + 2
+    limits.require(least, limits.SIMULATED_QUBITS, "the least number of qubits to simulate", COSTS_INSTEAD)
+    known = LeastSquares(
+        solution=np.zeros(problem.columns),
+        names=problem.names,
+        method="cgls" if method == "auto" else method,
         tolerance=float(tolerance),
-        rank=system.rank,
-        kappa=system.kappa,
+        rank=problem.rank,
+        kappa=problem.kappa,
         shots=shots,
-        _target=device,
+        warnings=tuple(warnings),
+        _target=options.target,
     )
-    if not system.rank or not system.b_norm:
-        return replace(blank, reason=f"{'b' if system.rank else 'A'} is zero, so the solution is zero")
-    runner = Runner(Workshop(system.a, system.b, device), shots=shots, seed=seed, sampler=sampler)
-    solver = Solver(system, runner, blank)
-    result = solver.inverse() if method == "inverse" else solver.cgls(max_iterations or 3 * system.rank + 10)
-    made = tuple(runner.workshop.made)
-    degrees = [circuit.degree for circuit in made]
-    return replace(result, degree=max(degrees), total_queries=sum(degrees), _circuits=made)
+    if problem.why_zero:
+        return replace(known, reason=problem.why_zero, error_bound=0.0 if problem.zero_is_exact else None)
+    if shots and problem.rank is None:
+        raise InputError(f"A is too large to read the solution out by tomography; leave out the shots. {COSTS_INSTEAD}")
+
+    def new_runner(system: System) -> Runner:
+        return Runner(SystemCircuits(system, options), shots=shots, seed=seed, sampler=sampler)
+
+    planned = trials(problem.formulations, method, tolerance, refined=not shots)
+    return Campaign(known, new_runner, max_iterations).run(planned)
+
+
+def lstsq_costs(
+    a: Any,
+    b: Any = None,
+    *,
+    response: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    intercept: bool = False,
+    method: str = "auto",
+    tolerance: float = 1e-6,
+    target: Any = None,
+    **matrix_keys: Any,
+) -> LeastSquaresCosts:
+    """Count what a device would need to bring x within the tolerance. No phase is solved and nothing is simulated.
+
+    Args:
+        a, b, response, columns, intercept, method, tolerance, target, **matrix_keys: As for `lstsq`.
+
+    Returns:
+        The qubits, gates, queries and shots of each circuit and of all, with what was assumed.
+
+    Raises:
+        InputError: If an input is malformed, A's least singular value is neither promised nor within reach, or
+            CGLS is asked for and is known not to converge.
+    """
+    _check(lstsq_costs, method, tolerance, matrix_keys)
+    options = Options(load_target(target))
+    with gathered_warnings() as warnings:
+        problem = posed(
+            a,
+            b,
+            options,
+            tolerance=tolerance,
+            matrix_keys=matrix_keys,
+            response=response,
+            columns=columns,
+            intercept=intercept,
+        )
+    if problem.why_zero:
+        raise InputError(f"{problem.why_zero}, and no circuit is needed")
+    return replace(costs_of(problem.formulations, method, float(tolerance), options), warnings=tuple(warnings))
+
+
+def _check(function: Callable[..., Any], method: str, tolerance: float, matrix_keys: Mapping[str, Any]) -> None:
+    check_keys(
+        matrix_keys, (*inspect.signature(function).parameters, *leaves.OPTIONS, *PROMISE_KEYS), function.__name__
+    )
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}; the methods are auto, cgls and inverse")
+    if not isinstance(tolerance, int | float | np.floating) or not 0 < tolerance < 1:
+        raise InputError(f"the tolerance is relative, so it must lie between 0 and 1, not {tolerance!r}")

@@ -1,0 +1,196 @@
+"""What a device would need to reach the tolerance, counted without solving phases or simulating."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from gqsvt_compiler.algorithms.least_squares.cgls import Iterate, degree_bound
+from gqsvt_compiler.algorithms.least_squares.choice import Trial, trials
+from gqsvt_compiler.algorithms.least_squares.circuits import HEIGHT, SystemCircuits
+from gqsvt_compiler.algorithms.least_squares.exact import length
+from gqsvt_compiler.algorithms.least_squares.methods import APPROXIMATION_SHARE, inverse_polynomial
+from gqsvt_compiler.algorithms.least_squares.result import FORMAT_VERSION
+from gqsvt_compiler.algorithms.least_squares.running import tomography_noise
+from gqsvt_compiler.algorithms.least_squares.system import Formulation
+from gqsvt_compiler.driver.options import Options
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.output.t_report import t_report
+from gqsvt_compiler.passes.cost.count import count
+from gqsvt_compiler.polynomials.chebyshev import maximum
+from gqsvt_compiler.text.printing import html_pre, text_table
+
+# Of the tolerance. Either method's polynomial takes at most half, and an inexact encoding a quarter.
+_ROTATION_SHARE = 0.05
+_SHOTS_SHARE = 0.2
+_SUMMED = ("queries", "gates", "two_qubit_gates", "toffoli_count", "t_count")
+
+
+@dataclass(frozen=True)
+class CircuitCosts:
+    """One run of a circuit, of which there are `variants` alike in cost; each takes `shots` runs, if that is known."""
+
+    name: str
+    variants: int
+    shots: int | None
+    degree: int
+    queries: int
+    qubits: int
+    gates: int
+    two_qubit_gates: int
+    depth: int
+    toffoli_count: int | None
+    t_count: int | None
+
+
+@dataclass(frozen=True)
+class LeastSquaresCosts:
+    """`success_probability` is that of the solution circuit, the last of `circuits`."""
+
+    method: str
+    method_reason: str
+    target: str
+    tolerance: float
+    shape: tuple[int, int]
+    encoding: str
+    kappa: float
+    scaling: str | None
+    success_probability: float | None
+    circuits: tuple[CircuitCosts, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def total(self) -> dict[str, int]:
+        """Over every shot of every circuit; empty where the shots are not known."""
+        if any(each.shots is None for each in self.circuits):
+            return {}
+        runs = [(each.variants * (each.shots or 0), asdict(each)) for each in self.circuits]
+        known = [key for key in _SUMMED if runs[0][1][key] is not None]
+        return {"shots": sum(n for n, _ in runs)} | {key: sum(n * row[key] for n, row in runs) for key in known}
+
+    def report(self) -> dict[str, Any]:
+        """As docs/least-squares.md describes it, in plain JSON values."""
+        return json.loads(self.json())
+
+    def json(self) -> str:
+        return json.dumps({"format_version": FORMAT_VERSION, **asdict(self), "total": self.total}, indent=2) + "\n"
+
+    def __str__(self) -> str:
+        rows = [asdict(each) for each in self.circuits]
+        keys = [key for key in rows[0] if key not in ("name", "degree") and rows[0][key] is not None]
+        table = [[row["name"], *(_figure(row[key]) for key in keys)] for row in rows]
+        scaled = f", with the columns {self.scaling}" if self.scaling else ""
+        lines = [
+            text_table([["circuit", *(key.replace("_", " ") for key in keys)], *table]),
+            "",
+            f"method {self.method}: {self.method_reason}",
+            "A is {:,}x{:,}".format(*self.shape) + f"{scaled}; encoding {self.encoding}, kappa {self.kappa:.4g}",
+        ]
+        if self.success_probability:
+            lines.append(f"the solution state comes once in {1 / self.success_probability:.3g} runs")
+        if self.total:
+            sums = ", ".join(f"{key.replace('_', ' ')} {_figure(value)}" for key, value in self.total.items())
+            lines.append(f"to read all of x to {self.tolerance:g} on {self.target}: {sums}")
+        return "\n".join([*lines, *(f"assumed: {assumption}" for assumption in self.assumptions)])
+
+    def _repr_html_(self) -> str:
+        return html_pre(str(self))
+
+
+def _figure(number: int) -> str:
+    return f"{number:,}" if number < 10**10 else f"{number:.2e}"
+
+
+def costs_of(formulations: list[Formulation], method: str, tolerance: float, options: Options) -> LeastSquaresCosts:
+    trial = trials(formulations, method, tolerance, refined=False)[0]
+    if trial.method == "cgls" and not (trial.forecast and trial.forecast.converges):
+        objection = trial.forecast.objection if trial.forecast else "the growth of cgls cannot be foreseen"
+        if method == "auto":
+            trial = replace(trials(formulations, "inverse", tolerance, refined=False)[0], why=objection)
+        elif trial.forecast:
+            raise InputError(f"{objection}; use the inverse method")
+    sizing, system = _Sizing(trial, options), trial.formulation.system
+    if trial.method == "inverse":
+        series = inverse_polynomial(system.kappa, APPROXIMATION_SHARE * trial.tolerance, may_sketch=True)
+        height: float | None = series.maximum / HEIGHT
+        circuits = [sizing.solution(series.degree, height)]
+    elif trial.forecast:
+        iterates = trial.forecast.iterates[: trial.forecast.best + 1]
+        height = maximum(iterates[-1].x) / HEIGHT
+        circuits = [sizing.tests(number, iterate) for number, iterate in enumerate(iterates)]
+        circuits.append(sizing.solution(len(iterates[-1].x) - 1, height))
+    else:
+        degree, height = degree_bound(system.kappa, 1.0, trial.tolerance), None
+        circuits = [sizing.circuit("deepest test", degree - 1, None, degree), sizing.solution(degree - 2, None)]
+        sizing.assumptions.append("the paper's bound on the degree; the shots depend on the growth of the polynomials")
+    return LeastSquaresCosts(
+        method=trial.method,
+        method_reason=trial.why,
+        target=options.target.name,
+        tolerance=tolerance,
+        shape=system.shape,
+        encoding=sizing.circuits.gates.encoding.name,
+        kappa=system.kappa,
+        scaling=trial.formulation.changes or None,
+        success_probability=height and (sizing.x_length / height) ** 2,
+        circuits=tuple(circuits),
+        assumptions=tuple(sizing.assumptions),
+    )
+
+
+class _Sizing:
+    def __init__(self, trial: Trial, options: Options) -> None:
+        self.system, self.tolerance, self.options = trial.formulation.system, trial.tolerance, options
+        self.circuits = SystemCircuits(self.system, options)
+        self.assumptions = ["the device has no noise"]
+        if options.pays_for_rotations:
+            self.assumptions.append("each rotation counts as one gate, and adds an estimate to the T count")
+        self.x_length, self.phase_doubt, singular = 1.0, 1.0, self.system.singular
+        if singular is None:
+            self.assumptions.append(
+                "the bound on A's singular values holds; x is at least ‖b‖ / alpha long, as where b lies in A's "
+                "range; and its global phase is not needed"
+            )
+            return
+        self.x_length = length(singular.weights / singular.values)
+        if not self.system.real:  # The global phase is taken from b†Ax, and shares the error of x.
+            self.phase_doubt += 2 * self.x_length * length(singular.first_residual) / length(singular.weights) ** 2
+
+    def solution(self, degree: int, height: float | None) -> CircuitCosts:
+        """Tomography takes a setting for each non-zero XOR of two indices, two if complex, and one for the sizes."""
+        columns, real = self.system.shape[1], self.system.real
+        settings = 1 + ((1 << (columns - 1).bit_length()) - 1) * (1 if real else 2)
+        if height is None:
+            return self.circuit("solution", settings, None, degree)
+        allowed = self.tolerance * self.x_length / (height * self.phase_doubt)
+        shots = math.ceil((tomography_noise(columns, real=real) / (_SHOTS_SHARE * allowed)) ** 2)
+        return self.circuit("solution", settings, shots, degree, allowed)
+
+    def tests(self, number: int, iterate: Iterate) -> CircuitCosts:
+        floor = iterate.threshold(self.system.kappa, self.tolerance)
+        tests = [test for test in (iterate.residual, iterate.curvature) if test]
+        shots = max(iterate.residual.shots_needed(floor**2), tests[-1].shots_needed() if number else 0)
+        allowed = max(floor, self.tolerance / self.system.kappa**2 * (not number)) / iterate.residual.scale**0.5
+        return self.circuit(f"tests {number}", len(tests), shots, iterate.residual.degree, allowed)
+
+    def circuit(self, name: str, variants: int, shots: int | None, degree: int, allowed: float = 0.0) -> CircuitCosts:
+        """`allowed` is the error that the amplitudes may have in all."""
+        error = _ROTATION_SHARE * min(allowed or self.tolerance / self.system.kappa, 1.0)
+        built = self.circuits.counted(degree, error, test=name != "solution")
+        counts, priced = count(built.native), t_report(built) if self.options.pays_for_rotations else {}
+        return CircuitCosts(
+            name=name,
+            variants=variants,
+            shots=shots,
+            degree=degree,
+            queries=degree * built.choice.plan.encoding.calls,
+            qubits=len(built.system_out + built.ancillas_out),
+            gates=counts.gates,
+            two_qubit_gates=counts.two_qubit_gates,
+            depth=counts.depth,
+            toffoli_count=priced.get("toffoli_count"),
+            t_count=priced.get("t_count"),
+        )

@@ -1,0 +1,219 @@
+"""From what the user hands over, files, arrays, tables or specs, to the formulations of one problem."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler import limits
+from gqsvt_compiler.algorithms.least_squares import explicit, tables
+from gqsvt_compiler.algorithms.least_squares.exact import length
+from gqsvt_compiler.algorithms.least_squares.stated import RightSide, Stated
+from gqsvt_compiler.algorithms.least_squares.system import Formulation
+from gqsvt_compiler.driver.framing import prepared
+from gqsvt_compiler.driver.nesting import problem_for
+from gqsvt_compiler.driver.options import Options
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.data import numbers, read_vector
+from gqsvt_compiler.inputs.data.places import in_file
+from gqsvt_compiler.inputs.objects import circuits
+from gqsvt_compiler.inputs.spec import Spec, sources, spec_from_table
+from gqsvt_compiler.inputs.spec.keys import under
+from gqsvt_compiler.inputs.spec.oracles import oracle
+from gqsvt_compiler.inputs.spec.tables import matrix_table
+from gqsvt_compiler.inputs.states import input_state
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import gate
+from gqsvt_compiler.problem import model, spectra
+from gqsvt_compiler.text.files import exists
+from gqsvt_compiler.text.tables import read_table
+
+INTERCEPT = "intercept"
+_MOST_ROWS = 1 << 14
+_MOST_ENTRIES = limits.DENSE_ENCODING_DIMENSION**2  # With both sides rounded up to a power of two.
+_IDENTITY = {"monomial": [0, 1]}  # A spec needs a polynomial; least squares brings its own.
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """The last of `formulations` has the least kappa. There are none if `why_zero` says why x is 0."""
+
+    columns: int
+    formulations: list[Formulation] = field(default_factory=list)
+    names: tuple[str, ...] | None = None
+    rank: int | None = None
+    kappa: float = 1.0
+    why_zero: str = ""
+    zero_is_exact: bool = True
+
+
+@contextlib.contextmanager
+def gathered_warnings() -> Iterator[list[str]]:
+    """The warnings that are logged meanwhile, which still go where they would."""
+    found: list[str] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            found.append(record.getMessage())
+        return True
+
+    logger.addFilter(note)
+    try:
+        yield found
+    finally:
+        logger.removeFilter(note)
+
+
+def posed(
+    a: Any,
+    b: Any,
+    options: Options,
+    *,
+    tolerance: float,
+    response: str | None,
+    columns: str | Sequence[str] | None,
+    intercept: bool,
+    matrix_keys: Mapping[str, Any],
+) -> Posed:
+    if (b is None) == (response is None):
+        raise InputError("give either b, or the name of the table's response column")
+    if response is not None or columns is not None or _has_words(a):
+        if matrix_keys:
+            raise InputError(f"{next(iter(matrix_keys))} is for a matrix; a table's columns are scaled and inspected")
+        found = tables.regression(tables.table_of(a), _vector(b) if response is None else str(response), columns)
+        return _explicit(*found, intercept=intercept)
+    spec = _spec(a, matrix_keys)
+    if (entries := _plain_entries(spec, asked=bool(matrix_keys) or isinstance(a, Mapping))) is not None:
+        names = list(map(str, a.columns)) if tables.is_frame(a) else None
+        return _explicit(entries, _vector(b, len(entries)), names, intercept=intercept)
+    if intercept:
+        raise InputError("an intercept needs a table or plain entries; put a column of ones in the matrix itself")
+    problem = problem_for(spec)
+    right_side = _right_side(b, problem.matrix_shape)
+    if not right_side.norm:
+        return Posed(problem.matrix_shape[1], why_zero="b is zero, so the solution is zero")
+    stated = Stated(problem, right_side, options, tolerance)
+    return Posed(problem.matrix_shape[1], [stated], rank=stated.system.rank, kappa=stated.system.kappa)
+
+
+def _has_words(a: Any) -> bool:
+    return tables.is_frame(a) and any(column.values is None for column in tables.table_of(a))
+
+
+def _spec(a: Any, keys: Mapping[str, Any]) -> Spec:
+    """The matrix and promises of `a`: a spec, a spec's file or table, or anything that a `matrix` table takes."""
+    if isinstance(a, Spec):
+        table: Any = {"built": a.matrix} | {key: value for key, value in vars(a.promises).items() if value is not None}
+        return _with_matrix(table, keys, Path())
+    if isinstance(a, str | os.PathLike) and Path(a).suffix.lower() in (".toml", ".json") and _is_table(Path(a)):
+        with in_file(a):
+            return _with_matrix(read_table(Path(a)), keys, Path(a).parent)
+    return _with_matrix(a, keys, Path())
+
+
+def _is_table(path: Path) -> bool:
+    return exists(path) and (path.suffix.lower() == ".toml" or path.read_bytes().lstrip().startswith(b"{"))
+
+
+def _with_matrix(value: Any, keys: Mapping[str, Any], folder: Path) -> Spec:
+    top = dict(value) if isinstance(value, Mapping) and "matrix" in value else {"matrix": value}
+    if unused := [key for key in ("polynomial", "transform") if top.pop(key, None) is not None]:
+        logger.warning("least squares takes the spec's matrix alone, and leaves out its %s", " and ".join(unused))
+    with under("matrix"):
+        top["matrix"] = matrix_table(top["matrix"], folder) | dict(keys)
+    return spec_from_table(top | {"polynomial": _IDENTITY}, folder)
+
+
+def _plain_entries(spec: Spec, *, asked: bool) -> NDArray | None:
+    """A's entries, unless the user states more than those, or only the sparse encoding can hold them."""
+    matrix = spec.matrix
+    if spec.promises != model.Promises():
+        return None
+    if isinstance(matrix, model.Dense) and matrix.alpha is None:
+        return matrix.entries
+    if isinstance(matrix, model.Sparse) and not asked and _fits(matrix.entries.shape):
+        return matrix.entries.toarray()
+    return None
+
+
+def _fits(shape: tuple[int, ...]) -> bool:
+    rows, columns = (1 << spectra.qubits_for((side,)) for side in shape)
+    return rows <= _MOST_ROWS and columns <= limits.DENSE_ENCODING_DIMENSION and rows * columns <= _MOST_ENTRIES
+
+
+def _explicit(a: NDArray, b: NDArray, names: list[str] | None, *, intercept: bool) -> Posed:
+    if len(b) != len(a):
+        hint = "; is A transposed?" if len(b) == a.shape[1] else ""
+        raise InputError(f"A has {len(a)} rows, but b has {len(b)} entries{hint}")
+    if intercept:
+        names = [INTERCEPT, *([str(number + 1) for number in range(a.shape[1])] if names is None else names)]
+        a = np.column_stack([np.ones(len(a)), a])
+    if not a.shape[1]:
+        raise InputError("no column of numbers is left to fit the response with")
+    if not _fits(a.shape):
+        raise InputError(
+            "A is {:,}x{:,}, past the limit of the dense encoding: ".format(*a.shape)
+            + f"{_MOST_ROWS:,} rows, {limits.DENSE_ENCODING_DIMENSION} columns, and {_MOST_ENTRIES:,} entries with "
+            "each side rounded up to a power of two; take fewer, or state A as a sparse matrix, a band or a Pauli sum"
+        )
+    shown, columns = None if names is None else tuple(names), a.shape[1]
+    if not a.any():
+        return Posed(columns, names=shown, rank=0, why_zero="A is zero, so the solution is zero")
+    found = explicit.formulations(a, b if b.any() else np.ones(len(b)))
+    rank, kappa = found[0].rank, found[0].system.kappa
+    if not b.any():
+        return Posed(columns, [], shown, rank, kappa, "b is zero, so the solution is zero")
+    if (inside := found[-1].orthogonality()) is not None:
+        within = f", to within {inside:.0e}" if inside else ""
+        reason = f"b is orthogonal to the range of A{within}, so the solution is 0"
+        return Posed(columns, [], shown, rank, kappa, reason, zero_is_exact=False)
+    return Posed(columns, list(found), shown, rank, kappa)
+
+
+def _vector(b: Any, rows: int = 0) -> NDArray:
+    """The entries of b. With `rows`, it may be a state's name too."""
+    if rows and _names_state(b) and not (rows == 1 and isinstance(b, Integral)):
+        state = input_state(b, rows)
+        return np.eye(1, rows, state)[0] if isinstance(state, int) else state.real
+    if isinstance(b, str) and "," in b and not exists(b):
+        return sources.vector(b, Path())
+    return read_vector(b) if isinstance(b, str | os.PathLike) else numbers.as_vector(numbers.array(b))
+
+
+def _names_state(b: Any) -> bool:
+    if isinstance(b, str):
+        return not exists(b) and (b.lower() == "uniform" or b.strip("|>⟩").isdigit())
+    return isinstance(b, Integral)
+
+
+def _right_side(b: Any, shape: tuple[int, int]) -> RightSide:
+    rows, system = shape[0], spectra.qubits_for(shape)
+    if circuits.is_circuit(b) or (isinstance(b, str | os.PathLike) and _is_qasm(str(b))):
+        with under("b"):
+            circuit = oracle("qasm", {"qasm": b, "ancillas": 0, "alpha": 1}, Path())
+        if circuit.width != system or circuit.ancillas:
+            raise InputError(f"the circuit for b has {circuit.width} qubits, but A's system has {system}")
+        return RightSide(circuit.ops)
+    if _names_state(b):
+        if str(b).lower() == "uniform" and rows == 1 << system:
+            return RightSide([gate(matrices.H, qubit) for qubit in range(system)], real=True)
+        return RightSide(prepared(input_state(b, rows), system), real=True)
+    vector = _vector(b)
+    if len(vector) != rows:
+        raise InputError(f"A has {rows} rows, but b has {len(vector)} entries")
+    ops = prepared(input_state(vector, rows), system) if vector.any() else ()
+    return RightSide(ops, length(vector), real=np.isrealobj(vector))
+
+
+def _is_qasm(text: str) -> bool:
+    return text.lower().endswith(".qasm") or text.lstrip().startswith("OPENQASM")
