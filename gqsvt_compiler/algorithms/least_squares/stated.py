@@ -17,7 +17,7 @@ from gqsvt_compiler.algorithms.least_squares.system import Answer, Formulation, 
 from gqsvt_compiler.driver.lowering import Lowering
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan, Planner
-from gqsvt_compiler.driver.search import PlanSearch, shares_for
+from gqsvt_compiler.driver.ranking import rank_plans, shares_for
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir.ops import Op
@@ -115,4 +115,4 @@ def _cheapest_inverse(matrix: model.Matrix, least: float, epsilon: float, option
     request = request_from("inverse", epsilon=max(epsilon, FINEST_INVERSE / least))
     problem = Problem(model.Spec(request, matrix, "diamond", model.Promises(sigma_min=least)), diagonalise=False)
     planner = Planner(problem, options, shares_for(problem, options), may_sketch=True, may_shift=False)
-    return PlanSearch(planner, Lowering(options.target, options.cost, options.most_qubits)).ranked()[0][0]
+    return next(iter(rank_plans(planner, Lowering(options.target, options.cost, options.most_qubits))))
