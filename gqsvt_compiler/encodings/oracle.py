@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.encodings.oracle_control import control_sparingly
 from gqsvt_compiler.passes.ir.ops import (
     CX,
     GATE_NOISE,
@@ -19,10 +20,9 @@ from gqsvt_compiler.passes.ir.ops import (
     touched,
     undo_each_other,
 )
-from gqsvt_compiler.passes.simulate.evolve import evolve
+from gqsvt_compiler.passes.simulate.involution import is_own_inverse
+from gqsvt_compiler.passes.simulate.zeros import ZeroTracker, restored
 from gqsvt_compiler.problem.model import Oracle
-
-_MOST_PROBED_AMPLITUDES = 1 << 28  # Gates times amplitudes: about a second of simulation.
 
 
 def encode_oracle(matrix: Oracle) -> list[BlockEncoding]:
@@ -40,14 +40,33 @@ def encode_oracle(matrix: Oracle) -> list[BlockEncoding]:
         prepare=tuple(prepare),
         select=tuple(select),
         after=tuple(inverse(before)),
-        hermitian=_is_own_inverse(select),
     )
+    symmetric = _with_scratch(symmetric)
+    symmetric = replace(symmetric, hermitian=is_own_inverse(select, zeros=symmetric.scratch, data=range(system)))
     before, rest = _peel(ops, system)
     after, core = _peel(inverse(rest), system)
     if len(core) == len(select) + 2 * len(prepare):
         return [symmetric]
     trimmed = replace(plain, before=tuple(before), select=tuple(inverse(core)), after=tuple(inverse(after)))
-    return [symmetric, replace(trimmed, name="user's circuit, trimmed")]
+    return [symmetric, _with_scratch(replace(trimmed, name="user's circuit, trimmed"))]
+
+
+def _with_scratch(encoding: BlockEncoding) -> BlockEncoding:
+    """Ancillas that U returns to zero whatever the flags hold need no test, and Toffolis onto them are ANDs."""
+    clean = restored(encoding.core(), encoding.flags)
+    tracker = ZeroTracker(clean)
+    prepare = tracker.name_ands(encoding.prepare)
+    scratch = tracker.zeros(clean)
+    select = tracker.name_ands(encoding.select)
+    sparing = control_sparingly(encoding.select, encoding.width, encoding.system, scratch) if scratch else None
+    return replace(
+        encoding,
+        flags=tuple(flag for flag in encoding.flags if flag not in clean),
+        scratch=tuple(sorted(scratch)),
+        prepare=tuple(prepare),
+        select=tuple(select),
+        controlled_select=None if sparing is None else tuple(ZeroTracker(scratch).name_ands(sparing)),
+    )
 
 
 def _peel(ops: Sequence[Op], system: int) -> tuple[list[Op], list[Op]]:
@@ -109,12 +128,3 @@ def _split_conjugation(ops: Sequence[Op]) -> tuple[list[Op], list[Op]]:
                 wires[qubit].pop()
                 waiting.append(qubit)
     return outer, [op for index, op in enumerate(ops) if index not in gone]
-
-
-def _is_own_inverse(ops: Sequence[Op]) -> bool:
-    """Tried on a random state. A circuit too large for that is taken not to be, which is always safe."""
-    local = {qubit: index for index, qubit in enumerate(sorted(touched(ops)))}
-    if len(ops) << len(local) > _MOST_PROBED_AMPLITUDES:
-        return False
-    state = np.exp(2j * np.pi * np.random.default_rng(0).random(1 << len(local)))
-    return bool(abs(evolve(relabel([*ops, *ops], local), state) - state).max() < 1e-13)
