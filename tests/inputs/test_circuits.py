@@ -50,6 +50,7 @@ def ry(angle):
             np.eye(4),
             "as Qiskit reads it",
         ),
+        (V3 + "qubit[2] q; ctrl @ u3(0, 1, -1) q[1], q[0];", np.eye(4), "its body in stdgates.inc"),
         (V3 + "qubit q; pow(2) @ U(1, 0, 0) q;", ry(2), "as Qiskit reads it"),
         (V3 + "qubit[2] q; U(1, 0, 0) q[1]; ctrl @ id q[0], q[1];", np.kron(np.eye(2), ry(1)), None),
         (V3 + "qubit q;\npragma files a/*.inc\nry(1.0) q;\n/* note */\nry(0.2) q;", ry(1.2), None),

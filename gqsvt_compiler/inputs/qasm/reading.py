@@ -20,6 +20,11 @@ QasmCircuit = OwnCircuit
 
 __all__ = ["Call", "ListedCall", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
 
+_OTHER_PHASES = {
+    "U": "later revisions of OpenQASM 3 multiply U(θ, φ, λ) by exp(iθ/2)",
+    **dict.fromkeys(("u2", "u3"), "its body in stdgates.inc multiplies it by exp(-i(φ+λ)/2)"),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Listing:
@@ -114,12 +119,13 @@ def _doubts(program: Interpreter, version: int) -> Iterator[str]:
             "OpenQASM 2 has no gphase. gphase(γ) is read as in version 3, as exp(iγ); PennyLane writes it for "
             "exp(-iγ), so in a file from PennyLane change the sign of each γ"
         )
-    # A file that sets phases means its global phase, and a control or a root makes a phase of U's observable.
-    if version == 3 and "U" in built_in and ("gphase" in built_in or _exposes_phase(catalogue, "U")):
-        yield (
-            "U(θ, φ, λ) is read as Qiskit reads it, with cos(θ/2) top left; later revisions of "
-            "OpenQASM 3 multiply it by exp(iθ/2). rz, ry and p mean the same everywhere"
-        )
+    # A file that sets phases means its global phase, and a control or a root makes a gate's phase observable.
+    for name, other in _OTHER_PHASES.items():
+        if version == 3 and name in built_in and ("gphase" in built_in or _exposes_phase(catalogue, name)):
+            yield (
+                f"{name} is read as Qiskit reads it, with a real entry top left; {other}. "
+                "rz, ry and p mean the same everywhere"
+            )
 
 
 def _exposes_phase(catalogue: GateCatalogue, gate: str) -> bool:
