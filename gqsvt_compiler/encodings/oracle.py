@@ -54,6 +54,8 @@ def encode_oracle(matrix: Oracle) -> list[BlockEncoding]:
 def _with_scratch(encoding: BlockEncoding) -> BlockEncoding:
     """Ancillas that U returns to zero whatever the flags hold need no test, and Toffolis onto them are ANDs."""
     clean = restored(encoding.core(), encoding.flags)
+    if not clean:
+        return encoding
     tracker = ZeroTracker(clean)
     prepare = tracker.name_ands(encoding.prepare)
     scratch = tracker.zeros(clean)

@@ -41,7 +41,7 @@ def _on_basis_states(ops: Sequence[Op], zeros: Collection[int], data: Collection
     qubits = touched(ops)
     index = sorted(qubits.difference(zeros, data))
     states = 1 << len(index) + _SAMPLES_LOG
-    if len(gates) * states > _MOST_TRACED_BITS or len(qubits) * states > _MOST_HELD_BITS:
+    if not all(gates) or len(gates) * states > _MOST_TRACED_BITS or len(qubits) * states > _MOST_HELD_BITS:
         return False
     steps = [(op, turns) for op in gates if op and (turns := _eighth_turns(op.matrix.sum(axis=0))) is not None]
     overall = _eighth_turns(unitary([op for op in ops if isinstance(op, Phase)] * 2, 0)[0])

@@ -17,6 +17,7 @@ import cirq
 import numpy as np
 import qualtran
 from qualtran.bloqs import basic_gates, bookkeeping, mcmt
+from qualtran.bloqs.bookkeeping import partition
 from qualtran.cirq_interop import CirqGateAsBloqBase
 from qualtran.symbolics import is_symbolic
 
@@ -46,7 +47,7 @@ _COMMON: dict[type, Op] = {
 }
 _NO_GATES = (
     *(bookkeeping.Allocate, bookkeeping.Free, bookkeeping.Split, bookkeeping.Join, bookkeeping.Cast),
-    *(bookkeeping.Partition, basic_gates.Identity),
+    *(bookkeeping.Partition, partition.Split2, partition.Join2, basic_gates.Identity),
 )
 
 
