@@ -16,6 +16,7 @@ from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
 from qualtran.bloqs.state_preparation import StatePreparationAliasSampling
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
+import gqsvt_compiler as gqsvt
 from gqsvt_compiler.encodings.oracle import encode_oracle
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.spec import oracles
@@ -140,3 +141,31 @@ def test_states_and_controls_match_qualtrans_matrix():
 def test_bloqs_without_a_unitary_are_refused(bloq, message):
     with pytest.raises(InputError, match=message):
         oracle(bloq)
+
+
+def test_a_compiled_bloq_gives_the_polynomial_of_qualtrans_matrix():
+    bloq = banded()
+    matrix = bloq.alpha * bloq.tensor_contract().reshape(4, 8, 4, 8)[:, 0, :, 0]
+    compiled = gqsvt.compile([0.1, 0.3, 0.2], bloq)
+    layout, qubits = compiled.report["layout"], cirq.LineQubit.range(compiled.report["qubits"])
+    start = np.zeros((2,) * len(qubits), dtype=complex)
+    vector = np.array([0.1, 0.7j, -0.5, 0.5])
+
+    def system_part(state, sites):
+        return np.moveaxis(state, sites, (0, 1))[(slice(None),) * 2 + (0,) * (len(qubits) - 2)]
+
+    system_part(start, layout["system_in"])[...] = vector.reshape(2, 2)
+    end = compiled.circuit.final_state_vector(initial_state=start.ravel(), qubit_order=qubits, dtype=np.complex128)
+    found = compiled.report["scale"] * system_part(end.reshape(start.shape), layout["system_out"]).ravel()
+    assert_close(found, (0.1 * np.eye(4) + 0.3 * matrix + 0.2 * matrix @ matrix) @ vector)
+
+
+def test_a_query_costs_qualtrans_toffolis_and_one_reflection():
+    words = ["I" * i + pair + "I" * (8 - i) for i in range(9) for pair in ("ZZ", "XY")]
+    bloq = pauli_sum(words, np.linspace(1, 2, len(words)).tolist(), precision=1e-2)
+    theirs = get_cost_value(bloq, QECGatesCost())
+    keys = {"target": "fault-tolerant", "hermitian": True, "variable": "normalized"}
+    low, high = (gqsvt.compile({"chebyshev": [0.1, 0.2] + [0] * n + [0.5]}, bloq, **keys).report for n in (4, 14))
+    each = (high["toffoli_count"] - low["toffoli_count"]) / 10
+    flags = len(encode_oracle(oracle(bloq))[0].flags)
+    assert 0 <= each - (theirs.and_bloq + theirs.cswap + theirs.toffoli) <= flags + 1
