@@ -9,7 +9,7 @@ from gqsvt_compiler.errors import AccuracyError, InputError
 if TYPE_CHECKING:
     from gqsvt_compiler.algorithms.least_squares import lstsq
     from gqsvt_compiler.api import compile, make_spec, report, simulate, verify
-    from gqsvt_compiler.phases import solve_phases
+    from gqsvt_compiler.phases import qsp_angles, solve_phases
     from gqsvt_compiler.targets import builtin_targets, load_target
 
 __version__ = "0.1.0"
@@ -21,6 +21,7 @@ __all__ = [
     "load_target",
     "lstsq",
     "make_spec",
+    "qsp_angles",
     "report",
     "simulate",
     "solve_phases",
@@ -33,6 +34,7 @@ if not Path(__file__).with_name("passes").is_dir():
 
 _HOMES = {
     "lstsq": "algorithms.least_squares",
+    "qsp_angles": "phases",
     "solve_phases": "phases",
     "builtin_targets": "targets",
     "load_target": "targets",

@@ -4,31 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gqsvt_compiler import limits
+from gqsvt_compiler.algorithms.jobs import OPTIONS, Task, build_job, read_task
 from gqsvt_compiler.algorithms.simulate import Simulation, check_shots, simulate_build
-from gqsvt_compiler.driver.build import Build, build
 from gqsvt_compiler.driver.nesting import problem_for
-from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.spec import Spec, load_spec, spec_from_table, spec_from_values
-from gqsvt_compiler.inputs.states import input_state
 from gqsvt_compiler.output.compiled import Compiled
 from gqsvt_compiler.output.report import Report
-from gqsvt_compiler.output.reporting import compared, report_of
+from gqsvt_compiler.output.reporting import full_report
 from gqsvt_compiler.problem import spectra
-from gqsvt_compiler.problem.problem import Problem
-from gqsvt_compiler.targets import load_target
 from gqsvt_compiler.text.files import as_path
 from gqsvt_compiler.text.messages import quoted, suggestion
 
 if TYPE_CHECKING:
     from gqsvt_compiler.verification.results import Verification
-
-OPTIONS = tuple(option.name for option in fields(Options))
 
 
 def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:
@@ -52,13 +45,12 @@ def compile(spec: Any, matrix: Any = None, **keys: Any) -> Compiled:
     The options are `target`, `strategy`, `effort`, `least_scale`, `max_qubits`, `state` and `measure`. Any other
     key, such as `transform` or `epsilon`, belongs to the spec.
     """
-    return Compiled(built(spec, matrix, keys))
+    return Compiled(build_job(_task(spec, matrix, keys)))
 
 
 def report(spec: Any, matrix: Any = None, *, compare: bool = False, **keys: Any) -> Report:
     """The costs alone, at any degree. `compare` adds every strategy's."""
-    done = built(spec, matrix, keys, may_estimate=True)
-    return Report(report_of(done) | ({"strategies": compared(done)} if compare else {}))
+    return full_report(build_job(_task(spec, matrix, keys), may_estimate=True), compare=compare)
 
 
 def verify(spec: Any, path: str | os.PathLike) -> Verification:
@@ -71,26 +63,16 @@ def verify(spec: Any, path: str | os.PathLike) -> Verification:
 def simulate(spec: Any, matrix: Any = None, *, shots: int | None = None, seed: int = 0, **keys: Any) -> Simulation:
     """Compile, and run the circuit in Cirq on `state`, by default |0>."""
     check_shots(shots, seed)
-    problem, options = _understood(spec, matrix, keys)
-    limits.require(spectra.qubits_for(problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate")
-    return simulate_build(build(problem, options, unrolled=True), shots=shots, seed=seed)
+    task = _task(spec, matrix, keys)
+    limits.require(
+        spectra.qubits_for(task.problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate"
+    )
+    return simulate_build(build_job(task, unrolled=True), shots=shots, seed=seed)
 
 
-def built(
-    spec: Any, matrix: Any, keys: Mapping[str, Any], *, may_estimate: bool = False, unrolled: bool = False
-) -> Build:
-    return build(*_understood(spec, matrix, keys), may_estimate=may_estimate, unrolled=unrolled)
-
-
-def _understood(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> tuple[Problem, Options]:
+def _task(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> Task:
     for key in keys.keys() - OPTIONS:
         if hint := suggestion(key, OPTIONS, likeness=0.8):
             raise InputError(f"unknown option {quoted(key)}{hint}")
-    chosen = {key: value for key, value in keys.items() if key in OPTIONS}
-    options = Options(load_target(chosen.pop("target", None)), **chosen)
-    problem = problem_for(
-        make_spec(spec, matrix, **{k: v for k, v in keys.items() if k not in OPTIONS}), diagonalise=options.diagonalise
-    )
-    if options.state is not None:
-        options = replace(options, state=input_state(options.state, problem.shape[1]))
-    return problem, options
+    for_spec = {key: value for key, value in keys.items() if key not in OPTIONS}
+    return read_task(lambda: make_spec(spec, matrix, **for_spec), {k: v for k, v in keys.items() if k in OPTIONS})

@@ -23,11 +23,13 @@ def outputs(arguments: argparse.Namespace) -> list[Path]:
 
 def _with_values_attached(argv: Sequence[str]) -> list[str]:
     """argparse takes a value such as -0.5,1 or -x^2 for a flag, unless it is joined on by =."""
-    valued = {f"--{flag}" for flag in (*POLYNOMIAL_FLAGS, *MATRIX_FLAGS, "state", "tolerance")}
+    valued = {f"--{flag}" for flag in (*POLYNOMIAL_FLAGS, *MATRIX_FLAGS, "state", "tolerance", "observable", "values")}
     joined: list[str] = []
     for word in argv:
         if joined and joined[-1] in valued and re.match(r"-(?!-|[oh]$)", word):
             joined[-1] += f"={word}"
+        elif joined and joined[-1] == "--amplify" and Path(word).suffix.lower() in (".toml", ".json"):
+            joined.insert(-1, word)  # A spec, not a probability.
         else:
             joined.append(word)
     return joined

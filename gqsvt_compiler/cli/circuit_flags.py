@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import argparse
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from gqsvt_compiler.cli.spec_flags import add_spec
+from gqsvt_compiler.cli.spec_flags import add_spec, spec_of
+
+if TYPE_CHECKING:
+    from gqsvt_compiler.algorithms.jobs import Task
 
 
 def add_circuit_options(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +41,21 @@ def add_circuit_options(parser: argparse.ArgumentParser) -> None:
     add("--max-qubits", type=int, metavar="N", help="use at most N qubits")
     add(
         "--state",
-        help="prepare this input first: an index, bits, amplitudes with commas, 'uniform' or a file",
+        help="prepare this input first: an index, one of 0 1 + - a qubit, amplitudes with commas, 'uniform' or a file",
     )
+    add(
+        "--amplify",
+        nargs="?",
+        const=True,
+        default=False,
+        type=float,
+        metavar="P",
+        help="amplify the success probability for --state to at least P (default 0.9)",
+    )
+    add(
+        "--min-norm", type=float, metavar="X", help="for --amplify: a lower bound on the length of f(A) times the state"
+    )
+    add("--controlled", action="store_true", help="put the transform under one more qubit, as for a Hadamard test")
 
 
 def add_measure(parser: argparse.ArgumentParser) -> None:
@@ -65,6 +81,14 @@ def whole_count(text: str) -> int:
 
 
 def options_of(arguments: Namespace) -> dict[str, Any]:
-    from gqsvt_compiler.api import OPTIONS
+    from gqsvt_compiler.algorithms.jobs import OPTIONS
 
     return {key: getattr(arguments, key) for key in OPTIONS if hasattr(arguments, key)}
+
+
+def task_of(arguments: Namespace, **defaults: Any) -> Task:
+    """`defaults` stand in for options that were not given."""
+    from gqsvt_compiler.algorithms.jobs import read_task
+
+    given = {key: value for key, value in options_of(arguments).items() if value is not None}
+    return read_task(lambda: spec_of(arguments), defaults | given)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from gqsvt_compiler.cli.terminal import say, show
+from gqsvt_compiler.cli.terminal import show, warn_once
 from gqsvt_compiler.output.files import Content, write_files
 
 STANDARD_OUTPUT = Path("-")
@@ -27,4 +27,4 @@ def deliver(contents: Mapping[Path, Content]) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        say(f"gqsvt: warning: {warning}")
+        warn_once(warning)

@@ -5,19 +5,31 @@ import logging
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.text.printing import printable
 
 _QUIET_SECONDS = 0.7  # Work that ends sooner needs no progress line.
 _CLEAR_LINE = "\r\x1b[K"
+_warned: set[str] = set()
 
 
 def say(message: str) -> None:
     """One message on standard error."""
     _clear()
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def warn_once(warning: str) -> None:
+    """A reader's warning is said as it comes, and not again with the report that lists it."""
+    if warning not in _warned:
+        _warned.add(warning)
+        say(f"gqsvt: warning: {warning}")
+
+
+def unsaid(warnings: Iterable[str]) -> list[str]:
+    return [warning for warning in warnings if warning not in _warned]
 
 
 def show(text: str) -> None:
@@ -40,7 +52,7 @@ class _Progress(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         elapsed = time.monotonic() - self.started
         if record.levelno >= logging.WARNING:
-            say(f"gqsvt: warning: {record.getMessage()}")
+            warn_once(record.getMessage())
         elif elapsed > _QUIET_SECONDS and sys.stderr.isatty():
             line = f"[{elapsed:.0f} s] {printable(record.getMessage())}"[: shutil.get_terminal_size().columns - 1]
             print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
@@ -50,6 +62,7 @@ class _Progress(logging.Handler):
 def progress() -> Iterator[None]:
     """Show the compiler's log as one changing line on a terminal; in a pipe, only its warnings."""
     handler, level = _Progress(), logger.level
+    _warned.clear()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Op, gate, relabel, touched, undo_each_other
 from gqsvt_compiler.passes.ir.program import Program, Step, once
 from gqsvt_compiler.passes.synthesis.state import prepare_state
+from gqsvt_compiler.problem.states import InputState
 from gqsvt_compiler.step_names import BASIS_IN, BASIS_OUT, INPUT_STATE, STATE_AND_BASIS
 
 # Past this many CX, compiling a change of basis twice costs more time than the SWAPs to line up its mirror image.
@@ -36,7 +36,10 @@ def framed(
     return Program(len(new), steps, (*map(once, first), *core.loops, *map(once, last)))
 
 
-def prepared(state: int | NDArray, system: int) -> list[Op]:
+def prepared(state: InputState, system: int) -> list[Op]:
+    if isinstance(state, str):
+        flips: list[Op] = [gate(matrices.X, qubit) for qubit, letter in enumerate(state) if letter in "1-"]
+        return flips + [gate(matrices.H, qubit) for qubit, letter in enumerate(state) if letter in "+-"]
     if isinstance(state, int):
         return [gate(matrices.X, qubit) for qubit in range(system) if state >> (system - 1 - qubit) & 1]
     return prepare_state(np.pad(state, (0, (1 << system) - len(state))), range(system))

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
-
-from numpy.typing import NDArray
+from numbers import Integral, Real
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.driver.effort import EFFORTS
@@ -14,16 +12,19 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.cost.objective import Objective
 from gqsvt_compiler.passes.cost.objectives import objective_for
 from gqsvt_compiler.passes.routing.region import most_qubits_on
+from gqsvt_compiler.problem.states import InputState
 from gqsvt_compiler.strategies import STRATEGIES
 from gqsvt_compiler.targets import Target
 from gqsvt_compiler.text.messages import quoted, suggestion
 
+_USUAL_SUCCESS = 0.9
+
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """`state`, if given, is prepared first: the index of a basis state, or a unit vector.
+    """`state`, if given, is prepared first. `api.compile` says what each option means.
 
-    `api.compile` says what each option means.
+    The driver builds the plain transform; `algorithms.jobs` honours `amplify`, `min_norm` and `controlled`.
     """
 
     target: Target
@@ -31,12 +32,15 @@ class Options:
     effort: int = 1
     least_scale: bool = False
     max_qubits: int | None = None
-    state: int | NDArray | None = None
+    state: InputState | None = None
     measure: bool = False
     objective: str | None = None
     unitary: bool = False
     scale_below_one: bool = False
     diagonalise: bool = True
+    amplify: bool | float = False
+    min_norm: float | None = None
+    controlled: bool = False
 
     def __post_init__(self) -> None:
         names = ["auto", *STRATEGIES]
@@ -48,6 +52,27 @@ class Options:
         if self.max_qubits is not None and (not isinstance(self.max_qubits, Integral) or self.max_qubits < 1):
             raise InputError(f"the cap on qubits must be a positive whole number, not {self.max_qubits!r}")
         objective_for(self.objective, self.target)
+        self._check_enclosure()
+
+    def _check_enclosure(self) -> None:
+        if not isinstance(self.amplify, bool | None) and not _is_between(self.amplify, 0, 1):
+            raise InputError(
+                f"amplify takes a success probability above 0 and below 1, such as 0.99, not {self.amplify!r}"
+            )
+        if self.min_norm is not None and not _is_between(self.min_norm, 0, float("inf")):
+            raise InputError(f"min_norm must be a positive number, not {self.min_norm!r}")
+        if self.min_norm is not None and not self.amplify:
+            raise InputError("min_norm is a bound for amplification; add --amplify")
+        if self.amplify and self.state is None:
+            raise InputError("amplification is for one input state; give it with --state")
+        if self.controlled and self.amplify:
+            raise InputError("give --controlled or --amplify: an amplified circuit makes one state, and is no block")
+        if self.controlled and self.measure:
+            raise InputError("give --controlled or --measure: the control is yours to prepare and to measure")
+
+    @property
+    def success_wanted(self) -> float:
+        return _USUAL_SUCCESS if self.amplify is True else float(self.amplify or 0)
 
     @cached_property
     def cost(self) -> Objective:
@@ -61,3 +86,7 @@ class Options:
     def pays_for_rotations(self) -> bool:
         """Whether rotations are only approximated, and so take a share of the error allowed."""
         return self.target.is_clifford_t or self.target.fault_tolerant
+
+
+def _is_between(value: object, low: float, high: float) -> bool:
+    return isinstance(value, Real) and low < float(value) < high

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +20,7 @@ from gqsvt_compiler.output.job_warnings import job_warnings
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.reporting import report_of
+from gqsvt_compiler.problem.states import amplitudes
 from gqsvt_compiler.text.files import as_path
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from gqsvt_compiler.verification.results import Verification
 
 FORMS = (*DIALECTS, "cirq-json", "ionq-json")
+_MOST_LISTED_QUBITS = 14
 
 
 class Compiled:
@@ -54,6 +57,19 @@ class Compiled:
     @property
     def system_out(self) -> list[cirq.Qid]:
         return self._in_cirq(self._build.system_out)
+
+    @property
+    def control_in(self) -> cirq.Qid | None:
+        """Where the control of a controlled transform enters."""
+        return self._control("control")
+
+    @property
+    def control_out(self) -> cirq.Qid | None:
+        return self._control("control_out")
+
+    def _control(self, key: str) -> cirq.Qid | None:
+        layout = self.report["layout"]
+        return self._in_cirq([layout[key]])[0] if key in layout else None
 
     def _in_cirq(self, sites: Iterable[int]) -> list[cirq.Qid]:
         from gqsvt_compiler.targets.cirq_gates import cirq_qubits
@@ -114,7 +130,17 @@ def _pieces(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
         from gqsvt_compiler.output.cirq_circuit import to_cirq_json
 
         return [to_cirq_json(build.native, target, measure=build.measured)]
-    header = header_of(build, compiled.report)
+    header = header_of(_with_header_state(build), compiled.report)
     if first := dialect_for(dialect, compiled.report["gate_counts"], first_label=target.first_label).first_label:
         header["first_qubit"] = first
     return qasm_chunks(build.native, target, dialect=dialect, flat=flat, header=header, measure=build.measured)
+
+
+def _with_header_state(build: Build) -> Build:
+    """A header lists a product state's amplitudes or, where those are too many, its letters."""
+    if not isinstance(state := build.options.state, str):
+        return build
+    if len(state) <= _MOST_LISTED_QUBITS:
+        return replace(build, options=replace(build.options, state=amplitudes(state, 1 << len(state))))
+    options = replace(build.options, state=0)
+    return replace(build, options=options, header_facts=build.header_facts | {"input_state": state})

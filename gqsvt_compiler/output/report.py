@@ -25,9 +25,13 @@ class Report(dict[str, Any]):
         costs = f"{self['two_qubit_gates']:,} two-qubit gates, two-qubit depth {self['two_qubit_depth']:,}"
         if "toffoli_count" in self:
             costs = f"{self['toffoli_count']:,} Toffolis, {self['rotations']:,} rotations"
+        if "t_count" in self:
+            costs += f", T count {self['t_count']:,}"
+        if self.get("success_probability") is not None:
+            costs += f", success probability {self['success_probability']:.3g}"
         return (
             f"{self['transform']} by {self['strategy']}, degree {self['degree']:,}, scale {self['scale']:.10g}, "
-            f"{self['qubits']} qubits, {costs}" + (f", T count {self['t_count']:,}" if "t_count" in self else "")
+            f"{self['qubits']} qubits, {costs}"
         )
 
     def facts(self) -> list[list[str]]:
@@ -53,7 +57,9 @@ class Report(dict[str, Any]):
                 {"encoding": "the encoding", "spectrum": "the spectrum's bounds"}[k] for k in supplied
             )
             rows.append(["classical", f"a diagonalisation supplied {things}, which a large matrix would not allow"])
-        rows += self._t_facts()
+        if "control" in layout:
+            rows.append(["control", f"enters on {layout['control']}, leaves on {layout['control_out']}"])
+        rows += self._t_facts() + self._success_facts()
         if self["fidelity"] is not None:
             sources = "gate and readout" if "post_selection" in self else "gate"
             rows.append(["fidelity", f"{self['fidelity']:.3g} (estimate, from {sources} errors alone)"])
@@ -80,6 +86,20 @@ class Report(dict[str, Any]):
             for name, key in (("T count", "t_count"), ("T depth", "t_depth"))
             if key in self
         ]
+
+    def _success_facts(self) -> list[list[str]]:
+        if "success_probability" not in self:
+            return []
+        known, (low, high) = self["success_probability"], self["success_bounds"]
+        rows = [["success", f"{known:.6g}" if known is not None else f"between {low:.3g} and {high:.3g}"]]
+        if rounds := self.get("amplification"):
+            before = "" if rounds["before"] is None else f", from {rounds['before']:.6g}"
+            rows.append(["amplified", f"by {rounds['rounds']:,} round(s){before} ({rounds['method']})"])
+        if costs := self["per_success"]:
+            key, unit = ("t_count", "T gates") if "t_count" in costs else ("two_qubit_gates", "two-qubit gates")
+            spent = f"{costs['runs']:,.2f} runs, {costs['queries']:,.0f} queries and {costs[key]:,.0f} {unit}"
+            rows.append(["one success", f"{'at most ' if known is None else ''}{spent} on average"])
+        return rows
 
     def _checks(self) -> str:
         skipped = [check["subject"] for check in self["checks"] if check["status"] != "passed"]

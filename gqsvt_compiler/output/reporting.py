@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import asdict, replace
 from typing import Any
 
-from gqsvt_compiler.driver.build import Build, build
+from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.output.job import Job
 from gqsvt_compiler.output.job_warnings import job_warnings
+from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.t_report import t_report
 from gqsvt_compiler.passes.cost.count import count, gates_by_name, is_gate, is_pair, total_of
 from gqsvt_compiler.passes.cost.fidelity import estimate_fidelity
@@ -16,6 +18,7 @@ from gqsvt_compiler.strategies import STRATEGIES, queries_in
 
 FORMAT_VERSION = 1
 _HOPELESS_FIDELITY = 0.01
+_LEAST_SUCCESS = 1e-24  # An amplitude below 1e-12 is only rounding.
 
 
 def report_of(done: Build) -> dict[str, Any]:
@@ -26,6 +29,8 @@ def report_of(done: Build) -> dict[str, Any]:
     # Where the ANDs are kept to the end, no pass has gates of its own to count.
     shown = {} if done.options.target.fault_tolerant else stages
     passes = [{"name": name, **asdict(count(program))} for name, program in shown.items()]
+    job = done if isinstance(done, Job) else None
+    control = dict(zip(("control", "control_out"), job.control_sites if job else (), strict=False))
     report: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "polynomial": problem.request.describe(),
@@ -36,11 +41,11 @@ def report_of(done: Build) -> dict[str, Any]:
         "scale": float(done.scale),
         "alpha": float(problem.alpha),
         "degree": plan.degree,
-        "queries": plan.encoding.calls * queries_in(routed),
-        "qubits": len(done.system_out + done.ancillas_out),
+        "queries": plan.encoding.calls * (job.runs * queries_in(plan.program) if job else queries_in(routed)),
+        "qubits": len(done.system_out + done.ancillas_out) + bool(control),
         **counts,
         "cost": counts["two_qubit_gates"] * float(done.scale),
-        "layout": {name: list(getattr(done, name)) for name in ("system_in", "system_out", "ancillas_out")},
+        "layout": {name: list(getattr(done, name)) for name in ("system_in", "system_out", "ancillas_out")} | control,
         "encoding": {
             "name": plan.encoding.name,
             "alpha": float(plan.encoding.alpha),
@@ -58,6 +63,8 @@ def report_of(done: Build) -> dict[str, Any]:
     }
     if done.options.pays_for_rotations:
         report |= t_report(done)
+    if job and (success := job.success()):
+        report |= success | {"per_success": _per_success(report, success["success_bounds"][0])}
     if done.measured:
         system = len(done.system_out)
         report["post_selection"] = {
@@ -66,18 +73,31 @@ def report_of(done: Build) -> dict[str, Any]:
             "rule": f"keep the shots where bits {system} to {len(done.measured) - 1} are all 0; "
             f"bits 0 to {system - 1} then give the result's index, bit 0 the most significant",
         }
-    return report | {"warnings": _warnings(done, report)}
+    return report | {"warnings": [*(job.notes if job else ()), *_warnings(done, report)]}
+
+
+def _per_success(report: dict[str, Any], probability: float) -> dict[str, float] | None:
+    """What the runs cost, on average, until one succeeds."""
+    if probability < _LEAST_SUCCESS:
+        return None
+    costs = ("queries", "gates", "two_qubit_gates", "toffoli_count", "t_count")
+    return {"runs": 1 / probability} | {key: report[key] / probability for key in costs if key in report}
+
+
+def full_report(done: Build, *, compare: bool) -> Report:
+    return Report(report_of(done) | ({"strategies": compared(done)} if compare else {}))
 
 
 def compared(done: Build) -> list[dict[str, Any]]:
     """The headline costs of every strategy, or why it cannot be used."""
+    assert isinstance(done, Job)
     rows: list[dict[str, Any]] = []
     for name, strategy in STRATEGIES.items():
         if strategy.only_evolution and done.problem.evolution_time is None:
             continue
         try:
             same = name == done.choice.plan.strategy.name
-            other = done if same else build(done.problem, replace(done.options, strategy=name), may_estimate=True)
+            other = done if same else done.again(replace(done.options, strategy=name))
         except InputError as error:
             rows.append({"strategy": name, "refused": str(error)})
             continue

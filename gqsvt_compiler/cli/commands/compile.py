@@ -6,9 +6,8 @@ import argparse
 from argparse import Namespace
 from pathlib import Path
 
-from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_dialect, add_measure, options_of
+from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_dialect, add_measure, task_of
 from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, output_path, warn
-from gqsvt_compiler.cli.spec_flags import spec_of
 from gqsvt_compiler.cli.terminal import show
 from gqsvt_compiler.output.files import Content
 
@@ -33,13 +32,13 @@ def define(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from gqsvt_compiler import api
+    from gqsvt_compiler.algorithms.jobs import build_job
     from gqsvt_compiler.output.compiled import FORMS, Compiled, text_of
     from gqsvt_compiler.output.dialects import check_dialect
 
     check_dialect(arguments.dialect, FORMS)
     unrolled = arguments.flat or arguments.dialect not in ("default", "qasm2")
-    compiled = Compiled(api.built(spec_of(arguments), None, options_of(arguments), unrolled=unrolled))
+    compiled = Compiled(build_job(task_of(arguments), unrolled=unrolled))
     contents: dict[Path, Content] = {arguments.output: text_of(compiled, arguments.dialect, flat=arguments.flat)}
     if arguments.report:
         contents[arguments.report] = compiled.report.json()

@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 from argparse import Namespace
 
-from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_measure, options_of
+from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_measure, task_of
 from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, output_path, warn
-from gqsvt_compiler.cli.spec_flags import spec_of
+from gqsvt_compiler.cli.terminal import unsaid
 from gqsvt_compiler.errors import InputError
 
 SUMMARY = "give the costs, without writing a circuit"
@@ -28,20 +28,23 @@ def define(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from gqsvt_compiler import api
+    from gqsvt_compiler.algorithms.jobs import build_job
+    from gqsvt_compiler.output.reporting import full_report
 
     if arguments.html and arguments.html.suffix.lower() in (".toml", ".json"):
         raise InputError(f"--html would write the page over {arguments.html}; put the spec before --html")
     if arguments.output and arguments.html not in (None, STANDARD_OUTPUT):
         raise InputError("--html and -o both name a file; give one")
     place = arguments.output or arguments.html or STANDARD_OUTPUT
-    spec, options = spec_of(arguments), options_of(arguments)
+    job = build_job(task_of(arguments), may_estimate=True)
     if arguments.html:
         from gqsvt_compiler.output.page_contents import page_of
 
-        text = page_of(api.built(spec, None, options, may_estimate=True))
+        text = page_of(job)
     else:
-        found = api.report(spec, compare=arguments.compare, **options)
+        found = full_report(job, compare=arguments.compare)
+        if place == STANDARD_OUTPUT and not arguments.json:
+            found["warnings"] = unsaid(found["warnings"])
         text = found.json() if arguments.json else f"{found}\n"
         warn(found["warnings"] if arguments.json or arguments.output else ())
     deliver({place: text})

@@ -1,0 +1,196 @@
+"""From what a user gives to a finished circuit: read it, choose a plan, and enclose that as the options ask."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import logging
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from gqsvt_compiler.algorithms.amplify import amplification_facts, amplified, plan_rounds
+from gqsvt_compiler.algorithms.control import with_control
+from gqsvt_compiler.algorithms.rounds import Rounds
+from gqsvt_compiler.driver.build import Build, Driver
+from gqsvt_compiler.driver.nesting import problem_for
+from gqsvt_compiler.driver.options import Options
+from gqsvt_compiler.driver.plans import Plan
+from gqsvt_compiler.driver.search import Choice
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.states import input_state
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.output.job import Job
+from gqsvt_compiler.passes.ir.ops import Op
+from gqsvt_compiler.passes.ir.program import Program, Step, once
+from gqsvt_compiler.problem.budget import allowed_error
+from gqsvt_compiler.problem.model import Spec
+from gqsvt_compiler.problem.output_norm import OutputNorm, output_norm
+from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.step_names import STATE_AND_BASIS
+from gqsvt_compiler.targets import load_target
+
+OPTIONS = tuple(option.name for option in fields(Options))
+MEASURED_BASIS = "measured_basis"
+
+
+@dataclass(frozen=True)
+class Task:
+    """`notes` are the warnings that the readers gave."""
+
+    problem: Problem
+    options: Options
+    notes: tuple[str, ...] = ()
+
+
+def read_task(read_spec: Callable[[], Spec], chosen: Mapping[str, Any]) -> Task:
+    """`chosen` holds options as the user gave them."""
+    with gathered_warnings() as notes:
+        options = Options(**{**chosen, "target": load_target(chosen.get("target"))})
+        problem = problem_for(read_spec(), diagonalise=options.diagonalise)
+        if options.state is not None:
+            options = replace(options, state=input_state(options.state, problem.shape[1]))
+    return Task(problem, options, tuple(dict.fromkeys(notes)))
+
+
+@contextlib.contextmanager
+def gathered_warnings() -> Iterator[list[str]]:
+    """A list of what this thread logs as warnings. They still reach the log."""
+    notes: list[str] = []
+    thread = threading.get_ident()
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and threading.get_ident() == thread:
+            notes.append(record.getMessage())
+        return True
+
+    logger.addFilter(note)
+    try:
+        yield notes
+    finally:
+        logger.removeFilter(note)
+
+
+def build_job(task: Task, driver: Driver | None = None, *, may_estimate: bool = False, unrolled: bool = False) -> Job:
+    """As `Driver.build`. A `driver` that has built a like task lends its layout."""
+    options, driver = task.options, driver or Driver(task.options)
+    if options.amplify or options.controlled:
+        return Enclosure.of(task, driver, may_estimate=may_estimate).job()
+    done = driver.build(task.problem, may_estimate=may_estimate, unrolled=unrolled)
+    return Enclosure(task, driver, done.choice, may_estimate).described(done)
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """A chosen transform, and the circuit round it that the options ask for."""
+
+    task: Task
+    driver: Driver
+    choice: Choice
+    may_estimate: bool
+
+    @staticmethod
+    def of(task: Task, driver: Driver, *, may_estimate: bool = False) -> Enclosure:
+        """The cheapest transform that leaves room for what encloses it."""
+        found = Enclosure(task, driver, driver.choose(task.problem, may_sketch=may_estimate), may_estimate)
+        most = task.options.most_qubits
+        if found.program.width > most:
+            with contextlib.suppress(InputError):
+                narrower = Driver(replace(task.options, max_qubits=most - 1))
+                found = replace(found, choice=narrower.choose(task.problem, may_sketch=may_estimate))
+        if found.program.width > most:
+            purpose = "the control" if task.options.controlled else "amplification"
+            raise InputError(
+                f"the circuit needs {found.program.width} qubits, one of them for {purpose}, but may use only {most}; "
+                "choose a larger target or raise --max-qubits"
+            )
+        return found
+
+    @property
+    def plan(self) -> Plan:
+        return self.choice.plan
+
+    @property
+    def scale(self) -> float:
+        return self.plan.aim.solution.scale if self.plan.aim.solution else self.plan.scale
+
+    @functools.cached_property
+    def norm(self) -> OutputNorm:
+        options, encoding = self.task.options, self.plan.encoding
+        assert options.state is not None
+        return output_norm(
+            self.task.problem,
+            options.state,
+            self.plan.series,
+            encoding.alpha,
+            encoding.shift,
+            diagonalise=options.diagonalise or not options.amplify,  # Only amplification builds on the answer.
+        )
+
+    @functools.cached_property
+    def rounds(self) -> Rounds | None:
+        error, options = allowed_error(self.task.problem.epsilon, self.scale), self.task.options
+        return plan_rounds(self.norm, self.scale, error, options) if options.amplify else None
+
+    @functools.cached_property
+    def facts(self) -> dict[str, Any]:
+        if self.rounds:
+            return {"amplification": amplification_facts(self.rounds, self.norm, self.scale, self.task.options)}
+        return {"controlled": True} if self.task.options.controlled else {}
+
+    @functools.cached_property
+    def program(self) -> Program:
+        if self.rounds and self.rounds.count:
+            return amplified(self.plan, self.rounds, self.facts["amplification"]["phase"], self.task.options)
+        if self.task.options.controlled:
+            return with_control(self.plan)
+        solution = self.plan.aim.solution
+        return self.plan.program.with_angles(solution.angles) if solution else self.plan.program
+
+    def job(self, last: Sequence[Op] = (), facts: Mapping[str, Any] | None = None) -> Job:
+        """`last` is a change of basis on the system to end with, and `facts` tell the header of it."""
+        program, problem = self.program, self.task.problem
+        if last:
+            steps = {**program.steps, MEASURED_BASIS: Step(tuple(last), part=STATE_AND_BASIS)}
+            program = Program(program.width, steps, (*program.loops, once(MEASURED_BASIS)))
+        if last or self.task.options.controlled or (self.rounds and self.rounds.count):
+            done = self.driver.build_plan(
+                problem, replace(self.plan, enclosing=program), may_estimate=self.may_estimate
+            )
+        else:
+            done = self.driver.finish(problem, self.choice, may_estimate=self.may_estimate)
+        return self.described(replace(done, header_facts={**done.header_facts, **self.facts, **(facts or {})}))
+
+    def described(self, done: Build) -> Job:
+        task, done = self.task, replace(done, choice=replace(done.choice, plan=self.plan))
+        return Job(
+            **{each.name: getattr(done, each.name) for each in fields(done)},
+            runs=2 * self.rounds.count + 1 if self.rounds else 1,
+            control=self.program.width - 1 if task.options.controlled else None,
+            success=self._success,
+            notes=task.notes + self._notes(),
+            again=lambda options: build_job(replace(task, options=options), may_estimate=True),
+        )
+
+    def _notes(self) -> tuple[str, ...]:
+        if not (self.rounds and self.rounds.count) or self.norm.value is not None or self.task.options.min_norm:
+            return ()
+        return (
+            f"the length of f(A) times the state is unknown, so amplification assumes the least |f|, "
+            f"{self.norm.low:.3g}; a better bound in --min-norm would save rounds",
+        )
+
+    def _success(self) -> dict[str, Any]:
+        if self.task.options.state is None:
+            return {}
+        norm, rounds, options = self.norm, self.rounds, self.task.options
+        low, high = (min(1.0, end / self.scale) for end in (norm.low, norm.high))
+        known = None if norm.value is None else low**2
+        found = {"output_norm": norm.value, "success_probability": known, "success_bounds": [low**2, high**2]}
+        if rounds is None:
+            return found
+        after = None if known is None else rounds.success(low)
+        facts = {"method": rounds.method, "rounds": rounds.count, "promised": options.success_wanted, "before": known}
+        bounds = [options.success_wanted, 1.0] if after is None else [after, after]
+        return found | {"success_probability": after, "success_bounds": bounds, "amplification": facts}

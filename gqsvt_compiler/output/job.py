@@ -1,0 +1,35 @@
+"""A build together with what the user asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from gqsvt_compiler.driver.build import Build
+from gqsvt_compiler.driver.options import Options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job(Build):
+    """`choice.plan` is one plain transform, which the circuit runs `runs` times. `control` is a logical qubit.
+
+    `success` gives the report's keys on how often the circuit succeeds, and `notes` are warnings about the input.
+    `again` builds the same job under other options.
+    """
+
+    runs: int
+    control: int | None
+    success: Callable[[], dict[str, Any]]
+    notes: tuple[str, ...]
+    again: Callable[[Options], Job]
+
+    @property
+    def control_sites(self) -> tuple[int, ...]:
+        """Where the control enters and where it leaves, if there is one."""
+        routed = self.choice.routed
+        return () if self.control is None else (routed.start[self.control], routed.end[self.control])
+
+    @property
+    def ancillas_out(self) -> tuple[int, ...]:
+        return tuple(site for site in super().ancillas_out if site not in self.control_sites[1:])

@@ -1,0 +1,197 @@
+"""The length of f(A) times an input state, which sets how often the circuit succeeds. No circuit is built from it."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gqsvt_compiler.polynomials import Approximation
+from gqsvt_compiler.problem.kinds import Matrix, PauliSum, Stencil, Sum, Tensor
+from gqsvt_compiler.problem.kinds.derived import Derived
+from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.problem.spectra import ROUNDING, qubits_for
+from gqsvt_compiler.problem.spectrum import spread
+from gqsvt_compiler.problem.states import InputState, amplitudes, factors
+
+_SURVEY = 4098  # Points at which the size of f is read.
+_QUICKLY_DIAGONALISED = 1024
+_MOST_POINTS = 1 << 22
+_MOST_NON_ZEROS = 1 << 23
+_MOST_PRODUCTS = 10**9  # Non-zeros times degree: a few seconds.
+_NO_WEIGHT = 1e-28
+
+Weighted = tuple[NDArray, NDArray]  # Eigenvalues, and the share of the state that lies on each.
+
+
+@dataclass(frozen=True)
+class OutputNorm:
+    """||f(A) state|| lies between `low` and `high`."""
+
+    low: float
+    high: float
+
+    @property
+    def value(self) -> float | None:
+        return self.low if self.high - self.low <= ROUNDING * self.high else None
+
+
+def output_norm(
+    problem: Problem, state: InputState, series: Approximation, alpha: float, shift: float, *, diagonalise: bool = True
+) -> OutputNorm:
+    """Exact where that is quick, else the range of |f|. `series` stands for f, in (x - `shift`) / `alpha`.
+
+    Without `diagonalise`, only what a matrix of any size allows is used: that range, and closed forms.
+    """
+    sizes = abs(problem.f(spread(problem.matched(alpha, shift=shift), _SURVEY)))
+    sizes = sizes[np.isfinite(sizes)] if np.isfinite(sizes).any() else np.array([0, series.maximum])
+    bounds = OutputNorm(float(sizes.min()), float(sizes.max()))
+    if problem.method != "eigen":  # The state may lie in the kernel.
+        bounds = OutputNorm(0.0, max(bounds.high, series.maximum))
+    elif bounds.value is not None:
+        return bounds
+    elif bounds.low <= abs(np.diff(sizes)).max():  # f may pass through 0 between two samples.
+        bounds = OutputNorm(0.0, bounds.high)
+    size, found = max(problem.matrix_shape), None
+    if diagonalise and size <= _QUICKLY_DIAGONALISED:
+        found = _directly(problem, state)
+    if found is None and problem.method == "eigen":
+        found = _by_parts(problem, state, diagonalise)
+        if found is None and diagonalise and not series.is_sketch:
+            found = _by_series(problem.matrix, state, series, alpha, shift)
+    if found is None and diagonalise and problem.spectrum_diagonalised:
+        found = _directly(problem, state)
+    return bounds if found is None or not math.isfinite(found) else OutputNorm(found, found)
+
+
+def _directly(problem: Problem, state: InputState) -> float | None:
+    block = problem.expected()
+    return None if block is None else float(np.linalg.norm(block @ amplitudes(state, problem.shape[1])))
+
+
+def _by_parts(problem: Problem, state: InputState, diagonalise: bool) -> float | None:
+    """For a product state and a matrix whose parts act on different qubits, as a grid's Laplacian's do."""
+    qubits = factors(state, qubits_for(problem.shape))
+    if qubits is None or (weighted := _weighted(problem.matrix, qubits, diagonalise)) is None:
+        return None
+    values, weights = weighted
+    values = np.where(abs(values) <= 8 * np.finfo(float).eps * problem.alpha, 0.0, values)
+    return math.sqrt(weights @ abs(problem.f(values)) ** 2)
+
+
+def _weighted(matrix: Matrix, qubits: Sequence[NDArray], diagonalise: bool) -> Weighted | None:
+    if matrix.shape != (1 << len(qubits),) * 2 or not matrix.hermitian_by_form():
+        return None
+    shift, rest = matrix.identity_and_rest
+    if rest is None:
+        return np.array([shift]), np.ones(1)
+    match matrix:
+        case Derived():
+            return _weighted(matrix.equivalent, qubits, diagonalise)
+        case Tensor():
+            pieces = zip(matrix.parts, _cut(qubits, [part.shape[0] for part in matrix.parts]), strict=True)
+            return _combined([_weighted(part, own, diagonalise) for part, own in pieces], np.multiply)
+        case Sum() if sum(len(part.support()) for part in matrix.parts) == len(matrix.support()):
+            found = [(weight.real, _weighted(part, qubits, diagonalise)) for weight, part in matrix.terms]
+            return _combined([each and (weight * each[0], each[1]) for weight, each in found], np.add)
+        case Stencil() if all(np.count_nonzero(offset) <= 1 for offset in matrix.neighbours):
+            lines = [_on_line(matrix, axis, own) for axis, own in enumerate(_cut(qubits, matrix.sides))]
+            if whole := _combined([(np.array([shift]), np.ones(1)), *lines], np.add):
+                return whole
+    if not diagonalise or matrix.shape[0] > _QUICKLY_DIAGONALISED or (entries := matrix.array()) is None:
+        return None
+    values, vectors = np.linalg.eigh(entries)
+    return values, abs(vectors.conj().T @ functools.reduce(np.kron, qubits)) ** 2
+
+
+def _cut(qubits: Sequence[NDArray], sizes: Sequence[int]) -> list[Sequence[NDArray]]:
+    ends = np.cumsum([0, *((size - 1).bit_length() for size in sizes)]).tolist()
+    return [qubits[start:end] for start, end in itertools.pairwise(ends)]
+
+
+def _on_line(stencil: Stencil, axis: int, qubits: Sequence[NDArray]) -> Weighted | None:
+    """The neighbours along one axis: waves are the eigenvectors of a ring, and sines those of a chain."""
+    from scipy import fft
+
+    side = stencil.sides[axis]
+    steps = {offset[axis]: weight for offset, weight in stencil.neighbours.items() if offset[axis]}
+    if side > _MOST_POINTS:
+        return None
+    state = functools.reduce(np.kron, [np.ones(1), *qubits])
+    if stencil.periodic[axis]:
+        column = np.zeros(side, dtype=complex)
+        column[[-step for step in steps]] = list(steps.values())
+        return fft.fft(column).real, abs(fft.fft(state, norm="ortho")) ** 2
+    if steps.keys() - {-1, 1} or (hop := steps.get(1, 0j)).imag:
+        return None
+    values = 2 * hop.real * np.cos(np.pi * np.arange(1, side + 1) / (side + 1))
+    return values, abs(fft.dst(state, type=1, norm="ortho")) ** 2
+
+
+def _combined(parts: Sequence[Weighted | None], join: np.ufunc) -> Weighted | None:
+    values, weights = np.full(1, float(join.identity)), np.ones(1)
+    for part in parts:
+        if part is None or len(values) * np.count_nonzero(kept := part[1] > _NO_WEIGHT) > _MOST_POINTS:
+            return None
+        values, weights = join.outer(values, part[0][kept]).ravel(), np.outer(weights, part[1][kept]).ravel()
+    return values, weights
+
+
+def _by_series(matrix: Matrix, state: InputState, series: Approximation, alpha: float, shift: float) -> float | None:
+    """Clenshaw's recurrence, with a sparse matrix."""
+    room = min(_MOST_NON_ZEROS, _MOST_PRODUCTS // (series.degree + 1))
+    if (sparse := _sparse(matrix, room)) is None or sparse.nnz > room:
+        return None
+    vector = amplitudes(state, matrix.shape[1])
+    last, before = 0 * vector, 0 * vector
+    for coefficient in series.chebyshev[:0:-1]:
+        last, before = coefficient * vector + 2 / alpha * (sparse @ last - shift * last) - before, last
+    return float(np.linalg.norm(series.chebyshev[0] * vector + (sparse @ last - shift * last) / alpha - before))
+
+
+def _sparse(matrix: Matrix, room: int) -> Any:
+    """A as a SciPy matrix, or None where that needs more than `room` non-zeros or A has no such form."""
+    from scipy import sparse
+
+    size = matrix.shape[0]
+    if max(matrix.shape) > room:
+        return None
+    triples: Callable[[], tuple[NDArray, NDArray, NDArray]]
+    match matrix:
+        case Derived():
+            return _sparse(matrix.equivalent, room)
+        case Sum() | Tensor():
+            parts = [_sparse(part, room) for part in matrix.parts]
+            if any(part is None for part in parts):
+                return None
+            if isinstance(matrix, Sum):
+                return sum(weight * part for weight, part in zip(matrix.weights, parts, strict=True))
+            fits = math.prod(part.nnz for part in parts) <= room
+            return functools.reduce(sparse.kron, parts).tocsr() if fits else None
+        case PauliSum():
+            count, triples = size * len(matrix.terms), functools.partial(pauli_triples, matrix)
+        case Stencil():
+            count, triples = matrix.non_zeros(), matrix.triples
+        case _:
+            return None if (entries := matrix.array()) is None else sparse.csr_array(entries)
+    if count > room:
+        return None
+    rows, columns, values = triples()
+    return sparse.csr_array((values, (rows, columns)), shape=matrix.shape)
+
+
+def pauli_triples(matrix: PauliSum) -> tuple[NDArray, NDArray, NDArray]:
+    """The rows, columns and values of every word's entries."""
+    columns, found = np.arange(matrix.shape[1]), []
+    for word, coefficient in matrix.terms.items():
+        flips, signs = (int("".join(str(int(letter in kind)) for letter in word), 2) for kind in ("XY", "YZ"))
+        values = coefficient * 1j ** (word.count("Y") % 4) * (1.0 - 2.0 * (np.bitwise_count(columns & signs) & 1))
+        found.append((columns ^ flips, columns, values))
+    rows, columns, values = map(np.concatenate, zip(*found, strict=True))
+    return rows, columns, values
