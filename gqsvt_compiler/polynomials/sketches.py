@@ -28,18 +28,17 @@ def sketched(shape: Shape, goals: list[Goal], spectrum: Spectrum) -> Approximati
     places = [(feature - spectrum.shift) / spectrum.alpha for feature in features]
     sketch: Sketch | None
     if shape.frequency:
-        sketch, source = _oscillation(goals[0], shape.frequency * spectrum.alpha), "the decay of Bessel functions"
+        sketch = _oscillation(goals[0], shape.frequency * spectrum.alpha)
     elif form := closed_form(shape, goals, spectrum, epsilon):
         slope = _slope(_nearest_end(form.goal, places[0]), form.degree, form.maximum)
-        sketch, source = Sketch(form.degree, form.goal.parity, True, form.maximum, slope), "a closed form"
+        sketch = Sketch(form.degree, form.goal.parity, True, form.maximum, slope)
     else:
         ramp = (shape.gap or 0) / spectrum.alpha if shape.ramped else 0.0
-        sketch, source = _from_models(goals, places, ramp), "a fit to a wider gap, scaled up"
+        sketch = _from_models(goals, places, ramp)
     if sketch is None or sketch.degree <= SLOW_DEGREE:
         return None
     limits.require(sketch.degree, _HIGHEST, "the degree", "raise polynomial.epsilon, or ask for a smoother function")
-    warning = f"the polynomial was not computed or checked: its degree, {sketch.degree:,}, and scale come from {source}"
-    return Approximation(np.zeros(0), epsilon, (warning,), sketch)
+    return Approximation(np.zeros(0), epsilon, sketch=sketch)
 
 
 def _oscillation(goal: Goal, turns: float) -> Sketch:

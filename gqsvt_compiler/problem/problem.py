@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import Approximation, Domain, Request, approximate, guessed_slope, matched_intervals
 from gqsvt_compiler.polynomials.request import Intervals
+from gqsvt_compiler.problem import guesses
 from gqsvt_compiler.problem.kinds import Nested
 from gqsvt_compiler.problem.meaning import Meaning
 from gqsvt_compiler.problem.model import Fable, Matrix, Spec
@@ -133,13 +134,13 @@ class Problem(Meaning):
             return np.unique(self.points)
         return spread(self.matched(alpha, shift=shift), count)
 
-    def sensitivity(self, series: Approximation, alpha: float, shift: float = 0.0) -> float:
+    def sensitivity(self, series: Approximation, alpha: float, shift: float = 0.0, *, hermitian: bool = True) -> float:
         """An L such that `series.error` + L ||A' - A|| bounds the error when A' is encoded in place of A.
 
         An even or odd series gives a block of its own value at the Hermitian [[0, A'], [A'†, 0]], whatever A' is.
-        One of mixed parity may give the sum of two such blocks, which matters if A' need not be Hermitian.
+        One of mixed parity may give the sum of two such blocks, which matters unless A' is `hermitian`.
         """
-        if series.parity is None and any(map(_may_lose_symmetry, self.matrix.leaves())):
+        if series.parity is None and (not hermitian or any(map(_may_lose_symmetry, self.matrix.leaves()))):
             return math.sqrt(2) * series.slope / alpha
         if self.frequency and not self.fits_to_spectrum:  # The series holds on any spectrum, so f's own bound serves.
             return min(self.frequency, series.slope / alpha)
@@ -156,8 +157,6 @@ class Problem(Meaning):
 
     def warnings(self, series: Approximation, scale: float) -> list[str]:
         """What was guessed, and what may make the result useless although it keeps the contract."""
-        from gqsvt_compiler.problem import guesses
-
         return guesses.warnings(self, series, scale)
 
 

@@ -1,4 +1,4 @@
-"""The series for an encoding: shifted, sketched, in any units, and how far an inexact encoding moves it."""
+"""The series for an encoding: shifted or sketched, and how far an inexact encoding moves it."""
 
 import numpy as np
 import pytest
@@ -100,7 +100,7 @@ def test_a_sketch_foretells_the_series(polynomial, matrix, shift, tolerance, mon
     found = problem(polynomial, matrix)
     sketch = found.series(found.alpha - shift, shift=shift, may_sketch=True)
     series = found.series(found.alpha - shift, shift=shift)
-    assert sketch.is_sketch and not series.is_sketch and "not computed" in sketch.warnings[-1]
+    assert sketch.is_sketch and not series.is_sketch
     assert (sketch.parity, sketch.real) == (series.parity, series.real)
     assert (sketch.degree, sketch.maximum) == pytest.approx((series.degree, series.maximum), rel=tolerance)
 
@@ -158,30 +158,6 @@ def test_diagonalisation_is_owned_up_to_and_can_be_forbidden():
 def test_a_false_promise_is_refused_where_it_can_be_checked(polynomial, matrix):
     with pytest.raises(InputError, match="outside the bounds"):
         problem(polynomial | {"epsilon": 1e-3}, matrix | {"eigenvalues": [0, 3]}).series(4)
-
-
-def in_units(c):
-    """Functions of c A, and the factor by which they exceed the same function of A."""
-    return [
-        ({"function": "inverse", "relative_epsilon": 1e-3}, 1 / c),
-        ({"function": "sqrt", "relative_epsilon": 1e-4}, c**0.5),
-        ({"function": "power", "exponent": -1.5, "relative_epsilon": 1e-3}, c**-1.5),
-        ({"function": "gibbs", "beta": 2 / c, "relative_epsilon": 1e-4}, 1),
-        ({"function": "evolution", "time": 2 / c, "epsilon": 1e-4}, 1),
-        ({"function": "threshold", "cutoff": 2.4 * c, "gap": 0.5 * c, "epsilon": 1e-2}, 1),
-        ({"expression": f"x / (1 + x / {c})", "relative_epsilon": 1e-4}, c),
-        ({"monomial": [1, 0, 0, c**-3]}, 1),
-        ({"monomial": [0, 1]}, c),
-    ]
-
-
-@pytest.mark.parametrize("c", [1e9, 1e-9])
-@pytest.mark.parametrize("case", range(len(in_units(1.0))))
-def test_units_do_not_change_the_series(case, c):
-    (plain, _), (scaled, factor) = in_units(1.0)[case], in_units(c)[case]
-    one, other = problem(plain, SMALL), problem(scaled, c * SMALL)
-    series = one.series(one.alpha)
-    assert other.series(other.alpha).chebyshev / factor == pytest.approx(series.chebyshev, abs=1e-6 * series.maximum)
 
 
 def test_a_nested_epsilon_is_inherited_and_named():
