@@ -15,10 +15,9 @@ from gqsvt_compiler.inputs.qasm.interpreter import Interpreter, ListedCall
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.text.files import read_text
 
-Call = ListedCall
 QasmCircuit = OwnCircuit
 
-__all__ = ["Call", "ListedCall", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
+__all__ = ["ListedCall", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
 
 _OTHER_PHASES = {
     "U": "later revisions of OpenQASM 3 multiply U(θ, φ, λ) by exp(iθ/2)",
