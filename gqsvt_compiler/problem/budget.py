@@ -1,4 +1,4 @@
-"""Where the error in scale x block comes from, in f's own units."""
+"""The error that the contract allows in scale x block, in f's own units."""
 
 CONTRACT = 1e-9  # Of the scale, on top of the spec's epsilon.
 
