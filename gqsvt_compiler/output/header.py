@@ -5,6 +5,7 @@ from typing import Any
 from gqsvt_compiler import __version__
 from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.passes.cost.count import is_gate, total
+from gqsvt_compiler.step_names import EPILOGUE, PROLOGUE
 from gqsvt_compiler.verification.header import HEADER_VERSION
 
 
@@ -22,6 +23,7 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
         return header
     header["encoding"] = report["encoding"] | {"error": float(plan.encoding.error)}
     header["placements"] = _placements(done)
+    header["turns"] = [name for name in (PROLOGUE, EPILOGUE) if name in native.steps and not native.steps[name].slots]
     return header | done.header_facts
 
 

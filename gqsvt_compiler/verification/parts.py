@@ -27,7 +27,7 @@ from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.truth import is_structured
 from gqsvt_compiler.verification.written import WrittenCircuit
 
-_SIMULATOR_WORK = 9e7  # For each simulator that is tried, in the units of `WorkMeter`.
+_SIMULATOR_WORK = 6e7  # For each simulator that is tried, in the units of `WorkMeter`.
 _MODEL_WORK = 1 << 28  # Points times queries: about half a minute.
 _LEAST_POINTS = 256
 _OVERSAMPLING = 16
@@ -72,6 +72,7 @@ class _PartsCheck:
                     return list(method(probes))
                 except OutOfReachError as error:
                     reasons.append(f"as {probes.simulator.description}, {error}")
+                    logger.info("gave up: %s", reasons[-1])
         except ErasureError as error:
             return [Check("erasures", "failed", str(error), error.size)]
         except FaultError as error:
@@ -160,9 +161,10 @@ class _PartsCheck:
         error, where, series = self._angles(model, exact=is_exact)
         totals = self._totals(model)
         if not is_exact:
-            alpha, hermitian = self.encoded.alpha, reader.hermitian and reader.skew <= SIGNIFICANT
-            slope = self.problem.sensitivity(series, alpha, self.encoded.shift, hermitian=hermitian)
-            totals[queries.BLOCK] = slope * alpha * block_error
+            slope = self.encoded.alpha * self.problem.sensitivity(series, self.encoded.alpha, self.encoded.shift)
+            if series.parity is None and reader.skew > SIGNIFICANT:  # The even and the odd part then err apart.
+                slope = max(slope, 2**0.5 * series.slope)
+            totals[queries.BLOCK] = slope * block_error
         how = f"{probes.description}: off by {block_error:.1e}, which can move the result by"
         yield Check(queries.BLOCK, "passed", f"{how} {totals.get(queries.BLOCK, 0):.1e}", block_error)
         yield from self._structure(reader)

@@ -21,6 +21,7 @@ class WrittenCircuit:
         self.header = header = Header(self.listing.comments, path)
         self.scale, self.alpha = header.positive("scale"), header.positive("alpha")
         self.system_in, self.system_out = header.sites("layout.system_in"), header.sites("layout.system_out")
+        self._sizes: dict[str, int] = {}
 
     def measures_as_claimed(self) -> bool:
         """Measurements that were added to a file without any are the user's own business."""
@@ -36,18 +37,24 @@ class WrittenCircuit:
 
     @cached_property
     def size(self) -> int:
-        return sum(map(self.listing.size, self.listing.calls))
+        return sum(map(self.size_of, self.listing.calls))
 
     def size_of(self, call: StepCall) -> int:
-        return self.listing.size(ListedCall(*call))
+        """The number of gates, the conditioned ones included."""
+        if call[0] not in self._sizes:
+            listed = ListedCall(*call)
+            inner = self.listing.body(listed) if self.listing.measures(listed) else None
+            self._sizes[call[0]] = self.listing.size(listed) if inner is None else sum(map(self.size_of, inner))
+        return self._sizes[call[0]]
 
     def expand(self, call: StepCall) -> list[Op]:
         return self.listing.expand(ListedCall(*call))
 
     @cached_property
     def tape(self) -> Tape:
-        defined = self.listing.defined
-        return Tape(self.listing.calls, self.expand, lambda call: bool(call[1]) and call[0] in defined)
+        """A turn is a step that takes angles, or one of those that the header lists as working on the signal alone."""
+        defined, turns = self.listing.defined, self.header.claim("turns", list | None) or []
+        return Tape(self.listing.calls, self.expand, lambda call: call[0] in (defined if call[1] else turns))
 
     @cached_property
     def input_state(self) -> int | NDArray | None:

@@ -26,7 +26,7 @@ _GATES_IN_A_FUSED_ONE = 15
 
 # In the units of `WorkMeter`.
 _READING_WORK = 12  # To expand and fuse one gate.
-_LEAST_GATE_WORK = 10
+_LEAST_GATE_WORK = 50
 _SLOW_VECTOR_WORK = 6e7
 _SPARSE_OR_CHAIN_WORK = 6e7
 
