@@ -60,6 +60,10 @@ class Grouping:
     shift: float = 0.0
     error: float = 0.0
 
+    @property
+    def is_damped(self) -> bool:
+        return any(branch.damped for branch in self.branches)
+
 
 def weight_classes(weights: NDArray) -> list[NDArray]:
     """The indices of each distinct weight, up to rounding."""

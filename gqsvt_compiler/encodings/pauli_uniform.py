@@ -15,8 +15,8 @@ from gqsvt_compiler.encodings.pauli_words import Terms
 from gqsvt_compiler.encodings.uniform_draw import Draw, best_draw
 from gqsvt_compiler.passes.cost.t_count import TYPICAL_ROTATION
 from gqsvt_compiler.passes.cost.t_gates import T_PER_TOFFOLI
-from gqsvt_compiler.passes.ir.matrices import H, Z
-from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse, touched
+from gqsvt_compiler.passes.ir.matrices import H, Z, rotation
+from gqsvt_compiler.passes.ir.ops import CX, Fan, Op, gate, inverse, touched
 from gqsvt_compiler.passes.ir.routine import named
 from gqsvt_compiler.passes.synthesis.iteration import for_each_value, one_hot
 from gqsvt_compiler.problem.spectra import ROUNDING
@@ -38,7 +38,7 @@ def encode_uniformly(terms: Terms, allowance: Allowance) -> list[BlockEncoding]:
         classes = [[branches[k] for k in each] for each in weight_classes(np.array([b.weight for b in branches]))]
         fixed = TYPICAL_ROTATION + sum(_t_gates(members, per_row) for members in classes)
         weights, counts = [members[0].weight for members in classes], list(map(len, classes))
-        if draw := best_draw(weights, counts, allowed - grouping.error, fixed):
+        if draw := best_draw(weights, counts, allowed - grouping.error, fixed, may_rotate=not grouping.is_damped):
             priced.append((draw.cost(fixed), grouping, classes, draw))
     least = min((cost for cost, *_ in priced), default=0)
     # The terms alone are always built: they take the fewest qubits, and no shift.
@@ -68,7 +68,7 @@ class _Builder:
         self.grouping, self.classes, self.draw = grouping, classes, draw
         self.register = range(terms.system, terms.system + draw.bits)
         self.idle = (1 << draw.bits) - draw.used
-        has_damper = self.idle % 2 or any(branch.damped for branch in grouping.branches)
+        has_damper = bool(self.idle % 2 or grouping.is_damped or draw.factors)
         self.flags = range(terms.system, self.register.stop + has_damper)
 
     def encoding(self) -> BlockEncoding:
@@ -102,6 +102,10 @@ class _Builder:
         for number, interval in enumerate(intervals):
             members = self.classes[interval.kind][interval.first : interval.first + (1 << interval.bits)]
             ops += self._block(members, self.register[self.draw.bits - interval.bits :], active[number], first_free)
+        for kind, factor in self.draw.factors.items():  # A reflection of the last flag, whose corner is the factor.
+            tilt = gate(rotation("y", -math.acos(factor)), self.flags[-1])
+            flip = Fan("cz", tuple(active[k] for k, each in enumerate(intervals) if each.kind == kind), self.flags[-1])
+            ops += named("weigh", [tilt, flip, *inverse([tilt])], part=PREPARE)
         if self.idle % 2:
             ops.append(CX(active[len(intervals)], self.flags[-1]))
         elif self.idle:  # Half the idle values give the identity, and half its negative.

@@ -1,7 +1,8 @@
-"""Share the values of a register of Hadamards among a few classes of equal weight, with no rotation.
+"""Share the values of a register of Hadamards among a few classes of equal weight.
 
 A class is cut into blocks of 1, 2, 4, ... members, and each block gets an interval of the register's values, a whole
 number of times its size. Within it the lowest bits are uniform, and name the member. Values left over are idle.
+A class whose weight is no whole multiple gets the nearest; or the next above, and two rotations take the excess off.
 """
 
 import itertools
@@ -11,11 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gqsvt_compiler.passes.cost.t_gates import T_PER_TOFFOLI
+from gqsvt_compiler.passes.cost.t_count import TYPICAL_ROTATION
 
 _SMALL_MULTIPLES = 4096
 _NEAR_FULL = 64  # For each size of register, this many of the multiples that nearly fill it are tried.
 _MOST_BITS = 48
 _PRICED = 48
+_T_A_FACTOR = 2 * TYPICAL_ROTATION
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,16 @@ class Interval:
 
 @dataclass(frozen=True)
 class Draw:
-    """Each of the 2^`bits` values carries the weight `alpha` / 2^`bits`; the weights are off by `error` in all."""
+    """Each of the 2^`bits` values carries the weight `alpha` / 2^`bits`; the weights are off by `error` in all.
+
+    Class c must then be multiplied by `factors[c]`, where it has one.
+    """
 
     bits: int
     intervals: tuple[Interval, ...]
     alpha: float
     error: float
+    factors: dict[int, float]
 
     @property
     def used(self) -> int:
@@ -52,23 +59,35 @@ class Draw:
 
     def cost(self, other_t_gates: float) -> float:
         """Alpha times the T gates of a query, in which the codes and the reflection take an AND apiece."""
-        return self.alpha * (other_t_gates + T_PER_TOFFOLI * (len(self.codes()) + self.bits + self.used % 2))
+        ands = len(self.codes()) + self.bits + bool(self.used % 2 or self.factors)
+        return self.alpha * (other_t_gates + _T_A_FACTOR * len(self.factors) + T_PER_TOFFOLI * ands)
 
 
-def best_draw(weights: Sequence[float], counts: Sequence[int], allowed: float, other_t_gates: float) -> Draw | None:
+def best_draw(
+    weights: Sequence[float], counts: Sequence[int], allowed: float, other_t_gates: float, *, may_rotate: bool = False
+) -> Draw | None:
     """The cheapest draw for `counts[c]` members of weight `weights[c]`, with an error of at most `allowed`."""
     weight, count = np.array(weights), np.array(counts)
     lead = weight[(weight * count).argmax()]
     full = np.floor(2.0 ** np.arange(_MOST_BITS) * lead / (weight @ count))
     multiples = np.unique([*range(1, _SMALL_MULTIPLES), *(full[:, None] - np.arange(_NEAR_FULL)).ravel()])
-    units = lead / multiples[multiples > 0]
-    shares = np.rint(weight / units[:, None])
-    errors = abs(shares * units[:, None] - weight) @ count
+    units = lead / multiples[multiples > 0, None]
+    shares = np.rint(weight / units)
+    misses = abs(shares * units - weight) * count
+    rotated = (misses > allowed / len(weights)) & (misses.sum(axis=1, keepdims=True) > allowed) & may_rotate
+    shares, errors = np.where(rotated, np.ceil(weight / units), shares), (misses * ~rotated).sum(axis=1)
     bits = np.ceil(np.log2(shares @ count))
-    guesses = units * 2**bits * (other_t_gates + T_PER_TOFFOLI * bits * (1 + len(weights)))
+    alphas = units[:, 0] * 2**bits
+    guesses = alphas * (other_t_gates + T_PER_TOFFOLI * bits * (1 + len(weights)) + _T_A_FACTOR * rotated.sum(axis=1))
     fitting = np.flatnonzero((errors <= allowed) & (bits <= _MOST_BITS))
     draws = [
-        Draw(int(bits[k]), _intervals(shares[k].astype(int).tolist(), counts), units[k] * 2 ** bits[k], errors[k])
+        Draw(
+            bits=int(bits[k]),
+            intervals=_intervals(shares[k].astype(int).tolist(), counts),
+            alpha=alphas[k],
+            error=errors[k],
+            factors={int(c): weight[c] / (shares[k, c] * units[k, 0]) for c in np.flatnonzero(rotated[k])},
+        )
         for k in fitting[np.argsort(guesses[fitting], kind="stable")][:_PRICED]
     ]
     return min(draws, key=lambda draw: draw.cost(other_t_gates), default=None)

@@ -127,3 +127,29 @@ def test_flags_are_shared_so_a_turn_on_three_ancillas_takes_eight_cx():
     parts = {part["name"]: part["two_qubit_gates"] for part in report["parts"]}
     assert parts["turn_a"] == 8
     assert parts["query"] <= 12
+
+
+@pytest.mark.parametrize("strategy", ["evolution", "half-times"])
+@pytest.mark.parametrize("time", [0.3, 1.1, -2.0, 7.0])
+@pytest.mark.parametrize(
+    "matrix", [TERMS, HERMITIAN, {"qasm": TWISTED, "ancillas": 1}], ids=["pauli", "dense", "twisted"]
+)
+def test_the_strategies_for_evolution(strategy, time, matrix):
+    a = pauli_matrix(TERMS) if matrix is TERMS else matrix if matrix is HERMITIAN else block_of_qasm(TWISTED, 1)
+    compiled = gqsvt.compile("evolution", matrix, time=time, epsilon=1e-6, strategy=strategy)
+    assert compiled.scale == 1
+    assert_compiles_to(compiled, transformed(a, lambda x: np.exp(-1j * time * x), "eigen"), epsilon=1e-6)
+
+
+@pytest.mark.parametrize("strategy", ["evolution", "half-times"])
+def test_those_strategies_refuse_other_functions(strategy):
+    with pytest.raises(gqsvt.InputError, match="for evolution alone"):
+        gqsvt.compile([0.1, 0.2], TERMS, strategy=strategy)
+
+
+@pytest.mark.parametrize("strategy", ANY_PARITY)
+def test_a_small_function_can_have_a_scale_below_one(strategy):
+    f = random_series(np.random.default_rng(0), 4, real=True, height=1e-3)
+    compiled = gqsvt.compile(f, HERMITIAN, alpha=1, strategy=strategy, scale_below_one=True)
+    assert 0.99e-3 < compiled.scale < (2e-3 if strategy == "parity-split" else 1.01e-3)
+    assert_compiles_to(compiled, transformed(HERMITIAN, f, "eigen"))

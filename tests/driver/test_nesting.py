@@ -1,0 +1,43 @@
+"""A transform as the matrix of another stays a loop inside a loop."""
+
+import numpy as np
+import pytest
+from truth import assert_compiles_to, pauli_matrix, random_series, transformed
+
+import gqsvt_compiler as gqsvt
+from gqsvt_compiler.driver.build import Driver
+from gqsvt_compiler.driver.nesting import problem_for
+from gqsvt_compiler.driver.options import Options
+from gqsvt_compiler.output.compiled import Compiled
+
+TERMS = {"ZZ": 0.3, "XI": -0.25, "IY": 0.2, "XX": 0.15, "ZI": 0.1}
+
+
+@pytest.mark.parametrize("target", ["all-to-all", "line:12"])
+@pytest.mark.parametrize("inner_parity, outer_parity", [(1, 1), (0, None), (None, 0), (None, None), (1, None)])
+def test_nested_transforms_in_qiskit(inner_parity, outer_parity, target):
+    rng = np.random.default_rng(0)
+    f = random_series(rng, 4 + (inner_parity or 0), parity=inner_parity, real=True)
+    g = random_series(rng, 2 + (outer_parity or 0), parity=outer_parity)
+    compiled = gqsvt.compile(g, gqsvt.make_spec(f, TERMS), target=target, max_qubits=12, effort=0)
+    assert_compiles_to(compiled, transformed(pauli_matrix(TERMS), lambda x: g(f(x)), "eigen"))
+
+
+def test_a_million_queries_are_counted_exactly():
+    rng = np.random.default_rng(0)
+    outer = random_series(rng, 100, parity=0, real=True)
+
+    def gates(degree):
+        inner = np.polynomial.Chebyshev([0, 0.5, *[0] * (degree - 2), 0.3])
+        return gqsvt.report(outer, gqsvt.make_spec(inner, TERMS), epsilon=1e-6, max_qubits=12)["two_qubit_gates"]
+
+    short, longer = gates(5), gates(7)
+    assert gates(10_001) == short + (longer - short) * (10_001 - 5) // 2
+
+
+def test_a_driver_keeps_its_layout_for_the_next_circuit():
+    driver = Driver(Options(gqsvt.load_target("line:9"), effort=0))
+    builds = [driver.build(problem_for(gqsvt.make_spec("evolution", TERMS, time=t, epsilon=1e-6))) for t in (2, 3.5)]
+    assert builds[0].choice.routed.routes["query"] is builds[1].choice.routed.routes["query"]
+    wanted = transformed(pauli_matrix(TERMS), lambda x: np.exp(-3.5j * x), "eigen")
+    assert_compiles_to(Compiled(builds[1]), wanted, epsilon=1e-6)
