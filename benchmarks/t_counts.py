@@ -34,7 +34,9 @@ def chain(spins: int, couplings: dict[str, float], fields: list[float]) -> dict[
 def jordan_wigner(operator: object) -> dict[str, float]:
     qubits = openfermion.jordan_wigner(operator)
     count = openfermion.count_qubits(qubits)
-    return {"".join(dict(w).get(q, "I") for q in range(count)): c.real for w, c in qubits.terms.items() if abs(c) > 1e-12}
+    return {
+        "".join(dict(w).get(q, "I") for q in range(count)): c.real for w, c in qubits.terms.items() if abs(c) > 1e-12
+    }
 
 
 def molecule(name: str) -> dict[str, float]:
@@ -73,7 +75,9 @@ def priced(toffolis: int, t_gates: int, rotations: int, calls: int, budget: floa
 def by_qualtran(terms: dict[str, float], time: float, side: int | None) -> list[tuple[float, int]]:
     alpha = sum(map(abs, terms.values()))
     words = tuple(cirq.DensePauliString(word, coefficient=np.sign(weight)) for word, weight in terms.items())
-    prepare = StatePreparationAliasSampling.from_probabilities(np.abs(list(terms.values())), precision=EPSILON / 4 / time / len(terms))
+    prepare = StatePreparationAliasSampling.from_probabilities(
+        np.abs(list(terms.values())), precision=EPSILON / 4 / time / len(terms)
+    )
     select = SelectPauliLCU(prepare.selection_bitsize, len(words[0]), words)
     walks = [(QubitizationWalkOperator(SelectBlockEncoding(select=select, prepare=prepare)), alpha, EPSILON / 4)]
     if side:
@@ -106,14 +110,21 @@ def by_pennylane(terms: dict[str, float], time: float) -> list[tuple[float, int]
 
 
 def main() -> None:
-    print(", ".join(f"{name} {metadata.version(name)}" for name in ("gqsvt-compiler", "qualtran", "pennylane")), end="\n\n")
-    print("| problem | time | T count | qubits | Qualtran | qubits | PennyLane | qubits | ratio |\n" + "| --- " * 9 + "|")
+    print(
+        ", ".join(f"{name} {metadata.version(name)}" for name in ("gqsvt-compiler", "qualtran", "pennylane")),
+        end="\n\n",
+    )
+    print(
+        "| problem | time | T count | qubits | Qualtran | qubits | PennyLane | qubits | ratio |\n" + "| --- " * 9 + "|"
+    )
     ratios = []
     for name, (terms, time, side) in problems().items():
         acting = {word: weight for word, weight in terms.items() if word.strip("I")}
         peers = [min(by_qualtran(acting, time, side)), min(by_pennylane(acting, time))]
         best, qubits = min(peers)
-        ours = gqsvt.report("evolution", terms, time=time, epsilon=EPSILON, target="fault-tolerant", max_qubits=2 * qubits)
+        ours = gqsvt.report(
+            "evolution", terms, time=time, epsilon=EPSILON, target="fault-tolerant", max_qubits=2 * qubits
+        )
         ratios.append(ours["t_count"] * ours["scale"] / best)
         cells = [f"{round(n):,}" for n in (time, ours["t_count"], ours["qubits"], *peers[0], *peers[1])]
         print(f"| {name} | {' | '.join(cells)} | {ratios[-1]:.2f} |", flush=True)

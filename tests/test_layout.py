@@ -11,7 +11,7 @@ LAYERS = [
     *("passes.ir", "passes.simulate", "passes.synthesis", "passes.cost", "passes.optimise", "passes.routing"),
     *("passes.native", "passes.cirq_bridge", "passes.transformers"),
     *("polynomials", "phases", "problem", "inputs", "verification", "encodings", "strategies"),
-    *("driver", "algorithms", "output", "api", "cli", "__main__"),
+    *("driver", "output", "algorithms", "spec", "readers", "least_squares", "api", "cli", "__main__"),
 ]
 
 

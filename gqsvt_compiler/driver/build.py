@@ -176,7 +176,7 @@ class Driver:
             spelt = spell_for_fault_tolerance(rewritten, self.target, unitary=options.unitary)
             native = with_global_phase(with_plain_parameters(spelt, whole=True), self.target, fresh_ancilla)
         elif not self.target.is_clifford_t:
-            native = with_global_phase(rewritten, self.target, fresh_ancilla)
+            native = with_global_phase(with_plain_parameters(rewritten), self.target, fresh_ancilla)
         elif may_estimate and not (solution and self._quickly_synthesised(program)):
             estimate, native = clifford_t.estimate(program, epsilon=budget, target=self.target), program
         else:

@@ -165,7 +165,9 @@ class Planner:
             encoding = self._hermitian(encoding, strategy)
         opening, closing = self._frames(encoding, aim)
         encoding = encoding if encoding.name == family else replace(encoding, name=family)
-        moved = encoding.error and encoding.error * problem.sensitivity(series, encoding.alpha, encoding.shift)
+        moved = encoding.error and encoding.error * problem.sensitivity(
+            series, encoding.alpha, encoding.shift, hermitian=encoding.hermitian
+        )
         tolerance = max((allowed_error(problem.epsilon, aim.scale) - aim.error - moved) / aim.scale, CONTRACT / 10)
         return Plan(encoding, variation, strategy, series, aim, opening, closing, self.preparation, moved, tolerance)
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.encodings.pauli_words import Terms, Word
+from gqsvt_compiler.encodings.pauli_words import PauliWord, Terms
 from gqsvt_compiler.passes.ir.matrices import H, Z
 from gqsvt_compiler.passes.ir.ops import And, Op, gate, inverse
 
@@ -35,8 +35,8 @@ class Branch:
     """
 
     weight: float
-    words: tuple[Word, ...]
-    when: Word | None = None
+    words: tuple[PauliWord, ...]
+    when: PauliWord | None = None
     negated: bool = False
     damped: bool = False
     term: int | None = None
@@ -104,7 +104,7 @@ def groupings(terms: Terms, *, may_shift: bool) -> Iterator[Grouping]:
                 yield Grouping(f"{stem}{noun}, damped", mixed + damped, shift, error)
 
 
-def _frame(words: Sequence[Word]) -> list[Op]:
+def _frame(words: Sequence[PauliWord]) -> list[Op]:
     """A circuit F such that F† `words[0]` F is the even mixture of `words`."""
     if len(words) == 1:
         return []
@@ -113,7 +113,7 @@ def _frame(words: Sequence[Word]) -> list[Op]:
 
 
 def _commuting_triples(
-    words: Sequence[Word], weights: NDArray, classes: Sequence[NDArray]
+    words: Sequence[PauliWord], weights: NDArray, classes: Sequence[NDArray]
 ) -> tuple[list[Branch], float, list[NDArray]]:
     """The reflections, the multiple of the identity that they leave out, and the terms not used."""
     branches, shift, left = [], 0.0, []

@@ -38,7 +38,9 @@ def encode_uniformly(terms: Terms, allowance: Allowance) -> list[BlockEncoding]:
         classes = [[branches[k] for k in each] for each in weight_classes(np.array([b.weight for b in branches]))]
         fixed = TYPICAL_ROTATION + sum(_t_gates(members, per_row) for members in classes)
         weights, counts = [members[0].weight for members in classes], list(map(len, classes))
-        if draw := best_draw(weights, counts, allowed - grouping.error, fixed, may_rotate=not grouping.is_damped):
+        damped = grouping.is_damped
+        most = allowance.qubits - terms.system - damped - BRANCH_SCRATCH * any(each.when for each in branches)
+        if draw := best_draw(weights, counts, allowed - grouping.error, fixed, may_rotate=not damped, most_qubits=most):
             priced.append((draw.cost(fixed), grouping, classes, draw))
     least = min((cost for cost, *_ in priced), default=0)
     # The terms alone are always built: they take the fewest qubits, and no shift.

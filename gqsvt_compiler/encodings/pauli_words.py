@@ -16,18 +16,18 @@ _UNITS = (1, 1j, -1, -1j)
 
 
 @dataclass(frozen=True)
-class Word:
+class PauliWord:
     """i^`power` times X on the qubits of the mask `x`, applied after Z on those of `z`. Bit q is qubit q."""
 
     x: int
     z: int
     power: int = 0
 
-    def __mul__(self, other: Word) -> Word:
+    def __mul__(self, other: PauliWord) -> PauliWord:
         power = self.power + other.power + 2 * (self.z & other.x).bit_count()
-        return Word(self.x ^ other.x, self.z ^ other.z, power % 4)
+        return PauliWord(self.x ^ other.x, self.z ^ other.z, power % 4)
 
-    def turned(self, quarters: int) -> Word:
+    def turned(self, quarters: int) -> PauliWord:
         return replace(self, power=(self.power + quarters) % 4)
 
     def applied(self, control: int) -> list[Op]:
@@ -73,10 +73,10 @@ class Terms:
     def system(self) -> int:
         return self.x.shape[1]
 
-    def words(self) -> list[Word]:
+    def words(self) -> list[PauliWord]:
         x, z = (np.packbits(bits, axis=1, bitorder="little") for bits in (self.x, self.z))
         masks = ((int.from_bytes(row.tobytes(), "little") for row in rows) for rows in (x, z))
-        return list(map(Word, *masks, self.powers.tolist()))
+        return list(map(PauliWord, *masks, self.powers.tolist()))
 
 
 def _qubits(mask: int) -> Iterator[int]:

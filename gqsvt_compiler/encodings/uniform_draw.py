@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gqsvt_compiler.passes.cost.t_gates import T_PER_TOFFOLI
+from gqsvt_compiler import limits
 from gqsvt_compiler.passes.cost.t_count import TYPICAL_ROTATION
+from gqsvt_compiler.passes.cost.t_gates import T_PER_TOFFOLI
 
 _SMALL_MULTIPLES = 4096
 _NEAR_FULL = 64  # For each size of register, this many of the multiples that nearly fill it are tried.
@@ -49,6 +50,12 @@ class Draw:
     def used(self) -> int:
         return self.intervals[-1].stop
 
+    @property
+    def qubits(self) -> int:
+        """The register, its last flag, a qubit for each code, and those of an iteration over the largest block."""
+        has_flag = bool(self.used % 2 or self.factors)
+        return self.bits + has_flag + len(self.codes()) + max(interval.bits for interval in self.intervals)
+
     def codes(self) -> list[int]:
         """The least value of each prefix that lies within one interval, or past them all."""
         codes = {0}
@@ -64,9 +71,18 @@ class Draw:
 
 
 def best_draw(
-    weights: Sequence[float], counts: Sequence[int], allowed: float, other_t_gates: float, *, may_rotate: bool = False
+    weights: Sequence[float],
+    counts: Sequence[int],
+    allowed: float,
+    other_t_gates: float,
+    *,
+    may_rotate: bool = False,
+    most_qubits: int = limits.QUBITS,
 ) -> Draw | None:
-    """The cheapest draw for `counts[c]` members of weight `weights[c]`, with an error of at most `allowed`."""
+    """The cheapest draw for `counts[c]` members of weight `weights[c]`, with an error of at most `allowed`.
+
+    It is one that fits on `most_qubits` if there is any, and else the narrowest.
+    """
     weight, count = np.array(weights), np.array(counts)
     lead = weight[(weight * count).argmax()]
     full = np.floor(2.0 ** np.arange(_MOST_BITS) * lead / (weight @ count))
@@ -88,9 +104,11 @@ def best_draw(
             error=errors[k],
             factors={int(c): weight[c] / (shares[k, c] * units[k, 0]) for c in np.flatnonzero(rotated[k])},
         )
-        for k in fitting[np.argsort(guesses[fitting], kind="stable")][:_PRICED]
+        for k in dict.fromkeys(
+            k for key in (guesses, bits) for k in fitting[np.argsort(key[fitting], kind="stable")][:_PRICED].tolist()
+        )
     ]
-    return min(draws, key=lambda draw: draw.cost(other_t_gates), default=None)
+    return min(draws, key=lambda draw: (max(draw.qubits, most_qubits), draw.cost(other_t_gates)), default=None)
 
 
 def _intervals(shares: Sequence[int], counts: Sequence[int]) -> tuple[Interval, ...]:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +16,6 @@ from gqsvt_compiler.passes.cost.count import gates_by_name
 from gqsvt_compiler.passes.ir.ops import Angle, Fan, Measure, Native, Op
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.targets import Target
-from gqsvt_compiler.text.tables import parse_json
-
-HEADER_VERSION = 1
 
 _CHUNK_CHARACTERS = 1 << 20
 _HEADER_KEY = r"[A-Za-z_][A-Za-z0-9_.-]*"
@@ -36,7 +32,7 @@ def qasm_chunks(
 ) -> Iterator[str]:
     """The file, in pieces. A request that cannot be met is refused by this call, before the first piece.
 
-    Each entry of `header` becomes a comment that `parse_header` reads back. The k-th qubit of `measure` is
+    Each entry of `header` becomes a comment that `verify` reads back. The k-th qubit of `measure` is
     measured at the end, into bit k.
     """
     require_writable(program, measure)
@@ -71,17 +67,6 @@ def _measuring(program: Program) -> set[str]:
 
 def _callees(step: Step) -> set[str]:
     return {name for loop in step.loops if loop.repeats for name in loop.body}
-
-
-def parse_header(comments: Sequence[str]) -> dict[str, Any]:
-    """The header among a file's comments, which may come with or without their slashes."""
-    header: dict[str, Any] = {}
-    for comment in comments:
-        if found := re.fullmatch(rf"(?://\s*)?gqsvt ({_HEADER_KEY}):(.*)", comment.strip()):
-            if found[1] in header:
-                raise InputError(f"the header comment 'gqsvt {found[1]}' stands twice; keep one")
-            header[found[1]] = parse_json(found[2], f"the header comment 'gqsvt {found[1]}'")
-    return header
 
 
 def _header_lines(header: Mapping[str, object]) -> Iterator[str]:
@@ -183,7 +168,7 @@ def _expressions(step: Step, parameters: Sequence[str]) -> Callable[[Angle], str
 
     def expression(angle: Angle) -> str:
         signs = {1.0: "", -1.0: "-", 0.0: "0*"}
-        text = signs.get(angle.factor, f"{_number(angle.factor)}*") + parameters[angle.slot]
+        text = signs.get(round(angle.factor, 15), f"{_number(angle.factor)}*") + parameters[angle.slot]
         if angle.offset:
             text += f"{'-' if angle.offset < 0 else '+'}{_number(abs(angle.offset))}"
         text += "".join(f"+0*{parameter}" for parameter in unread)

@@ -4,6 +4,7 @@ OpenQASM types a gate's parameters as angles. A strict reader reduces them modul
 what was meant, and refuses to multiply one by a float.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +13,16 @@ from gqsvt_compiler.passes.cost.t_gates import are_eighths
 from gqsvt_compiler.passes.ir.ops import Angle, Native, Op, Phase
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN
+from gqsvt_compiler.targets.gates import names_in
+
+_IN_TURNS = names_in("ionq")
 
 
 def with_plain_parameters(program: Program, *, whole: bool = False) -> Program:
     """The same native program with one parameter for each multiple of an old one that a gate reads.
 
-    With `whole`, the parameter is the gate's entire angle, made exact where it is a multiple of pi/4.
+    With `whole`, the parameter is the gate's entire angle, made exact where it is a multiple of pi/4. A gate that
+    is written in turns gets its parameter in turns.
     """
     sources = {name: _sources(step, whole) for name, step in program.steps.items()}
 
@@ -38,17 +43,18 @@ def with_plain_parameters(program: Program, *, whole: bool = False) -> Program:
     return replace(changed, steps=steps)
 
 
-def _source(angle: Angle, whole: bool) -> Angle:
-    return angle if whole and angle.factor else Angle(angle.slot, abs(angle.factor) or 1.0)
+def _source(angle: Angle, gate: str, whole: bool) -> Angle:
+    unit = 1 / math.tau if gate in _IN_TURNS else 1.0
+    return angle if whole and angle.factor else Angle(angle.slot, unit * abs(angle.factor) or 1.0)
 
 
 def _sources(step: Step, whole: bool) -> list[Angle]:
     """Each new parameter in terms of the old ones. An old one that no gate reads is kept, for the phase."""
     if not step.slots:
         return []
-    read = [p for op in step.ops if isinstance(op, Native) for p in op.parameters if isinstance(p, Angle)]
-    unread = set(range(step.slots)) - {angle.slot for angle in read}
-    sources = dict.fromkeys([*(_source(angle, whole) for angle in read), *map(Angle, unread)])
+    read = [(op.name, p) for op in step.ops if isinstance(op, Native) for p in op.parameters if isinstance(p, Angle)]
+    unread = set(range(step.slots)) - {angle.slot for _, angle in read}
+    sources = dict.fromkeys([*(_source(angle, name, whole) for name, angle in read), *map(Angle, unread)])
     return sorted(sources, key=lambda source: source.slot)
 
 
@@ -59,7 +65,7 @@ def _step(step: Step, sources: list[Angle], whole: bool) -> Step:
 
     def rewritten(op: Op) -> Op:
         if isinstance(op, Native):
-            parameters = (through(p, _source(p, whole)) if isinstance(p, Angle) else p for p in op.parameters)
+            parameters = (through(p, _source(p, op.name, whole)) if isinstance(p, Angle) else p for p in op.parameters)
             return replace(op, parameters=tuple(parameters))
         if isinstance(op, Phase) and isinstance(angle := op.angle, Angle):
             return Phase(through(angle, next(source for source in sources if source.slot == angle.slot)))

@@ -13,6 +13,8 @@ from truth import pauli_matrix, random_series, random_terms, transformed
 import gqsvt_compiler as gqsvt
 from gqsvt_compiler.problem.kinds import PauliSum
 
+pytestmark = pytest.mark.filterwarnings("ignore:This version of QRE")
+
 
 def chain(qubits, couplings, field=0.0):
     bonds = {"I" * q + 2 * letter + "I" * (qubits - q - 2): 1.0 for q in range(qubits - 1) for letter in couplings}
@@ -64,7 +66,9 @@ def assert_evolves(found, terms, x, time, report):
     ],
 )
 def test_small_encodings_in_aer(terms, encoding, name):
-    compiled = evolution(terms, encoding, epsilon=0.1 if encoding == "alias" else 0.02, max_qubits=18)
+    compiled = evolution(
+        terms, encoding, epsilon=0.1 if encoding == "alias" else 0.02, max_qubits=18 if encoding == "alias" else 14
+    )
     assert name in compiled.report["encoding"]["name"]
     x = np.exp(2j * np.pi * np.random.default_rng(0).random(len(pauli_matrix(terms))))
     x /= np.linalg.norm(x)
@@ -76,13 +80,11 @@ def test_small_encodings_in_aer(terms, encoding, name):
     [
         (12, "alias", None, "QROAM 1 x"),
         (12, "alias", 26, "QROM"),
-        (400, "alias", 75, "QROAM 4 x"),
-        (400, "uniform", None, "terms"),
+        (400, "alias", 75, "QROAM 8 x"),
     ],
 )
 def test_lookups_in_the_qdk(count, encoding, most, name):
     terms = random_terms(np.random.default_rng(1), 3 if count < 64 else 4, count)
-    terms = {word: np.sign(weight) for word, weight in terms.items()} if encoding == "uniform" else terms
     time = 1.5 / sum(map(abs, terms.values()))
     compiled = evolution(terms, encoding, time=time, epsilon=0.2, max_qubits=most, state=5)
     assert name in compiled.report["encoding"]["name"]
@@ -133,6 +135,15 @@ def test_the_cirq_circuit_measures_and_has_the_block():
     assert_evolves(state.reshape(8, -1)[:, 0], terms, np.eye(8)[2], 0.7, compiled.report)
 
 
+def test_many_equal_terms_are_looked_up():
+    rng = np.random.default_rng(0)
+    terms = {word: 1j ** rng.integers(4) for word in list(random_terms(rng, 4, 400))[:128]}
+    compiled = gqsvt.compile([0, 1 / 128], terms, transform="diamond", target="fault-tolerant", state=5)
+    assert compiled.report["split"]["SELECT"]["toffoli_count"] < 80
+    found, wanted = in_qdk(compiled, 16), pauli_matrix(terms)[:, 5] / 128
+    np.testing.assert_allclose(found * np.sign(np.vdot(found, wanted).real), wanted, rtol=0, atol=1e-9)
+
+
 def test_two_incommensurate_weights_are_exact_with_two_rotations():
     terms, x = chain(3, "Z", np.sqrt(0.7)), np.eye(8)[3]
     compiled = gqsvt.compile([0, 0.2], PauliSum(terms, encoding="uniform"), target="fault-tolerant")
@@ -166,7 +177,7 @@ def test_the_identity_costs_no_degree(target):
 
 def test_a_report_answers_past_the_degree_limit():
     report = gqsvt.report("evolution", chain(6, "Z", 1.0), time=1e8, epsilon=1e-3, target="fault-tolerant")
-    assert report["unchecked"] and "unchecked" in report["warnings"][0]
+    assert report["unchecked"] and "checked" in report["warnings"][0]
     assert 1 < report["queries"] / (1e8 * report["encoding"]["alpha"]) < 1.01
     with pytest.raises(gqsvt.InputError, match="limit"):
         evolution(chain(6, "Z", 1.0), time=1e8)

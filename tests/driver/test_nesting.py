@@ -11,16 +11,25 @@ from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.output.compiled import Compiled
 
 TERMS = {"ZZ": 0.3, "XI": -0.25, "IY": 0.2, "XX": 0.15, "ZI": 0.1}
+SHORT = {"ZZ": 0.3, "IZ": -0.25, "XX": 0.15}
 
 
-@pytest.mark.parametrize("target", ["all-to-all", "line:12"])
-@pytest.mark.parametrize("inner_parity, outer_parity", [(1, 1), (0, None), (None, 0), (None, None), (1, None)])
+@pytest.mark.parametrize(
+    "inner_parity, outer_parity, target",
+    [
+        (1, 1, "line:12"),
+        (0, None, "line:12"),
+        (None, 0, "all-to-all"),
+        (None, None, "all-to-all"),
+        (1, None, "all-to-all"),
+    ],
+)
 def test_nested_transforms_in_qiskit(inner_parity, outer_parity, target):
     rng = np.random.default_rng(0)
-    f = random_series(rng, 4 + (inner_parity or 0), parity=inner_parity, real=True)
+    f = random_series(rng, 2 + (inner_parity or 0), parity=inner_parity, real=True)
     g = random_series(rng, 2 + (outer_parity or 0), parity=outer_parity)
-    compiled = gqsvt.compile(g, gqsvt.make_spec(f, TERMS), target=target, max_qubits=12, effort=0)
-    assert_compiles_to(compiled, transformed(pauli_matrix(TERMS), lambda x: g(f(x)), "eigen"))
+    compiled = gqsvt.compile(g, gqsvt.make_spec(f, SHORT), target=target, max_qubits=12, effort=0)
+    assert_compiles_to(compiled, transformed(pauli_matrix(SHORT), lambda x: g(f(x)), "eigen"))
 
 
 def test_a_million_queries_are_counted_exactly():

@@ -10,9 +10,10 @@ from qiskit.quantum_info import Operator
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.qasm import library as qasm_library
 from gqsvt_compiler.inputs.qasm.reading import parse_circuit, read_circuit, read_listing
-from gqsvt_compiler.output.qasm import parse_header, qasm_chunks
+from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.passes.ir.ops import CX
 from gqsvt_compiler.passes.simulate.evolve import unitary
+from gqsvt_compiler.verification.header import parse_header
 
 V3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'

@@ -27,13 +27,14 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.cirq_circuit import cirq_qubits, to_cirq, to_cirq_json
 from gqsvt_compiler.output.dialects import DIALECTS, dialect_for
 from gqsvt_compiler.output.ionq import to_ionq_json
-from gqsvt_compiler.output.qasm import parse_header, qasm_chunks
+from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.passes.cost.count import count
 from gqsvt_compiler.passes.ir.ops import CX, Angle, Native, Phase, Rotation
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
 from gqsvt_compiler.passes.native.rewrite import rewrite_to_native
 from gqsvt_compiler.targets import load_target
 from gqsvt_compiler.targets.gates import GATES
+from gqsvt_compiler.verification.header import parse_header
 
 STANDARD = get_standard_gate_name_mapping()
 PATH = [0, 1, 2]
