@@ -1,21 +1,22 @@
 """The checks made while compiling. A wrong circuit is withheld."""
 
 from collections.abc import Hashable
-from dataclasses import replace
 
 import numpy as np
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import AccuracyError
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir.ops import bind, content
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.passes.routing.route import RoutedProgram
+from gqsvt_compiler.problem.kinds import Adjoint, Dense
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.steps import check_encoding, check_step
 
 _CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
-_CHECKED_DIMENSION = 512
+_CHECKED_CX = 10_000
 
 
 class Checker:
@@ -40,14 +41,15 @@ class Checker:
         return checks
 
     def encoding(self, problem: Problem, encoding: BlockEncoding) -> Check:
-        is_large = encoding.width > _CHECKED_QUBITS or max(problem.matrix_shape) > _CHECKED_DIMENSION
-        if is_large or problem.entries is None:
+        matrix = Adjoint(problem.matrix) if problem.encodes_adjoint else problem.matrix
+        is_readable = not matrix.is_opaque or (encoding.width <= _CHECKED_QUBITS and problem.entries is not None)
+        if not is_readable or TwoQubitGates().guess(encoding.query()) > _CHECKED_CX:
             return Check("block encoding", "not checked", "it is too large to simulate while compiling")
         key = problem, *(tuple(map(content, ops)) for ops in (encoding.before, encoding.select, encoding.after))
         if key not in self._known:
-            matrix = problem.entries.conj().T if problem.encodes_adjoint else problem.entries
-            shifted = matrix - encoding.shift * np.eye(*matrix.shape)
-            self._known[key] = _passed(check_encoding(replace(encoding, shift=0.0), shifted))
+            if matrix.is_opaque and problem.entries is not None:
+                matrix = Dense(problem.entries.conj().T if problem.encodes_adjoint else problem.entries)
+            self._known[key] = _passed(check_encoding(encoding, matrix))
         return self._known[key]
 
 

@@ -26,18 +26,19 @@ from gqsvt_compiler.targets import load_target
 _CAPS_TRIED = 4  # The outer circuit adds a few qubits of its own; how many depends on its strategy.
 
 
-def problem_for(spec: Spec, *, diagonalise: bool = True) -> Problem:
-    return Problem(replace(spec, matrix=_resolved(spec.matrix, diagonalise)), diagonalise=diagonalise)
+def problem_for(spec: Spec, *, diagonalise: bool = True, scale_below_one: bool = False) -> Problem:
+    # A small inner result keeps its own size as alpha, unless `normalized` divides by its scale of at least 1.
+    matrix = _resolved(spec.matrix, diagonalise, scale_below_one=not spec.polynomial.normalized)
+    return Problem(replace(spec, matrix=matrix), diagonalise=diagonalise, scale_below_one=scale_below_one)
 
 
-def _resolved(matrix: Matrix, diagonalise: bool) -> Matrix:
+def _resolved(matrix: Matrix, diagonalise: bool, *, scale_below_one: bool) -> Matrix:
+    if not matrix.is_opaque:
+        return matrix
     if not isinstance(matrix, Transformed):
-        return (
-            matrix.with_children([_resolved(child, diagonalise) for child in matrix.children])
-            if matrix.is_opaque
-            else matrix
-        )
-    inner = _Inner(problem_for(matrix.spec, diagonalise=diagonalise), diagonalise)
+        parts = [_resolved(child, diagonalise, scale_below_one=scale_below_one) for child in matrix.children]
+        return matrix.with_children(parts)
+    inner = _Inner(problem_for(matrix.spec, diagonalise=diagonalise, scale_below_one=scale_below_one), diagonalise)
     entries = functools.cache(inner.problem.expected)
     return Nested(matrix.spec, inner.hermitian(), inner.encodings, entries, inner.nominal_alpha)
 
@@ -66,6 +67,7 @@ class _Inner:
 
     def _encoding(self, objective: str, max_qubits: int | None) -> BlockEncoding:
         options = Options(load_target(None), max_qubits=max_qubits, objective=objective, diagonalise=self.diagonalise)
+        options = replace(options, scale_below_one=self.problem.scale_below_one)
         # A shift could change the scale, which is the nominal alpha that `normalized` divides by.
         planner = Planner(self.problem, options, shares_for(self.problem, options), may_shift=options.cost.in_t_gates)
         ranked = rank_plans(planner, Lowering(options.target, options.cost, options.most_qubits))

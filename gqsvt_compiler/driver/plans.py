@@ -175,7 +175,9 @@ class Planner:
         if (series, strategy) not in self._aims:
             time, epsilon = self.problem.evolution_time, self.problem.epsilon * self._share(encoding)
             evolving = None if time is None else Evolving(time * encoding.alpha, -time * encoding.shift, epsilon)
-            self._aims[series, strategy] = strategy.aim(series, evolving, scale_below_one=self.options.scale_below_one)
+            # At scale 1, a function within the contract's tolerance of zero would be lost altogether.
+            enlarged = self.options.scale_below_one or 0 < series.maximum < CONTRACT
+            self._aims[series, strategy] = strategy.aim(series, evolving, scale_below_one=enlarged)
         return self._aims[series, strategy]
 
     def _hermitian(self, encoding: BlockEncoding, strategy: Strategy) -> BlockEncoding:

@@ -19,7 +19,7 @@ from gqsvt_compiler.polynomials.chebyshev import laurent, maximum
 Convention = Literal["wx", "qsppack", "pennylane-qsvt"]
 CONVENTIONS: tuple[Convention, ...] = get_args(Convention)
 
-_ROUNDING = 1e-12  # An imaginary part or other parity this small beside max|f| is dropped, and counted as error.
+_DROPPED = 1e-12  # An imaginary part or other parity this small beside max|f| is dropped, and counted as error.
 _EIGHTH_ROOTS = np.array([1, 1 + 1j, 1j, -1 + 1j, -1, -1 - 1j, -1j, 1 - 1j]) * np.tile([1, np.sqrt(0.5)], 4)
 
 
@@ -90,7 +90,7 @@ def _real_and_definite(chebyshev: NDArray, convention: Convention) -> tuple[NDAr
     """f without its rounding errors of the wrong kind, and their size."""
     parts = [np.where(np.arange(len(chebyshev)) % 2 == parity, chebyshev.real, 0.0) for parity in (0, 1)]
     even, odd, imaginary = (maximum(part) if part.any() else 0.0 for part in (*parts, chebyshev.imag))
-    allowed = _ROUNDING * max(even, odd)
+    allowed = _DROPPED * max(even, odd)
     advice = "the conventions 'paper' and 'pennylane' take any f"
     if imaginary > allowed:
         raise InputError(

@@ -19,7 +19,7 @@ from gqsvt_compiler.polynomials.coefficients import as_coefficients, is_series
 _TOLERANCE = 1e-10
 _LONG = 50_000  # Rounding grows with the degree: past this many coefficients the looser tolerance holds.
 _LONG_TOLERANCE = 5e-10
-_ROUNDING = 2e-11  # A maximum this little above 1 counts as 1; the excess goes into the error.
+_COUNTS_AS_ONE = 2e-11  # A maximum this little above 1 counts as 1; the excess goes into the error.
 _CLEARANCE = 4e-12  # So does this distance kept from 1, which keeps log(1 - |P|²) finite.
 _RETREAT = 1.001  # If the solve fails at full size, P is shrunk to a maximum of 1 / _RETREAT.
 _FIRST_GRID = (64, 1 << 18)  # Before a retreat: this many points a coefficient, or in all if that is more.
@@ -135,7 +135,7 @@ def _maximum(p: NDArray) -> float:
 
 
 def _scale(peak: float) -> float:
-    return 1.0 if peak <= 1 + _ROUNDING else peak
+    return 1.0 if peak <= 1 + _COUNTS_AS_ONE else peak
 
 
 def _attempts(p: NDArray) -> Iterator[tuple[NDArray, NDArray, float]]:

@@ -111,6 +111,8 @@ def _faintness(problem: Problem, series: Approximation, scale: float) -> Iterato
     height = problem.height if problem.asked.is_function else series.maximum
     if problem.asked.is_function and not height:
         yield "f is 0 on the whole spectrum, so the result is 0"
+    elif scale < 2 * CONTRACT and not problem.scale_below_one:
+        yield f"|f| is at most {height:.3g}, which rounding would swamp at scale 1, so the scale is {scale:.3g}"
     elif 0 < height < _FAINT * scale:
         lost = "the result is lost in rounding" if height < CONTRACT * scale else "a run will hardly ever succeed"
         way_out = "; set scale_below_one, or change the units" if series.maximum < scale / 2 else ""

@@ -13,7 +13,7 @@ BANNER = re.compile(r"\s*%{1,2}\s*MatrixMarket\b(.*)", re.IGNORECASE)
 
 _VALUE_COLUMNS = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
 _MIRRORS = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
-_ROUNDING = 1e-6  # Of the largest entry; a file may come from single precision.
+_SINGLE_PRECISION = 1e-6  # Of the largest entry; a file may come from single precision.
 _KINDS = re.compile(rf"matrix (coordinate|array) ({'|'.join(_VALUE_COLUMNS)}) (general|{'|'.join(_MIRRORS)})")
 
 
@@ -55,7 +55,7 @@ def mirrored(
     """The values, rows and columns of a whole matrix, from those of one triangle."""
     mirror, off = _MIRRORS[symmetry](values), rows != cols
     excess = np.where(off, 0, values / 2 - mirror / 2)
-    too_large = abs(excess) > _ROUNDING * abs(values).max(initial=0)
+    too_large = abs(excess) > _SINGLE_PRECISION * abs(values).max(initial=0)
     _refuse_first(too_large, lines, f"a {symmetry} matrix cannot have this on its diagonal")
     if excess.any():
         note(f"up to {abs(excess).max():.1e} is dropped from the diagonal as rounding, to make the matrix {symmetry}")
