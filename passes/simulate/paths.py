@@ -9,16 +9,17 @@ from __future__ import annotations
 
 import copy
 import functools
-import operator
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Multiplexor, Op, Unitary
-from gqsvt_compiler.passes.simulate import pauli_sums
+from gqsvt_compiler.passes.simulate import path_weights, pauli_sums
 from gqsvt_compiler.passes.simulate.diagrams import FALSE, TRUE, Diagrams
 from gqsvt_compiler.passes.simulate.pauli_sums import Words
 from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, as_matrices, cases_of, full_matrix
@@ -27,6 +28,7 @@ from gqsvt_compiler.passes.simulate.system_frame import SystemFrame
 from gqsvt_compiler.passes.simulate.trains import Train
 
 _FLIP: Words = {(1, 0): 1}
+_ALL_ONES: Words = {(0, 0): 1, (1, 0): 1}
 _EXAMPLES = 6
 
 
@@ -53,6 +55,7 @@ class PathSum(SimulatedState):
         self._branchings: dict[int, tuple[_Branching, ...]] = {}
         self._operator = self._kept = TRUE
         self._frame = SystemFrame(self.meter)
+        self._workers: set[int] = set()
 
     @staticmethod
     def sequence(ops: Iterable[Op | Cleared]) -> GateSequence:
@@ -62,6 +65,13 @@ class PathSum(SimulatedState):
         other = copy.copy(self)
         other._wires, other._branchings, other._frame = dict(self._wires), dict(self._branchings), self._frame.copy()
         return other
+
+    def apply(self, sequence: GateSequence) -> None:
+        """An index qubit branches once on the way in and once on the way out. One that does so more is a worker."""
+        mixing = (op for op in sequence.gates if isinstance(op, Unitary) and len(op.targets) == 1)
+        counts = Counter(op.targets[0] for op in mixing if op.matrix[0, 0] and op.matrix[0, 1])
+        self._workers = self._workers | {qubit for qubit, count in counts.items() if count > 2}
+        super().apply(sequence)
 
     def _apply(self, op: Unitary | Multiplexor) -> None:
         for part in _parts(op):
@@ -114,7 +124,11 @@ class PathSum(SimulatedState):
         if (where := self._where(zip(op.controls, op.values, strict=True))) == FALSE:
             return
         words = _words(op.matrix.tobytes(), (1,))
-        stack = self._reopened(qubit, where)
+        was_read = any(last.after is not None for last in self._branchings.get(qubit, ())[-1:])
+        is_busy = was_read and qubit in self._workers
+        if is_busy and not _is_monomial(words) and self._interfered(qubit, where, words):
+            return
+        stack = None if is_busy else self._reopened(qubit, where, self._operator)
         if stack is None and _is_monomial(words):
             self._permute(qubit, where, words)
             return
@@ -141,24 +155,55 @@ class PathSum(SimulatedState):
         if flips:
             self._wires[qubit] = diagrams.xor(wire, where)
 
-    def _reopened(self, qubit: int, where: int) -> tuple[_Branching, ...] | None:
+    def _interfered(self, qubit: int, where: int, words: Words) -> bool:
+        """Apply the gate to the operator's own amplitudes, if nothing else reads the qubit's variable."""
+        diagrams, (*earlier, (before, matrix, after)) = self.diagrams, self._branchings[qubit]
+        if after is None or (added := self._added(qubit, after, [where])) is None:
+            return False
+        halves = [
+            path_weights.scaled(
+                diagrams,
+                path_weights.entry(diagrams, matrix, bit, before),
+                diagrams.fixed(self._operator, diagrams.level[after], bit),
+            )
+            for bit in (0, 1)
+        ]
+        gate = diagrams.multiplied(where, diagrams.leaf(words), diagrams.multiplied(added, diagrams.leaf(_FLIP), TRUE))
+
+        def turned(row: int) -> int:
+            one, two = (path_weights.entry(diagrams, gate, row, bit) for bit in (FALSE, TRUE))
+            terms = path_weights.scaled(diagrams, one, halves[0]), path_weights.scaled(diagrams, two, halves[1])
+            return path_weights.added(diagrams, *terms)
+
+        low, high = turned(0), turned(1)
+        is_low, is_high = (diagrams.zipped(half, TRUE, lambda leaf, _: int(leaf != FALSE)) for half in (low, high))
+        if diagrams.both(is_low, is_high) == FALSE:  # The other variables settle its bit.
+            self._wires[qubit], self._branchings[qubit] = is_high, tuple(earlier)
+        else:
+            self._wires[qubit] = after
+            self._branchings[qubit] = (*earlier, _Branching(FALSE, diagrams.leaf(_ALL_ONES), after))
+        self._operator = path_weights.chosen(diagrams, self._wires[qubit], low, high)
+        return True
+
+    def _reopened(self, qubit: int, *readers: int) -> tuple[_Branching, ...] | None:
         """The qubit's branchings, if the last can take in another gate because nothing else reads its variable."""
         diagrams, stack = self.diagrams, self._branchings.get(qubit)
         if not stack or (last := stack[-1]).after is None:
             return stack or None
-        support, mask = diagrams.support, diagrams.support[last.after]
-        if any(support[reader] & mask for reader in self._readers(qubit, where)):
-            return None
-        added = diagrams.xor(self._wires[qubit], last.after)
-        if support[added] & mask:
+        if (added := self._added(qubit, last.after, readers)) is None:
             return None
         return (*stack[:-1], last._replace(matrix=diagrams.multiplied(added, diagrams.leaf(_FLIP), last.matrix)))
 
-    def _readers(self, qubit: int, where: int) -> Iterator[int]:
-        yield from (self._operator, self._kept, where)
+    def _added(self, qubit: int, variable: int, readers: Iterable[int]) -> int | None:
+        """What the qubit holds besides its `variable`, unless that, `readers` or another qubit reads the variable."""
+        support = self.diagrams.support
         self.meter.spend(0.1 * len(self._wires))
-        yield from (wire for other, wire in self._wires.items() if other != qubit)
-        yield from (node for stack in self._branchings.values() for each in stack for node in each[:2])
+        wires = (wire for other, wire in self._wires.items() if other != qubit)
+        branchings = (node for stack in self._branchings.values() for each in stack for node in each[:2])
+        if any(support[node] & support[variable] for node in chain(readers, [self._kept], wires, branchings)):
+            return None
+        added = self.diagrams.xor(self._wires[qubit], variable)
+        return None if support[added] & support[variable] else added
 
     def project(self, pattern: Pattern) -> None:
         self._kept = self.diagrams.both(self._kept, self._fits(pattern))
@@ -207,51 +252,15 @@ class PathSum(SimulatedState):
 
     def operator(self) -> Words:
         """What the system undergoes, once every ancilla has been projected on a bit."""
-        diagrams, support = self.diagrams, self.diagrams.support
+        diagrams, factors, levels = self.diagrams, [self._kept], []
         for qubit in self._branchings:
             self._read(qubit)
-        branchings = [each for stack in self._branchings.values() for each in stack]
-        factors = [self._kept, *map(self._amplitude, branchings)]
-        levels = sorted(diagrams.level[each.after] for each in branchings if each.after is not None)
-        inner = [level for level in levels if not support[self._operator] >> level & 1]
-        outer = len(levels) - len(inner)
-
-        def reach(level: int) -> int:
-            return functools.reduce(operator.or_, (support[f] for f in factors if support[f] >> level & 1), 0)
-
-        while inner:
-            self.meter.spend(0.1 * len(inner) * len(factors))
-            inner.remove(level := min(inner, key=lambda level: reach(level).bit_count()))
-            product = functools.reduce(self._product, (f for f in factors if support[f] >> level & 1), TRUE)
-            low, high = (diagrams.fixed(product, level, bit) for bit in (0, 1))
-            total = diagrams.zipped(low, high, self._sum_of_leaves)
-            factors = [*(f for f in factors if not support[f] >> level & 1), total]
-        mean = diagrams.mean(functools.reduce(self._product, factors), self._operator)
-        return self._frame.after(pauli_sums.combined([(2.0**outer, mean)]))
-
-    def _amplitude(self, branching: _Branching) -> int:
-        diagrams = self.diagrams
-
-        def entry(row: int, matrix: int, column: int) -> int:
-            plain, signed = (diagrams.values[matrix].get((row ^ column, z), 0) for z in (0, 1))
-            return self._number(plain - signed if column else plain + signed)
-
-        assert branching.after is not None
-        rows = (diagrams.zipped(branching.matrix, branching.before, functools.partial(entry, row)) for row in (0, 1))
-        parts = [self._product(diagrams.equals(branching.after, row), each) for row, each in enumerate(rows)]
-        return diagrams.zipped(parts[0], parts[1], self._sum_of_leaves)
-
-    def _number(self, value: complex) -> int:
-        return self.diagrams.leaf({(0, 0): value} if value else {}, exact=True)
-
-    def _product(self, first: int, second: int) -> int:
-        values = self.diagrams.values
-        return self.diagrams.zipped(
-            first, second, lambda one, two: self._number(values[one].get((0, 0), 0) * values[two].get((0, 0), 0))
-        )
-
-    def _sum_of_leaves(self, one: int, two: int) -> int:
-        return self._number(self.diagrams.values[one].get((0, 0), 0) + self.diagrams.values[two].get((0, 0), 0))
+            for before, matrix, after in self._branchings[qubit]:
+                assert after is not None
+                low, high = (path_weights.entry(diagrams, matrix, row, before) for row in (0, 1))
+                factors.append(path_weights.chosen(diagrams, after, low, high))
+                levels.append(diagrams.level[after])
+        return self._frame.after(path_weights.summed(diagrams, factors, self._operator, levels))
 
 
 def _parts(op: Unitary | Multiplexor) -> Iterable[Unitary]:
