@@ -28,7 +28,7 @@ _APPLIES_TO = {
     "alpha": "a circuit or the dense encoding; other encodings fix their own",
     "ancillas": "a circuit",
     "phase": "a circuit",
-    "encoding": "a matrix that is not given as a circuit or a spec",
+    "encoding": "entries, diagonals, a stencil or a Pauli sum, alone or as a part",
     "qubits": "a Pauli sum or a Cirq circuit",
     "threshold": 'encoding = "fable"',
 }
