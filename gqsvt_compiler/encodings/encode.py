@@ -101,7 +101,3 @@ _ENCODERS: dict[type, Callable[[Any, Allowance], list[BlockEncoding]]] = {
     kinds.Nested: lambda matrix, allowance: matrix.encodings(allowance),
     kinds.Derived: lambda matrix, allowance: encode(matrix.equivalent, allowance),
 }
-
-
-def nominal_alpha(matrix: Matrix) -> float:
-    return matrix.nominal_alpha

@@ -16,6 +16,7 @@ from gqsvt_compiler.problem.kinds.sparse import CX_AN_ENTRY
 from gqsvt_compiler.problem.spectra import qubits_for
 
 _SMALLEST_SEARCHED = 8  # Below this dimension no structure beats the dense encoding.
+_QUICKLY_WALKED = 1000  # Non-zeros.
 
 
 def from_dense(matrix: Dense, allowance: Allowance) -> list[BlockEncoding]:
@@ -54,7 +55,9 @@ def _rivals_of_dense(matrix: Sparse, allowance: Allowance) -> list[BlockEncoding
     with contextlib.suppress(InputError):  # One that is past a limit leaves the dense encoding.
         if structured := encode_structure(matrix, allowance):
             return structured
-        if CX_AN_ENTRY * len(matrix.non_zeros.values) < 4 ** qubits_for(matrix.shape):
+        count = len(matrix.non_zeros.values)
+        # As a part of a sum those take a control, which counts as one more qubit.
+        if CX_AN_ENTRY * count < 4 ** (qubits_for(matrix.shape) + (count <= _QUICKLY_WALKED)):
             return [encode_walk(matrix)]
     return []
 

@@ -16,7 +16,7 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir.matrices import H, Z
 from gqsvt_compiler.passes.ir.ops import CX, Multiplexor, gate
 from gqsvt_compiler.passes.synthesis.multiplexor import diagonal, walsh_terms, walsh_transform
-from gqsvt_compiler.problem.model import Fable
+from gqsvt_compiler.problem.kinds import Fable
 from gqsvt_compiler.problem.spectra import is_hermitian, qubits_for
 
 FABLE_DIMENSION = 1024

@@ -17,7 +17,7 @@ from numpy.polynomial import Chebyshev
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.spec import load_spec, spec_from_flags, spec_from_table, spec_from_values
 from gqsvt_compiler.passes.simulate.evolve import unitary
-from gqsvt_compiler.problem import model
+from gqsvt_compiler.problem import kinds, model
 
 LINE = {"monomial": [0, 1]}
 PAIR = [[1, 2], [3, 4]]
@@ -64,17 +64,17 @@ def test_toml_with_paths_relative_to_the_spec():
 @pytest.mark.parametrize(
     ("table", "expected"),
     [
-        ({"pauli": {"xz": "1-2i", "II": 0}}, model.PauliSum({"XZ": 1 - 2j})),
-        ({"pauli": [["XZ", 1], ["XZ", 2]]}, model.PauliSum({"XZ": 3})),
-        ({"pauli": ["0.5 X0", "Z1"], "qubits": 3}, model.PauliSum({"XII": 0.5, "IZI": 1})),
-        ({"pauli": "h.txt"}, model.PauliSum({"XZ": 0.5})),
-        ({"file": "h.txt"}, model.PauliSum({"XZ": 0.5})),
-        ({"banded": {"size": 8, "diagonals": {"-1": 3, "0": 2}}}, model.Banded(3, {-1: 3, 0: 2})),
-        ({"circulant": {"qubits": 90, "diagonals": {"1": "1j"}}}, model.Banded(90, {1: 1j}, True)),
-        ({"circulant": {"first_row": [2, 5, 0, 7]}}, model.Banded(2, {-1: 7, 0: 2, 1: 5}, True)),
+        ({"pauli": {"xz": "1-2i", "II": 0}}, kinds.PauliSum({"XZ": 1 - 2j})),
+        ({"pauli": [["XZ", 1], ["XZ", 2]]}, kinds.PauliSum({"XZ": 3})),
+        ({"pauli": ["0.5 X0", "Z1"], "qubits": 3}, kinds.PauliSum({"XII": 0.5, "IZI": 1})),
+        ({"pauli": "h.txt"}, kinds.PauliSum({"XZ": 0.5})),
+        ({"file": "h.txt"}, kinds.PauliSum({"XZ": 0.5})),
+        ({"banded": {"size": 8, "diagonals": {"-1": 3, "0": 2}}}, kinds.Banded(3, {-1: 3, 0: 2})),
+        ({"circulant": {"qubits": 90, "diagonals": {"1": "1j"}}}, kinds.Banded(90, {1: 1j}, True)),
+        ({"circulant": {"first_row": [2, 5, 0, 7]}}, kinds.Banded(2, {-1: 7, 0: 2, 1: 5}, True)),
         (
             {"sum": [{"pauli": "X", "weight": "2j"}, {"adjoint": {"pauli": "Y"}}]},
-            model.Sum((model.PauliSum({"X": 1}), model.Adjoint(model.PauliSum({"Y": 1}))), (2j, 1)),
+            kinds.Sum((kinds.PauliSum({"X": 1}), kinds.Adjoint(kinds.PauliSum({"Y": 1}))), (2j, 1)),
         ),
         (
             {
@@ -84,14 +84,14 @@ def test_toml_with_paths_relative_to_the_spec():
                     "boundary": ["Periodic", "dirichlet"],
                 }
             },
-            model.Stencil((3, 4), {(0, -1): 2, (1, 1): 1j}, (True, False)),
+            kinds.Stencil((3, 4), {(0, -1): 2, (1, 1): 1j}, (True, False)),
         ),
         (
             {"stencil": {"grid": [5], "weights": "laplacian"}, "encoding": "fourier"},
-            model.Stencil((5,), {(-1,): -1, (0,): 2, (1,): -1}, (False,), encoding="fourier"),
+            kinds.Stencil((5,), {(-1,): -1, (0,): 2, (1,): -1}, (False,), encoding="fourier"),
         ),
-        ({"product": ["X", "Z"]}, model.Product((model.PauliSum({"X": 1}), model.PauliSum({"Z": 1})))),
-        ({"tensor": ["X", "ZZ"]}, model.Tensor((model.PauliSum({"X": 1}), model.PauliSum({"ZZ": 1})))),
+        ({"product": ["X", "Z"]}, kinds.Product((kinds.PauliSum({"X": 1}), kinds.PauliSum({"Z": 1})))),
+        ({"tensor": ["X", "ZZ"]}, kinds.Tensor((kinds.PauliSum({"X": 1}), kinds.PauliSum({"ZZ": 1})))),
     ],
 )
 def test_described_matrices(table, expected):
@@ -101,25 +101,25 @@ def test_described_matrices(table, expected):
 @pytest.mark.parametrize(
     ("table", "kind", "expected"),
     [
-        ({"dense": [["1j", 2]]}, model.Dense, [[1j, 2]]),
-        ({"dense": "s.mtx"}, model.Dense, [[0, 5], [0, 0]]),
-        ({"file": "s.mtx"}, model.Dense, [[0, 5], [0, 0]]),
-        ({"sparse": "s.mtx"}, model.Sparse, [[0, 5], [0, 0]]),
-        ({"file": "a.csv", "encoding": "sparse"}, model.Sparse, PAIR),
-        ({"dense": "1 2; 3 4", "encoding": "fable", "threshold": 0.1}, model.Fable, PAIR),
-        ({"sparse": {"shape": [1, 3], "entries": [[0, 2, "1j"]]}}, model.Sparse, [[0, 0, 1j]]),
+        ({"dense": [["1j", 2]]}, kinds.Dense, [[1j, 2]]),
+        ({"dense": "s.mtx"}, kinds.Dense, [[0, 5], [0, 0]]),
+        ({"file": "s.mtx"}, kinds.Dense, [[0, 5], [0, 0]]),
+        ({"sparse": "s.mtx"}, kinds.Sparse, [[0, 5], [0, 0]]),
+        ({"file": "a.csv", "encoding": "sparse"}, kinds.Sparse, PAIR),
+        ({"dense": "1 2; 3 4", "encoding": "fable", "threshold": 0.1}, kinds.Fable, PAIR),
+        ({"sparse": {"shape": [1, 3], "entries": [[0, 2, "1j"]]}}, kinds.Sparse, [[0, 0, 1j]]),
         (
             {"banded": {"size": 3, "diagonals": {"1": 5, "-2": 7}}},
-            model.Sparse,
+            kinds.Sparse,
             [[0, 5, 0], [0, 0, 5], [7, 0, 0]],
         ),
-        ({"circulant": {"first_row": [1, 2, 3]}}, model.Sparse, scipy.linalg.circulant([1, 2, 3]).T),
+        ({"circulant": {"first_row": [1, 2, 3]}}, kinds.Sparse, scipy.linalg.circulant([1, 2, 3]).T),
     ],
 )
 def test_explicit_matrices(table, kind, expected):
     matrix = loaded(matrix=table).matrix
     assert type(matrix) is kind
-    np.testing.assert_array_equal(matrix.entries.toarray() if kind is model.Sparse else matrix.entries, expected)
+    np.testing.assert_array_equal(matrix.entries.toarray() if kind is kinds.Sparse else matrix.entries, expected)
 
 
 @pytest.mark.parametrize("source", [{"qasm": "u.qasm"}, {"file": "oracle"}, {"qasm": ORACLE}])
@@ -249,7 +249,7 @@ def test_python_matrices():
     assert dense.entries.tolist() == matrix_from(Path("job/a.csv")).entries.tolist() == PAIR
     assert matrix_from(dense) is dense
     assert matrix_from(scipy.sparse.dok_matrix(PAIR)).entries.tolist() == PAIR
-    assert type(matrix_from(scipy.sparse.eye_array(65))) is model.Sparse
+    assert type(matrix_from(scipy.sparse.eye_array(65))) is kinds.Sparse
     assert matrix_from({"XZ": 0.5}) == matrix_from("0.5 X0 Z1") == matrix_from("job/h.txt")
 
 
