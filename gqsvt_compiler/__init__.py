@@ -8,6 +8,8 @@ from gqsvt_compiler.errors import AccuracyError, InputError
 
 if TYPE_CHECKING:
     from gqsvt_compiler.algorithms.least_squares import lstsq
+    from gqsvt_compiler.algorithms.observe import observe
+    from gqsvt_compiler.algorithms.sweeps import sweep
     from gqsvt_compiler.api import compile, make_spec, report, simulate, verify
     from gqsvt_compiler.phases import qsp_angles, solve_phases
     from gqsvt_compiler.targets import builtin_targets, load_target
@@ -21,10 +23,12 @@ __all__ = [
     "load_target",
     "lstsq",
     "make_spec",
+    "observe",
     "qsp_angles",
     "report",
     "simulate",
     "solve_phases",
+    "sweep",
     "verify",
 ]
 
@@ -34,6 +38,8 @@ if not Path(__file__).with_name("passes").is_dir():
 
 _HOMES = {
     "lstsq": "algorithms.least_squares",
+    "observe": "algorithms.observe",
+    "sweep": "algorithms.sweeps",
     "qsp_angles": "phases",
     "solve_phases": "phases",
     "builtin_targets": "targets",

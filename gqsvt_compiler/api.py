@@ -4,75 +4,210 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gqsvt_compiler import limits
-from gqsvt_compiler.algorithms.jobs import OPTIONS, Task, build_job, read_task
-from gqsvt_compiler.algorithms.simulate import Simulation, check_shots, simulate_build
+from numpy.typing import ArrayLike
+
+from gqsvt_compiler.algorithms.jobs import build_job
+from gqsvt_compiler.algorithms.simulate import Simulation, check_shots, simulation_of
+from gqsvt_compiler.algorithms.tasks import OPTIONS, Task, make_spec, task_from
 from gqsvt_compiler.driver.nesting import problem_for
-from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.spec import Spec, load_spec, spec_from_table, spec_from_values
 from gqsvt_compiler.output.compiled import Compiled
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.reporting import full_report
-from gqsvt_compiler.problem import spectra
 from gqsvt_compiler.text.files import as_path
-from gqsvt_compiler.text.messages import quoted, suggestion
 
 if TYPE_CHECKING:
     from gqsvt_compiler.verification.results import Verification
 
-
-def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:
-    """A checked spec, from a file's path or a table, or from a polynomial and a `matrix` with the spec's `keys`."""
-    if matrix is not None:
-        return spec_from_values(spec, matrix, **keys)
-    if keys:
-        raise InputError(f"unknown option {next(iter(keys))!r}; a spec's own keys go in the spec, or with a matrix")
-    if isinstance(spec, Spec):
-        return spec
-    if isinstance(spec, str | os.PathLike):
-        return load_spec(spec)
-    if isinstance(spec, Mapping):
-        return spec_from_table(spec, Path())
-    raise InputError("give a spec (a path or a table), or a polynomial and a matrix")
+__all__ = ["compile", "make_spec", "report", "simulate", "verify"]
 
 
-def compile(spec: Any, matrix: Any = None, **keys: Any) -> Compiled:
-    """Compile a spec, or a polynomial and a matrix.
+def compile(
+    spec: Any,
+    matrix: Any = None,
+    *,
+    target: Any = None,
+    strategy: str = "auto",
+    objective: str | None = None,
+    effort: int = 1,
+    least_scale: bool = False,
+    scale_below_one: bool = False,
+    max_qubits: int | None = None,
+    diagonalise: bool = True,
+    unitary: bool = False,
+    state: ArrayLike | os.PathLike | None = None,
+    amplify: bool | float = False,
+    min_norm: float | None = None,
+    controlled: bool = False,
+    measure: bool = False,
+    **keys: Any,
+) -> Compiled:
+    """Compile a function f of a matrix A to a circuit whose block, times its scale, is f(A).
 
-    The options are `target`, `strategy`, `effort`, `least_scale`, `max_qubits`, `state` and `measure`. Any other
-    key, such as `transform` or `epsilon`, belongs to the spec.
+    Args:
+        spec: A spec: a path, a table or the result of `make_spec`. With `matrix`, f itself: a NumPy polynomial,
+            monomial coefficients (lowest first), a function's name, an expression in x, or a callable.
+        matrix: An array, a sparse matrix, a Pauli sum, a block-encoding circuit, a path, a table or a spec.
+        target: The device: a name, a path, a table or a vendor's object. By default, all-to-all.
+        strategy: The circuit's shape. "auto" takes the cheapest.
+        objective: What is minimised, times the scale: "two-qubit", "depth" or "t-count". By default, the target's.
+        effort: How long to search for a layout, from 0 to 3.
+        least_scale: Put the least scale before the fewest gates.
+        scale_below_one: Enlarge a small f, so that the circuit succeeds more often.
+        max_qubits: Touch at most this many qubits.
+        diagonalise: Whether a classical diagonalisation may supply the encoding or the spectrum's bounds.
+        unitary: On "fault-tolerant", undo ANDs by Toffolis and not by measurement.
+        state: The input to prepare: an index, amplitudes, text such as "01+-" or "uniform", or a file.
+        amplify: Raise the success probability for `state` to at least this, or to 0.9 if True.
+        min_norm: For `amplify`, a lower bound on the length of f(A) times `state`.
+        controlled: Put the transform under one more qubit.
+        measure: End by measuring the system, then the ancillas.
+        **keys: Keys of the spec, such as `epsilon`, `time`, `encoding` or `transform`.
+
+    Returns:
+        The circuit, with its `scale` and `report`, to save, verify or hand to Cirq or Qiskit.
+
+    Raises:
+        InputError: The input is malformed, or the circuit does not fit the target.
+        AccuracyError: A check of the compiler's own work failed.
     """
-    return Compiled(build_job(_task(spec, matrix, keys)))
+    return Compiled(build_job(_task(locals())))
 
 
-def report(spec: Any, matrix: Any = None, *, compare: bool = False, **keys: Any) -> Report:
-    """The costs alone, at any degree. `compare` adds every strategy's."""
-    return full_report(build_job(_task(spec, matrix, keys), may_estimate=True), compare=compare)
+def report(
+    spec: Any,
+    matrix: Any = None,
+    *,
+    compare: bool = False,
+    target: Any = None,
+    strategy: str = "auto",
+    objective: str | None = None,
+    effort: int = 1,
+    least_scale: bool = False,
+    scale_below_one: bool = False,
+    max_qubits: int | None = None,
+    diagonalise: bool = True,
+    unitary: bool = False,
+    state: ArrayLike | os.PathLike | None = None,
+    amplify: bool | float = False,
+    min_norm: float | None = None,
+    controlled: bool = False,
+    measure: bool = False,
+    **keys: Any,
+) -> Report:
+    """The costs of the circuit that `compile` would give, at any degree.
+
+    Args:
+        spec: A spec: a path, a table or the result of `make_spec`. With `matrix`, f itself: a NumPy polynomial,
+            monomial coefficients (lowest first), a function's name, an expression in x, or a callable.
+        matrix: An array, a sparse matrix, a Pauli sum, a block-encoding circuit, a path, a table or a spec.
+        compare: Add every strategy's costs.
+        target: The device: a name, a path, a table or a vendor's object. By default, all-to-all.
+        strategy: The circuit's shape. "auto" takes the cheapest.
+        objective: What is minimised, times the scale: "two-qubit", "depth" or "t-count". By default, the target's.
+        effort: How long to search for a layout, from 0 to 3.
+        least_scale: Put the least scale before the fewest gates.
+        scale_below_one: Enlarge a small f, so that the circuit succeeds more often.
+        max_qubits: Touch at most this many qubits.
+        diagonalise: Whether a classical diagonalisation may supply the encoding or the spectrum's bounds.
+        unitary: On "fault-tolerant", undo ANDs by Toffolis and not by measurement.
+        state: The input to prepare: an index, amplitudes, text such as "01+-" or "uniform", or a file.
+        amplify: Raise the success probability for `state` to at least this, or to 0.9 if True.
+        min_norm: For `amplify`, a lower bound on the length of f(A) times `state`.
+        controlled: Put the transform under one more qubit.
+        measure: End by measuring the system, then the ancillas.
+        **keys: Keys of the spec, such as `epsilon`, `time`, `encoding` or `transform`.
+
+    Returns:
+        A dictionary with the keys of docs/report.md, which prints as a table.
+
+    Raises:
+        InputError: The input is malformed, or the circuit does not fit the target.
+        AccuracyError: A check of the compiler's own work failed.
+    """
+    return full_report(build_job(_task(locals()), may_estimate=True), compare=compare)
+
+
+def simulate(
+    spec: Any,
+    matrix: Any = None,
+    *,
+    observable: Any = None,
+    shots: int | None = None,
+    seed: int = 0,
+    target: Any = None,
+    strategy: str = "auto",
+    objective: str | None = None,
+    effort: int = 1,
+    least_scale: bool = False,
+    scale_below_one: bool = False,
+    max_qubits: int | None = None,
+    diagonalise: bool = True,
+    unitary: bool = False,
+    state: ArrayLike | os.PathLike | None = None,
+    amplify: bool | float = False,
+    min_norm: float | None = None,
+    controlled: bool = False,
+    measure: bool = False,
+    **keys: Any,
+) -> Simulation:
+    """Compile, and run the circuit's gates on `state`.
+
+    Args:
+        spec: A spec: a path, a table or the result of `make_spec`. With `matrix`, f itself: a NumPy polynomial,
+            monomial coefficients (lowest first), a function's name, an expression in x, or a callable.
+        matrix: An array, a sparse matrix, a Pauli sum, a block-encoding circuit, a path, a table or a spec.
+        observable: A Hermitian Pauli sum, whose expectation in the normalised output is wanted.
+        shots: Sample this many runs; for an observable, this many in each basis that it needs.
+        seed: For the shots.
+        target: The device: a name, a path, a table or a vendor's object. By default, all-to-all.
+        strategy: The circuit's shape. "auto" takes the cheapest.
+        objective: What is minimised, times the scale: "two-qubit", "depth" or "t-count". By default, the target's.
+        effort: How long to search for a layout, from 0 to 3.
+        least_scale: Put the least scale before the fewest gates.
+        scale_below_one: Enlarge a small f, so that the circuit succeeds more often.
+        max_qubits: Touch at most this many qubits.
+        diagonalise: Whether a classical diagonalisation may supply the encoding or the spectrum's bounds.
+        unitary: On "fault-tolerant", undo ANDs by Toffolis and not by measurement.
+        state: The input to prepare: an index, amplitudes, text such as "01+-" or "uniform", or a file. By default, 0.
+        amplify: Raise the success probability for `state` to at least this, or to 0.9 if True.
+        min_norm: For `amplify`, a lower bound on the length of f(A) times `state`.
+        controlled: Put the transform under one more qubit. The run is then a Hadamard test.
+        measure: Counts the measurements in the warnings; `shots` is what samples.
+        **keys: Keys of the spec, such as `epsilon`, `time`, `encoding` or `transform`.
+
+    Returns:
+        f(A) times the input, the output state, the success probability, and any counts or expectation.
+
+    Raises:
+        InputError: The input is malformed, or the circuit is too large for the target or to simulate.
+        AccuracyError: A check of the compiler's own work failed.
+    """
+    check_shots(shots, seed)
+    state = 0 if state is None else state
+    return simulation_of(_task(locals()), observable, shots, seed)
 
 
 def verify(spec: Any, path: str | os.PathLike) -> Verification:
-    """Check the OpenQASM file at `path` against a spec. The result is true only if all of it passed."""
+    """Check an OpenQASM file that `compile` wrote against a spec.
+
+    Args:
+        spec: A spec: a path, a table or the result of `make_spec`.
+        path: The file.
+
+    Returns:
+        The `verdict` and the `checks`. It is true only if all of them passed.
+
+    Raises:
+        InputError: The spec or the file cannot be read.
+    """
     from gqsvt_compiler.verification.verify import verify_file
 
     return verify_file(problem_for(make_spec(spec)), as_path(path))
 
 
-def simulate(spec: Any, matrix: Any = None, *, shots: int | None = None, seed: int = 0, **keys: Any) -> Simulation:
-    """Compile, and run the circuit in Cirq on `state`, by default |0>."""
-    check_shots(shots, seed)
-    task = _task(spec, matrix, keys)
-    limits.require(
-        spectra.qubits_for(task.problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate"
-    )
-    return simulate_build(build_job(task, unrolled=True), shots=shots, seed=seed)
-
-
-def _task(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> Task:
-    for key in keys.keys() - OPTIONS:
-        if hint := suggestion(key, OPTIONS, likeness=0.8):
-            raise InputError(f"unknown option {quoted(key)}{hint}")
-    for_spec = {key: value for key, value in keys.items() if key not in OPTIONS}
-    return read_task(lambda: make_spec(spec, matrix, **for_spec), {k: v for k, v in keys.items() if k in OPTIONS})
+def _task(arguments: Mapping[str, Any]) -> Task:
+    """`arguments` are those of a function above, by name."""
+    options = {name: arguments[name] for name in OPTIONS}
+    return task_from(arguments["spec"], arguments["matrix"], arguments["keys"] | options)

@@ -1,75 +1,29 @@
-"""From what a user gives to a finished circuit: read it, choose a plan, and enclose that as the options ask."""
+"""From a task to a finished circuit: choose a plan, and enclose that as the options ask."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
-import logging
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from gqsvt_compiler.algorithms.amplify import amplification_facts, amplified, plan_rounds
 from gqsvt_compiler.algorithms.control import with_control
 from gqsvt_compiler.algorithms.rounds import Rounds
+from gqsvt_compiler.algorithms.tasks import Task
 from gqsvt_compiler.driver.build import Build, Driver
-from gqsvt_compiler.driver.nesting import problem_for
-from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan
 from gqsvt_compiler.driver.search import Choice
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.states import input_state
-from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.job import Job
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.passes.ir.program import Program, Step, once
 from gqsvt_compiler.problem.budget import allowed_error
-from gqsvt_compiler.problem.model import Spec
 from gqsvt_compiler.problem.output_norm import OutputNorm, output_norm
-from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.step_names import STATE_AND_BASIS
-from gqsvt_compiler.targets import load_target
 
-OPTIONS = tuple(option.name for option in fields(Options))
 MEASURED_BASIS = "measured_basis"
-
-
-@dataclass(frozen=True)
-class Task:
-    """`notes` are the warnings that the readers gave."""
-
-    problem: Problem
-    options: Options
-    notes: tuple[str, ...] = ()
-
-
-def read_task(read_spec: Callable[[], Spec], chosen: Mapping[str, Any]) -> Task:
-    """`chosen` holds options as the user gave them."""
-    with gathered_warnings() as notes:
-        options = Options(**{**chosen, "target": load_target(chosen.get("target"))})
-        problem = problem_for(read_spec(), diagonalise=options.diagonalise)
-        if options.state is not None:
-            options = replace(options, state=input_state(options.state, problem.shape[1]))
-    return Task(problem, options, tuple(dict.fromkeys(notes)))
-
-
-@contextlib.contextmanager
-def gathered_warnings() -> Iterator[list[str]]:
-    """A list of what this thread logs as warnings. They still reach the log."""
-    notes: list[str] = []
-    thread = threading.get_ident()
-
-    def note(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING and threading.get_ident() == thread:
-            notes.append(record.getMessage())
-        return True
-
-    logger.addFilter(note)
-    try:
-        yield notes
-    finally:
-        logger.removeFilter(note)
 
 
 def build_job(task: Task, driver: Driver | None = None, *, may_estimate: bool = False, unrolled: bool = False) -> Job:

@@ -4,24 +4,31 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
-from gqsvt_compiler.driver.build import Build
+from gqsvt_compiler.algorithms.jobs import Enclosure, build_job
+from gqsvt_compiler.algorithms.observable import Observable, drawn, expectation_text
+from gqsvt_compiler.algorithms.tasks import Task, gathered_warnings
+from gqsvt_compiler.driver.build import Build, Driver
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
-from gqsvt_compiler.output.reporting import report_of
+from gqsvt_compiler.output.job import Job
+from gqsvt_compiler.output.reporting import report_of, swamped
 from gqsvt_compiler.passes.cost.count import is_gate
-from gqsvt_compiler.passes.ir.ops import Op, bind
-from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import Op, bind, gate
+from gqsvt_compiler.passes.ir.program import Program, Step, once
 from gqsvt_compiler.passes.simulate.fuse import fuse
 from gqsvt_compiler.passes.simulate.run import run_block, simulators_for, vector_work
 from gqsvt_compiler.passes.simulate.state import OutOfReachError
 from gqsvt_compiler.passes.simulate.tape import Tape
 from gqsvt_compiler.problem.budget import CONTRACT
+from gqsvt_compiler.problem.spectra import qubits_for
 from gqsvt_compiler.text.printing import html_pre
 
 _MOST_SHOTS = 10**15
@@ -34,7 +41,9 @@ _LONGEST_VECTOR_WORK = 2e9  # In the units of `WorkMeter`: about half an hour.
 class Simulation:
     """`result` is f(A) times the input, and `state` is that normalised: what is left when every ancilla reads 0.
 
-    With shots, `counts` gives how often each basis state was read in the runs that succeeded.
+    With shots, `counts` gives how often each basis state was read in the runs that succeeded. `expectation` is
+    the observable's in `state`, and has a `standard_error` if it comes from shots. Under a control, `overlap` is
+    <input| f(A) |input>, as a Hadamard test finds it.
     """
 
     result: NDArray
@@ -44,9 +53,16 @@ class Simulation:
     shots: int | None = None
     counts: dict[str, int] | None = None
     warnings: tuple[str, ...] = ()
+    expectation: float | None = None
+    standard_error: float | None = None
+    overlap: complex | None = None
 
     def __str__(self) -> str:
         lines = [f"success probability {self.success_probability:.10g}", f"scale {self.scale:.10g}"]
+        if self.overlap is not None:
+            lines.append(f"overlap with the input {_number(self.overlap)}")
+        if self.expectation is not None:
+            return "\n".join([*lines, expectation_text(self.expectation, self.standard_error)])
         if self.counts is not None:
             lines.append(f"{sum(self.counts.values()):,} of {self.shots:,} shots succeeded")
             return "\n".join(lines + [f"|{bits}>  {count}" for bits, count in self.counts.items()])
@@ -70,26 +86,55 @@ def check_shots(shots: int | None, seed: int) -> None:
         raise InputError(f"the seed must be a whole number from 0 to 2^32 - 1, not {seed!r}")
 
 
-def simulate_build(build: Build, *, shots: int | None, seed: int) -> Simulation:
-    """`build` prepares its own input state."""
-    amplitudes = output_amplitudes(build.native, build.system_out)[: build.problem.shape[0]]
-    probabilities = abs(amplitudes) ** 2
-    success = min(1.0, float(probabilities.sum()))
+def simulation_of(task: Task, observable: Any, shots: int | None, seed: int) -> Simulation:
+    """`observable` is as the user gave it, or None."""
+    with gathered_warnings() as notes:
+        measured = None if observable is None else Observable.read(observable, task.problem.shape)
+    return simulate_task(replace(task, notes=(*task.notes, *notes)), measured, shots, np.random.default_rng(seed))[0]
+
+
+def simulate_task(
+    task: Task, observable: Observable | None, shots: int | None, rng: np.random.Generator, driver: Driver | None = None
+) -> tuple[Simulation, dict[str, Any]]:
+    """The run of the task's circuit, and that circuit's report."""
+    rows, driver = task.problem.shape[0], driver or Driver(task.options)
+    limits.require(qubits_for(task.problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate")
+    enclosure = Enclosure.of(task, driver) if task.options.amplify else None
+    job = enclosure.job() if enclosure else build_job(task, driver, unrolled=True)
+    with gathered_warnings() as notes:
+        amplitudes, overlap = _output(job)
+        single = amplitudes = amplitudes[:rows]
+        if enclosure and job.runs > 1:  # Amplification hides the length of the result, so one transform gives it.
+            single = _output(driver.finish(task.problem, enclosure.choice))[0][:rows]
+    success, result = min(1.0, float(np.linalg.norm(amplitudes)) ** 2), job.scale * single
+    report = report_of(replace(job, success=dict))
+    notes += swamped(float(np.linalg.norm(result)), report["error"]["total"])
     state = amplitudes / np.sqrt(success) if success > _LEAST_SUCCESS else 0 * amplitudes
-    counts = None
+    counts = expectation = standard_error = None
     if shots is not None:
-        outcomes = np.append(probabilities, 1 - success)
-        drawn = np.random.default_rng(seed).multinomial(shots, outcomes / outcomes.sum())[:-1]
-        counts = {_label(k, len(drawn)): int(drawn[k]) for k in np.flatnonzero(drawn).tolist()}
-    return Simulation(
-        result=build.scale * amplitudes,
-        state=state,
-        success_probability=success,
-        scale=build.scale,
-        shots=shots,
-        counts=counts,
-        warnings=tuple(report_of(build)["warnings"]),
-    )
+        times = drawn(abs(amplitudes) ** 2, shots, rng)
+        counts = {_label(k, rows): int(times[k]) for k in np.flatnonzero(times).tolist()}
+    if observable and shots is not None:
+        found = observable.sampled(amplitudes, shots, rng)
+        expectation, standard_error, notes = found.expectation, found.standard_error, [*notes, *found.warnings]
+    elif observable and state.any():
+        expectation = observable.exact(state)
+    elif observable:
+        notes.append("f(A) times the state is 0, so there is no output state and no expectation")
+    warnings = (*report["warnings"], *notes)
+    run = Simulation(result, state, success, job.scale, shots, counts, warnings, expectation, standard_error, overlap)
+    return run, report
+
+
+def _output(done: Build) -> tuple[NDArray, complex | None]:
+    """What a success leaves. Under a control, that is where the control is 1, and a Hadamard test gives an overlap."""
+    if not isinstance(done, Job) or not done.control_sites:
+        return output_amplitudes(done.native, done.system_out), None
+    (entering, leaving), native = done.control_sites, done.native
+    steps = {**native.steps, "plus": Step((gate(matrices.H, entering),))}
+    tested = Program(native.width, steps, (once("plus"), *native.loops))
+    off, on = np.sqrt(2) * output_amplitudes(tested, (leaving, *done.system_out)).reshape(2, -1)
+    return on, complex(done.scale * np.vdot(off, on))
 
 
 def output_amplitudes(program: Program, kept: Sequence[int]) -> NDArray:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gqsvt_compiler.cli.spec_flags import add_spec, spec_of
 
 if TYPE_CHECKING:
-    from gqsvt_compiler.algorithms.jobs import Task
+    from gqsvt_compiler.algorithms.tasks import Task
 
 
 def add_circuit_options(parser: argparse.ArgumentParser) -> None:
@@ -66,6 +66,11 @@ def add_dialect(parser: argparse.ArgumentParser, choices: str) -> None:
     parser.add_argument("--dialect", default="default", metavar="NAME", help=choices)
 
 
+def add_observable(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
+    meaning = "a Pauli sum such as 'Z0 Z1 + 0.5 X0', or a file, to measure in the normalised output state"
+    parser.add_argument("--observable", required=required, metavar="PAULI_SUM", help=meaning)
+
+
 def add_sampling(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--shots", type=whole_count, metavar="N", help="sample, in place of exact probabilities")
     parser.add_argument("--seed", type=int, default=0, help="for the shots (default 0)")
@@ -81,14 +86,14 @@ def whole_count(text: str) -> int:
 
 
 def options_of(arguments: Namespace) -> dict[str, Any]:
-    from gqsvt_compiler.algorithms.jobs import OPTIONS
+    from gqsvt_compiler.algorithms.tasks import OPTIONS
 
     return {key: getattr(arguments, key) for key in OPTIONS if hasattr(arguments, key)}
 
 
 def task_of(arguments: Namespace, **defaults: Any) -> Task:
     """`defaults` stand in for options that were not given."""
-    from gqsvt_compiler.algorithms.jobs import read_task
+    from gqsvt_compiler.algorithms.tasks import read_task
 
     given = {key: value for key, value in options_of(arguments).items() if value is not None}
     return read_task(lambda: spec_of(arguments), defaults | given)

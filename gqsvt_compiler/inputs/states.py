@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
@@ -18,15 +19,26 @@ from gqsvt_compiler.text.files import exists
 _LARGEST_PREPARED = 1 << 14
 
 
-def input_state(value: Any, columns: int) -> InputState:
-    """A basis state's index, a unit vector of `columns` amplitudes, or the letters of a product state.
+def state_to_prepare(value: Any, columns: int) -> InputState:
+    """As `input_state`, but a product state stays one of 0, 1, + and - for each qubit, so it may be of any width."""
+    if isinstance(value, str) and not exists(value):
+        qubits, letters = spectra.qubits_for((columns,)), value.strip().strip("|>⟩")
+        if letters.lower() == "uniform" and columns == 1 << qubits:
+            return "+" * qubits
+        if re.fullmatch(r"[01+-]+", letters) and letters.strip("01") and len(letters) == qubits:
+            if columns < 1 << qubits:
+                raise InputError(f"the input state has {1 << qubits} amplitudes, but the transform takes {columns}")
+            return letters
+    return input_state(value, columns)
 
-    Text is a file, "uniform", amplitudes with commas between, one of 0, 1, + and - for each qubit, or an index.
+
+def input_state(value: Any, columns: int) -> int | NDArray:
+    """A basis state's index, or a unit vector of `columns` amplitudes.
+
+    Text is a file, "uniform", amplitudes with commas between, one bit for each qubit, or an index.
     """
     if isinstance(value, str) and not exists(value):
         value = _from_text(value.strip(), columns)
-        if isinstance(value, str):
-            return value
     elif isinstance(value, str | os.PathLike):
         value = read_vector(value)
     if isinstance(value, numbers.Integral):
@@ -47,26 +59,17 @@ def input_state(value: Any, columns: int) -> InputState:
     return vector / np.linalg.norm(vector)
 
 
-def _from_text(text: str, columns: int) -> InputState:
-    qubits, letters = spectra.qubits_for((columns,)), text.strip("|>⟩")
-    if re.fullmatch(r"[01+-]+", letters) and letters.strip("01") and len(letters) == qubits:
-        if columns != 1 << qubits:
-            raise InputError(
-                f"the input state {letters} has {1 << qubits} amplitudes, but the transform takes {columns}"
-            )
-        return letters
+def _from_text(text: str, columns: int) -> int | NDArray:
     if text.lower() == "uniform":
-        if columns == 1 << qubits:
-            return "+" * qubits
         _require_preparable(columns)
         return np.ones(columns)
-    if re.fullmatch(r"[01]+", letters) and len(letters) == qubits:
-        return int(letters, 2)
+    if re.fullmatch(r"[01]+", bits := text.strip("|>⟩")) and len(bits) == spectra.qubits_for((columns,)):
+        return int(bits, 2)
     if re.fullmatch(r"0|[1-9][0-9]{0,1200}", text):
         return int(text)
     if "," not in text:
         raise InputError(
-            f"the input state {text[:60]!r} is no file; give a file, an index, {qubits} "
+            f"the input state {text[:60]!r} is no file; give a file, an index, {spectra.qubits_for((columns,))} "
             "bits (or + and -), amplitudes with commas between, or 'uniform'"
         )
     return np.array([number(part) for part in text.strip("[]").split(",")])

@@ -122,7 +122,7 @@ def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterator[str]:
 
 
 def _pieces(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
-    build, target = compiled._build, compiled._build.options.target
+    build, target = _with_header_state(compiled._build), compiled._build.options.target
     check_dialect(dialect, FORMS)
     if dialect == "ionq-json":
         return [to_ionq_json(build.native)]
@@ -130,7 +130,7 @@ def _pieces(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
         from gqsvt_compiler.output.cirq_circuit import to_cirq_json
 
         return [to_cirq_json(build.native, target, measure=build.measured)]
-    header = header_of(_with_header_state(build), compiled.report)
+    header = header_of(build, compiled.report) | build.header_facts
     if first := dialect_for(dialect, compiled.report["gate_counts"], first_label=target.first_label).first_label:
         header["first_qubit"] = first
     return qasm_chunks(build.native, target, dialect=dialect, flat=flat, header=header, measure=build.measured)

@@ -13,11 +13,12 @@ from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.t_report import t_report
 from gqsvt_compiler.passes.cost.count import count, gates_by_name, is_gate, is_pair, total_of
 from gqsvt_compiler.passes.cost.fidelity import estimate_fidelity
-from gqsvt_compiler.problem.budget import allowed_error
+from gqsvt_compiler.problem.budget import CONTRACT, allowed_error
 from gqsvt_compiler.strategies import STRATEGIES, queries_in
 
 FORMAT_VERSION = 1
 _HOPELESS_FIDELITY = 0.01
+_SWAMPING_SHARE = 0.5
 _LEAST_SUCCESS = 1e-24  # An amplitude below 1e-12 is only rounding.
 
 
@@ -121,8 +122,20 @@ def _parts(done: Build) -> list[dict[str, Any]]:
     ]
 
 
+def swamped(norm: float, error: float) -> list[str]:
+    """A warning, if f(A) times the state is so short that the error sets its direction."""
+    if error <= max(_SWAMPING_SHARE * norm, CONTRACT):
+        return []
+    return [
+        f"f(A) times the state has length {norm:.2g} and an error of up to {error:.2g}, so the output state may be "
+        "mostly error; lower epsilon or choose another state"
+    ]
+
+
 def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
     warnings = done.problem.warnings(done.choice.plan.series, done.scale)
+    if report.get("output_norm") is not None:
+        warnings += swamped(report["output_norm"], report["error"]["total"])
     if report["unchecked"]:
         warnings.append(
             f"the counts are unchecked: at degree {report['degree']:,} no polynomial was fitted and no phases were "

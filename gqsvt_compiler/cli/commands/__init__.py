@@ -1,7 +1,8 @@
 """One module a command. `define` adds its flags; `run` imports only what it needs, and returns the exit status."""
 
-from gqsvt_compiler.cli.commands import compile, lstsq, phases, report, simulate, targets, verify
+from gqsvt_compiler.cli.commands import compile, lstsq, observe, phases, report, simulate, sweep, targets, verify
 
 COMMANDS = {
-    module.__name__.rpartition(".")[2]: module for module in (compile, report, verify, simulate, phases, lstsq, targets)
+    module.__name__.rpartition(".")[2]: module
+    for module in (compile, report, verify, simulate, observe, sweep, phases, lstsq, targets)
 }

@@ -8,30 +8,34 @@ from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import asdict
 
-from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_sampling, options_of
+from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_observable, add_sampling, task_of
 from gqsvt_compiler.cli.delivery import warn
-from gqsvt_compiler.cli.spec_flags import spec_of
 from gqsvt_compiler.cli.terminal import show
 
 SUMMARY = "apply the circuit to a state"
 USAGE = "gqsvt simulate [SPEC] [options]"
-EXAMPLES = ["gqsvt simulate spec.toml --state 0.6,0,0,0.8 --shots 1000"]
+EXAMPLES = [
+    "gqsvt simulate spec.toml --state 0.6,0,0,0.8 --shots 1000",
+    "gqsvt simulate spec.toml --state 01 --observable 'Z0 Z1' --amplify",
+]
 
 
 def define(parser: argparse.ArgumentParser) -> None:
     add_circuit_options(parser)
+    add_observable(parser)
     add_sampling(parser)
     parser.add_argument("--json", action="store_true", help="as JSON")
 
 
 def run(arguments: Namespace) -> int:
-    from gqsvt_compiler import api
+    from gqsvt_compiler.algorithms.simulate import check_shots, simulation_of
 
-    result = api.simulate(spec_of(arguments), shots=arguments.shots, seed=arguments.seed, **options_of(arguments))
+    check_shots(arguments.shots, arguments.seed)
+    result = simulation_of(task_of(arguments, state=0), arguments.observable, arguments.shots, arguments.seed)
     show(json.dumps(asdict(result), default=_as_pairs) if arguments.json else str(result))
     warn(result.warnings)
     return 0
 
 
-def _as_pairs(vector: Iterable[complex]) -> list[list[float]]:
-    return [[z.real, z.imag] for z in vector]
+def _as_pairs(value: complex | Iterable[complex]) -> list:
+    return [value.real, value.imag] if isinstance(value, complex) else [[z.real, z.imag] for z in value]

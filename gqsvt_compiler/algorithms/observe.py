@@ -1,0 +1,121 @@
+"""The circuits that measure an observable in the output state, for a sampler or a machine to run.
+
+Each is the whole circuit, then a step `measured_basis` of one-qubit gates on the system, then the measurements.
+Its header's `measured_basis` has the letter that each system qubit is read in: X by H, and Y by S† and then H.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gqsvt_compiler.algorithms.jobs import MEASURED_BASIS, Enclosure
+from gqsvt_compiler.algorithms.observable import Measured, Observable, into_basis
+from gqsvt_compiler.algorithms.simulate import check_shots
+from gqsvt_compiler.algorithms.tasks import Task, gathered_warnings, task_from
+from gqsvt_compiler.driver.build import Driver
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.output.compiled import Compiled
+from gqsvt_compiler.text.messages import quoted
+from gqsvt_compiler.text.printing import html_pre, text_table
+
+if TYPE_CHECKING:
+    import cirq
+
+_RULE = (
+    "Keep the shots where a circuit's zero_bits are all 0. A word's value in a shot is -1 to the power of the sum of "
+    "the result_bits at which its letter is not I. The expectation is the constant, plus each word's coefficient "
+    "times its mean value."
+)
+
+
+def observe(spec: Any, matrix: Any = None, *, observable: Any, state: Any = 0, **keys: Any) -> Observation:
+    """Compile the circuits that measure an observable in the normalised f(A) times `state`.
+
+    Args:
+        spec: A spec or a polynomial, as for `compile`.
+        matrix: The matrix, as for `compile`.
+        observable: A Hermitian Pauli sum on the system, such as "Z0 Z1 + 0.5 X0".
+        state: The input, as for `compile`.
+        **keys: The options of `compile`, and the spec's keys.
+
+    Returns:
+        The circuits, with `sample` to run them on a `cirq.Sampler` and `estimate` for counts from elsewhere.
+
+    Raises:
+        InputError: The input is malformed, or the circuit does not fit the target.
+        AccuracyError: A check of the compiler's own work failed.
+    """
+    return Observation(task_from(spec, matrix, keys | {"state": 0 if state is None else state}), observable)
+
+
+class Observation:
+    """`circuits` holds a compiled circuit for each basis, under the letters that it reads the system's qubits in."""
+
+    def __init__(self, task: Task, observable: Any) -> None:
+        if task.options.controlled:
+            raise InputError("an observable is measured without a control; leave out --controlled")
+        with gathered_warnings() as notes:
+            self._observable = Observable.read(observable, task.problem.shape)
+        task = Task(task.problem, replace(task.options, measure=True), (*task.notes, *notes))
+        enclosure = Enclosure.of(task, Driver(task.options))
+        self.circuits = {
+            basis: Compiled(enclosure.job(into_basis(basis), {MEASURED_BASIS: basis} if basis.strip("Z") else {}))
+            for basis in self._observable.bases
+        }
+        self.warnings = tuple(dict.fromkeys(w for each in self.circuits.values() for w in each.report["warnings"]))
+
+    def sample(self, sampler: cirq.Sampler, shots: int) -> Measured:
+        """Run each circuit `shots` times, and estimate the expectation."""
+        from gqsvt_compiler.output.cirq_circuit import MEASUREMENT_KEY
+
+        check_shots(shots, 0)
+        counts = {}
+        for basis, compiled in self.circuits.items():
+            readings = sampler.run(compiled.circuit, repetitions=shots).records[MEASUREMENT_KEY][:, -1]
+            rows, times = np.unique(readings.astype(int), axis=0, return_counts=True)
+            counts[basis] = {"".join(map(str, row)): int(n) for row, n in zip(rows, times, strict=True)}
+        return self.estimate(counts)
+
+    def estimate(self, counts: Mapping[str, Mapping[str, int]]) -> Measured:
+        """The expectation from how often, in each basis, each string of bits was read. Bit 0 comes first."""
+        if counts.keys() != self.circuits.keys():
+            raise InputError(f"give counts for each of the bases {', '.join(self.circuits)}, and for no other")
+        tallies, system = {}, self._observable.qubits
+        for basis, found in counts.items():
+            length = self.circuits[basis].report["qubits"]
+            for bits, times in found.items():
+                if not (isinstance(bits, str) and re.fullmatch(f"[01]{{{length}}}", bits)):
+                    raise InputError(f"the circuit for {basis} reads {length} bits, and {quoted(bits)} is not that")
+                if not isinstance(times, Integral) or times < 0:
+                    raise InputError(f"{bits} cannot have been read {quoted(times)} times; give whole counts")
+            kept = [bits for bits in found if "1" not in bits[system:]]
+            rows = np.array([[*map(int, bits[:system])] for bits in kept], dtype=int).reshape(-1, system)
+            tallies[basis] = rows, np.array([found[bits] for bits in kept], dtype=int)
+        return self._observable.measured(tallies, sum(sum(found.values()) for found in counts.values()))
+
+    def instructions(self, files: Mapping[str, str]) -> str:
+        """JSON that says how to get the expectation from the circuits, whose `files` are given by basis."""
+        circuits = [
+            {"file": files[basis], "basis": basis, "terms": self._observable.bases[basis]}
+            | {key: compiled.report["post_selection"][key] for key in ("result_bits", "zero_bits")}
+            for basis, compiled in self.circuits.items()
+        ]
+        document = {"format_version": 1, "rule": _RULE, "constant": self._observable.constant, "circuits": circuits}
+        return json.dumps(document, indent=2) + "\n"
+
+    def __str__(self) -> str:
+        rows = [
+            [basis, str(len(self._observable.bases[basis])), f"{compiled.report['two_qubit_gates']:,}"]
+            for basis, compiled in self.circuits.items()
+        ]
+        return text_table([["basis", "terms", "2q gates"], *rows])
+
+    def _repr_html_(self) -> str:
+        return html_pre(str(self))

@@ -1,0 +1,109 @@
+"""Read what a user gives, a spec and options, into a task."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import threading
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from gqsvt_compiler.driver.nesting import problem_for
+from gqsvt_compiler.driver.options import Options
+from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.spec import Spec, load_spec, spec_from_flags, spec_from_table, spec_from_values
+from gqsvt_compiler.inputs.states import state_to_prepare
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.targets import load_target
+from gqsvt_compiler.text.messages import quoted, suggestion
+
+OPTIONS = tuple(option.name for option in fields(Options))
+_SOURCES = ("monomial", "chebyshev", "function", "expression", "pauli", "qasm")
+
+
+@dataclass(frozen=True)
+class Task:
+    """`notes` are the warnings that the readers gave."""
+
+    problem: Problem
+    options: Options
+    notes: tuple[str, ...] = ()
+
+
+def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:
+    """A checked spec, for `verify` or as the matrix of another spec.
+
+    Args:
+        spec: A spec file's path, or a table laid out like that file. With `matrix`, the polynomial or function.
+        matrix: The matrix, in any form that `compile` takes.
+        **keys: Keys of the spec, such as `epsilon` or `transform`. They override those of a file or a table.
+
+    Returns:
+        The spec, with its files read.
+
+    Raises:
+        InputError: The spec is malformed, or a file of it cannot be read.
+    """
+    if matrix is not None:
+        return spec_from_values(spec, matrix, **keys)
+    if fixed := [key for key in keys if key in _SOURCES or isinstance(spec, Spec)]:
+        raise InputError(f"unknown option {fixed[0]!r}; a spec's own keys go in the spec, or with a matrix")
+    if isinstance(spec, Spec):
+        return spec
+    if isinstance(spec, str | os.PathLike):
+        return spec_from_flags(keys, Path(spec)) if keys else load_spec(spec)
+    if not isinstance(spec, Mapping):
+        raise InputError("give a spec (a path or a table), or a polynomial and a matrix")
+    if keys and spec.keys() - {"transform", "version"} == {"polynomial", "matrix"} and spec.get("version", 1) == 1:
+        return spec_from_values(spec["polynomial"], spec["matrix"], **{"transform": spec.get("transform"), **keys})
+    return spec_from_table(spec, Path())  # With keys, only a malformed table comes here, to be refused.
+
+
+def split_keys(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A function's keywords that belong to the spec, and those that are options."""
+    for key in keys.keys() - OPTIONS:
+        if hint := suggestion(key, OPTIONS, likeness=0.8):
+            raise InputError(f"unknown option {quoted(key)}{hint}")
+    return {k: v for k, v in keys.items() if k not in OPTIONS}, {k: v for k, v in keys.items() if k in OPTIONS}
+
+
+def task_from(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> Task:
+    for_spec, chosen = split_keys(keys)
+    return read_task(lambda: make_spec(spec, matrix, **for_spec), chosen)
+
+
+def read_task(read_spec: Callable[[], Spec], chosen: Mapping[str, Any]) -> Task:
+    """`chosen` holds options as the user gave them."""
+    with gathered_warnings() as notes:
+        options = Options(**{**chosen, "target": load_target(chosen.get("target"))})
+        problem = read_problem(read_spec, options)
+        if options.state is not None:
+            options = replace(options, state=state_to_prepare(options.state, problem.shape[1]))
+    return Task(problem, options, tuple(dict.fromkeys(notes)))
+
+
+def read_problem(read_spec: Callable[[], Spec], options: Options) -> Problem:
+    return problem_for(read_spec(), diagonalise=options.diagonalise, scale_below_one=options.scale_below_one)
+
+
+@contextlib.contextmanager
+def gathered_warnings(said: Collection[str] = ()) -> Iterator[list[str]]:
+    """A list of what this thread logs as warnings. They still reach the log, unless they were `said` before."""
+    notes: list[str] = []
+    thread = threading.get_ident()
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING or threading.get_ident() != thread:
+            return True
+        notes.append(record.getMessage())
+        return notes[-1] not in said
+
+    logger.addFilter(note)
+    try:
+        yield notes
+    finally:
+        logger.removeFilter(note)
