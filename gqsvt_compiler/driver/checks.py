@@ -15,7 +15,9 @@ from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.steps import check_encoding, check_step
 
-_CHECKED_QUBITS = 18  # A step on more would take longer to check than to compile.
+_CHECKED_QUBITS = 18  # A state vector of more would take longer to check a step than compiling it does.
+_FOLLOWED_QUBITS = 160  # Nor is a sparse or matrix product state tried past this.
+_TOO_LARGE = "it is too large to simulate while compiling"
 _CHECKED_CX = 10_000
 
 
@@ -29,6 +31,9 @@ class Checker:
         """Each leaf of `lowered`, placed as in `routed`, against its logical form."""
         rng, checks = np.random.default_rng(0), {}
         for name, (start, end) in routed.placements.items():
+            if len(lowered.steps[name].qubits) > _FOLLOWED_QUBITS:
+                checks[name] = Check(f"step {name}", "not checked", _TOO_LARGE)
+                continue
             step = lowered.steps[name]
             angles = rng.uniform(-np.pi, np.pi, step.slots)
             meant = logical.steps[name].ops if name in logical.steps else ()  # The router's steps only move qubits.
@@ -44,7 +49,7 @@ class Checker:
         matrix = Adjoint(problem.matrix) if problem.encodes_adjoint else problem.matrix
         is_readable = not matrix.is_opaque or (encoding.width <= _CHECKED_QUBITS and problem.entries is not None)
         if not is_readable or TwoQubitGates().guess(encoding.query()) > _CHECKED_CX:
-            return Check("block encoding", "not checked", "it is too large to simulate while compiling")
+            return Check("block encoding", "not checked", _TOO_LARGE)
         key = problem, *(tuple(map(content, ops)) for ops in (encoding.before, encoding.select, encoding.after))
         if key not in self._known:
             if matrix.is_opaque and problem.entries is not None:

@@ -38,7 +38,9 @@ def encode_singular_values(entries: NDArray, alpha: float | None = None) -> Bloc
 
 def encode_diagonal(values: NDArray, system: int, alpha: float) -> BlockEncoding:
     """The diagonal matrix of the real `values`."""
-    padded = np.pad(np.clip(values / alpha, -1, 1), (0, (1 << system) - len(values)))
+    ratios = values / alpha
+    # Beside ±1, arccos turns the last digit into an angle of 1e-8, which would cost gates.
+    padded = np.pad(np.where(abs(ratios) > 1 - 2e-15, np.sign(ratios), ratios), (0, (1 << system) - len(values)))
     select = (gate(matrices.Z, system), Multiplexor("y", 2 * np.arccos(padded), tuple(range(system)), system))
     return BlockEncoding("dense", system, system + 1, (system,), alpha, select, hermitian=True)
 

@@ -41,10 +41,10 @@ def encode_uniformly(terms: Terms, allowance: Allowance) -> list[BlockEncoding]:
         damped = grouping.is_damped
         most = allowance.qubits - terms.system - damped - BRANCH_SCRATCH * any(each.when for each in branches)
         if draw := best_draw(weights, counts, allowed - grouping.error, fixed, may_rotate=not damped, most_qubits=most):
-            priced.append((draw.cost(fixed), grouping, classes, draw))
-    least = min((cost for cost, *_ in priced), default=0)
+            priced.append((draw.cost(fixed), (grouping, classes, draw)))
+    least = min((cost for cost, _ in priced), default=0)
     # The terms alone are always built: they take the fewest qubits, and no shift.
-    kept = [each for cost, *each in priced if cost <= _MARGIN * least or each[0].name == "terms"]
+    kept = [each for cost, each in priced if cost <= _MARGIN * least or each[0].name == "terms"]
     return [_Builder(terms, allowance, per_row, *each).encoding() for each in kept]
 
 

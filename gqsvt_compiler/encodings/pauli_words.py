@@ -39,7 +39,7 @@ class PauliWord:
         """exp(-i `angle` P / 2), for a Hermitian word P other than the identity."""
         *others, last = _qubits(self.x | self.z)
         bases = [gate(matrices.H @ matrices.S.conj() if self.z >> q & 1 else matrices.H, q) for q in _qubits(self.x)]
-        into = [*bases, *([Fan("cx", tuple(others), last)] if others else [])]
+        into: list[Op] = [*bases, *([Fan("cx", tuple(others), last)] if others else [])]
         sign = _UNITS[(self.power - (self.x & self.z).bit_count()) % 4].real
         return [*into, gate(matrices.rotation("z", sign * angle), last), *inverse(into)]
 

@@ -164,7 +164,7 @@ class Erase:
 
     @property
     def qubits(self) -> tuple[int, ...]:
-        return (*dict.fromkeys(q for fan in self.held for q in fan.qubits), self.target)
+        return (*dict.fromkeys(_qubits_of(self.held)), self.target)
 
     def ands(self) -> list[And]:
         return [And(spoke, fan.hub, self.target) for fan in self.held for spoke in fan.spokes]
@@ -179,7 +179,7 @@ class Measure:
 
     @property
     def qubits(self) -> tuple[int, ...]:
-        return tuple(dict.fromkeys((self.qubit, *(q for op in self.if_one for q in op.qubits))))
+        return tuple(dict.fromkeys((self.qubit, *_qubits_of(self.if_one))))
 
 
 @dataclass(frozen=True, slots=True)
@@ -352,7 +352,11 @@ def content(op: Op) -> Hashable:
 
 
 def touched(ops: Iterable[Op]) -> set[int]:
-    return set(itertools.chain.from_iterable(op.qubits for op in ops))
+    return set(_qubits_of(ops))
+
+
+def _qubits_of(ops: Iterable[Op]) -> Iterable[int]:
+    return itertools.chain.from_iterable(op.qubits for op in ops)
 
 
 def two_qubit_count(ops: Iterable[Op]) -> int:

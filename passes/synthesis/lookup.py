@@ -38,7 +38,7 @@ def apply_table(
         for wanted, reached in _factors(entries ^ table[0]):
             both = And(row, parity, product)
             ops += [*_fan("cx", qubits[held ^ wanted], parity), both]
-            ops += [*(Fan(name, (product,), targets[t]) for t in np.flatnonzero(reached)), *inverse([both])]
+            ops += [*(Fan(name, (product,), targets[t]) for t in reached), *inverse([both])]
             held = wanted
     return [*ops, *_fan("cx", qubits[held], parity)]
 
@@ -71,11 +71,17 @@ def _fan(name: Literal["cx", "cz"], spokes: NDArray, hub: int) -> list[Fan]:
     return [Fan(name, tuple(spokes.tolist()), hub)] if len(spokes) else []
 
 
-def _factors(bits: NDArray) -> Iterator[tuple[NDArray, NDArray]]:
-    """The fewest columns u and rows v whose products u v add up to `bits`, modulo 2."""
-    left = bits.T.copy()
-    for column in left:
-        if column.any():
-            wanted, reached = column.copy(), left[:, column.argmax()].copy()
-            left[reached] ^= wanted
-            yield wanted, reached
+def _factors(bits: NDArray) -> Iterator[tuple[NDArray, list[int]]]:
+    """The fewest of the matrix's own columns, each with the columns that it is a summand of, modulo 2."""
+    basis: dict[int, tuple[int, int]] = {}  # By leading bit: a sum of columns, and a mask of which they are.
+    summand_of: dict[int, list[int]] = {}
+    for index, packed in enumerate(np.packbits(bits.T, axis=1)):
+        rest, used = int.from_bytes(packed.tobytes()), 0
+        while known := basis.get(rest.bit_length()):
+            rest, used = rest ^ known[0], used ^ known[1]
+        if rest:
+            basis[rest.bit_length()], summand_of[index] = (rest, used | 1 << index), [index]
+            continue
+        for earlier, columns in summand_of.items():
+            columns += [index] * (used >> earlier & 1)
+    return ((bits[:, index], columns) for index, columns in summand_of.items())

@@ -3,13 +3,13 @@
 from collections.abc import Hashable
 from typing import Any
 
-from gqsvt_compiler.inputs.objects.cirq_values import _order
+from gqsvt_compiler.inputs.objects.cirq_values import qubit_order
 from gqsvt_compiler.inputs.objects.own_circuit import OwnCircuit
 from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq
 
 
 def read(circuit: Any, qubits: Any) -> OwnCircuit:
-    order = _order(circuit.all_qubits(), qubits)
+    order = qubit_order(circuit.all_qubits(), qubits)
     names: dict[Hashable, tuple[int, ...]] = {}
     for index, qubit in enumerate(order):
         names[qubit] = (index,)

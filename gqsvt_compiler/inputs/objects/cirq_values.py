@@ -1,4 +1,4 @@
-"""Cirq's objects as matrices. Whoever holds one has imported Cirq, so this module never has to."""
+"""Cirq's Pauli sums, and the order of its qubits."""
 
 import sys
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers, pauli
-from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.text.messages import quoted
 
 
@@ -21,11 +20,7 @@ def is_pauli(value: Any) -> bool:
     return _is_instance(value, "PauliSum", "PauliString")
 
 
-def is_circuit(value: object) -> bool:
-    return _is_instance(value, "AbstractCircuit")
-
-
-def _order(used: Any, qubits: Any) -> list[Any]:
+def qubit_order(used: Any, qubits: Any) -> list[Any]:
     """`qubits` if given, a count meaning that many line qubits; otherwise the used ones, sorted."""
     if qubits is None:
         order = sorted(used)
@@ -49,15 +44,7 @@ def pauli_terms(value: Any, qubits: Any) -> dict[str, complex]:
     cirq = sys.modules["cirq"]
     if cirq.is_parameterized(value):
         raise InputError("a coefficient is a symbol; give it a value with cirq.resolve_parameters")
-    order = _order(value.qubits, qubits)
+    order = qubit_order(value.qubits, qubits)
     strings = value if isinstance(value, cirq.PauliSum) else [cirq.PauliString(value)]
     pairs = [("".join(str(s.get(q, "I")) for q in order), s.coefficient) for s in strings]
     return pauli.pauli_from_pairs(pairs, len(order))
-
-
-def circuit_ops(circuit: Any, qubits: Any) -> tuple[tuple[Op, ...], int]:
-    """The ops and the number of qubits."""
-    from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq
-
-    order = _order(circuit.all_qubits(), qubits)
-    return tuple(ops_from_cirq(circuit.all_operations(), order)), len(order)

@@ -177,6 +177,8 @@ class Interpreter:
         except InputError as error:
             raise LineError(line, error) from None
         index = bit.indices[0] if bit and len(bit.indices) == 1 else None
+        if bit and isinstance(index, int) and bit.name[1:].isdigit():  # Wide results go on from c in c001, c002, ...
+            index += sum(size for name, size in frame.bits.items() if "c" <= name < bit.name)
         for qubit in qubits:
             if frame.keyword:
                 self._measure(line, qubit, [], frame)

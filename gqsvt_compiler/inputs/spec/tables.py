@@ -19,7 +19,7 @@ from gqsvt_compiler.inputs.data.places import in_file
 from gqsvt_compiler.inputs.objects import circuits, operators, series
 from gqsvt_compiler.inputs.spec import leaves, sources
 from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, path_in, positive, require_known, under
-from gqsvt_compiler.problem import model, shapes
+from gqsvt_compiler.problem import model
 from gqsvt_compiler.text.messages import quoted, suggestion
 from gqsvt_compiler.text.tables import read_table
 
@@ -172,11 +172,11 @@ def build_matrix(table: Mapping[str, Any], context: Context) -> model.Matrix:
     kind = only_one(table, MATRIX_KINDS)
     if kind in leaves.KINDS:
         return leaves.leaf(kind, table, context.folder)
-    leaves.allow_options(table)
+    leaves.allow_options(table, *([] if kind == "spec" else ["encoding"]))
     matrix = _combination(kind, table[kind], context)
     with under(kind):
-        shapes.shape(matrix)
-    return matrix
+        _ = matrix.shape  # Refuses parts that do not fit together.
+    return leaves.with_encoding(matrix, table)
 
 
 def _combination(kind: str, value: Any, context: Context) -> model.Matrix:
