@@ -177,7 +177,8 @@ class Sweep:
         axes = figure.subplots()
         axes.errorbar(x, y, errors, color="#2f6fc1", marker="o", ms=4, lw=1, capsize=2)
         axes.set(xlabel=self.parameter.replace("_", " "), ylabel=_LABELS.get(column, column.replace("_", " ")))
-        axes.set(xscale=_scale_for(x), yscale="linear" if column == "expectation" else _scale_for(y))
+        is_cost = column in _REPORTED
+        axes.set(xscale=_scale_for(x), yscale=_scale_for(y) if is_cost else "linear")
         axes.grid(alpha=0.25)
         return figure
 

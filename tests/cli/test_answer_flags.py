@@ -1,7 +1,9 @@
 """The flags and commands that lead from a block to an answer."""
 
+import argparse
 import csv
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -11,6 +13,8 @@ from qiskit import qasm3
 from qiskit.quantum_info import Statevector
 
 from gqsvt_compiler.cli import main
+from gqsvt_compiler.cli.circuit_flags import add_circuit_options
+from gqsvt_compiler.cli.spec_flags import SPEC_KEYS
 
 SPEC = {"polynomial": {"function": "evolution", "time": 1, "epsilon": 1e-7}, "matrix": {"pauli": "0.6 X0 + 0.8 Z0"}}
 
@@ -105,3 +109,14 @@ def test_a_readers_guess_is_in_the_result_and_is_said_once(run, command):
     status, out, err = run(f"{command} --function cos --epsilon 1e-3 --matrix A.csv")
     assert status == 0 and err.count("A.csv") == 1
     assert "A.csv" not in out if command == "report" else "A.csv" in json.loads(out)["warnings"][0]
+
+
+def test_the_manual_names_every_circuit_flag_and_report_key(run):
+    docs = Path(__file__).parents[2] / "docs"
+    add_circuit_options(parser := argparse.ArgumentParser(add_help=False))
+    flags = {
+        flag for flag in re.findall(r"--[a-z-]+", parser.format_usage()) if flag[2:].replace("-", "_") not in SPEC_KEYS
+    }
+    assert flags <= set(re.findall(r"--[a-z-]+", (docs / "commands.md").read_text()))
+    report = json.loads(run("report spec.json --target fault-tolerant --state 0 --amplify --measure --json")[1])
+    assert set(report) <= set(re.findall(r"`(\w+)", (docs / "report.md").read_text()))
