@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Iterator, Sequence
+import contextlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,22 +19,23 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.job import Job
 from gqsvt_compiler.output.reporting import report_of, swamped
-from gqsvt_compiler.passes.cost.count import is_gate
 from gqsvt_compiler.passes.ir import matrices
-from gqsvt_compiler.passes.ir.ops import Op, bind, gate
+from gqsvt_compiler.passes.ir.ops import gate
 from gqsvt_compiler.passes.ir.program import Program, Step, once
-from gqsvt_compiler.passes.simulate.fuse import fuse
 from gqsvt_compiler.passes.simulate.run import run_block, simulators_for, vector_work
 from gqsvt_compiler.passes.simulate.state import OutOfReachError
 from gqsvt_compiler.passes.simulate.tape import Tape
 from gqsvt_compiler.problem.budget import CONTRACT
 from gqsvt_compiler.problem.spectra import qubits_for
+from gqsvt_compiler.step_names import EPILOGUE, PROLOGUE
 from gqsvt_compiler.text.printing import html_pre
+from gqsvt_compiler.verification.measured import measured_block
 
 _MOST_SHOTS = 10**15
 _LEAST_SUCCESS = 1e-24  # The direction of an output shorter than 1e-12 is only rounding.
 _ROWS_SHOWN = 64
-_LONGEST_VECTOR_WORK = 2e9  # In the units of `WorkMeter`: about half an hour.
+_QUICK_VECTOR_WORK = 2e7  # In the units of `WorkMeter`.
+_LONGEST_VECTOR_WORK = 2e9  # About half an hour.
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,13 +141,17 @@ def _output(done: Build) -> tuple[NDArray, complex | None]:
 def output_amplitudes(program: Program, kept: Sequence[int]) -> NDArray:
     """Run a native program from all zeros, and give the amplitudes of `kept` where every other qubit reads 0.
 
-    It runs as a state vector, a matrix product state or a sparse state, whichever fits.
+    It runs as a state vector, a matrix product state or a sparse state, whichever fits. Where a query's index is too
+    wide for those, one query is summed over its paths and the rest follows from that (docs/verification.md).
     """
     way_out = "`gqsvt verify` and `gqsvt report` need no whole run"
     limits.require(len(kept), limits.SIMULATED_QUBITS, "the number of qubits in the result", way_out)
     limits.require(gates := program.size(), limits.UNROLLED_GATES, "the number of gates to simulate", way_out)
-    sites, tape = sorted(program.touched().union(kept)), Tape.of(program)
+    sites, tape = sorted(program.touched().union(kept)), Tape.of(program, (PROLOGUE, EPILOGUE))
     work = vector_work(tape, lambda call: len(program.steps[call[0]].ops), len(sites))
+    if work > _QUICK_VECTOR_WORK:
+        with contextlib.suppress(OutOfReachError):
+            return measured_block(tape, sites, kept)[:, 0]
     budgets = simulators_for(work, gates, most=_LONGEST_VECTOR_WORK)
     try:
         run = run_block(tape, (sites, (), kept), np.ones((1, 1)), budgets)
@@ -156,18 +161,6 @@ def output_amplitudes(program: Program, kept: Sequence[int]) -> NDArray:
     if run.lost > CONTRACT:
         logger.warning("the circuit ran as %s, whose truncation may move the state by %.1e", run.simulator, run.lost)
     return run.amplitudes[:, 0]
-
-
-def fused(program: Program) -> Iterator[Op]:
-    """The program's gates alone, as a written file has them, multiplied into a few larger ones."""
-    constant = {name: _fused_gates(step.ops) for name, step in program.steps.items() if not step.slots}
-    for name, angles in program.calls():
-        yield from constant[name] if name in constant else fuse(filter(is_gate, bind(program.steps[name].ops, angles)))
-
-
-@functools.lru_cache(maxsize=16)  # The circuits of a least-squares run share their longest steps.
-def _fused_gates(ops: tuple[Op, ...]) -> list[Op]:
-    return fuse(filter(is_gate, ops))
 
 
 def _label(index: int, size: int) -> str:

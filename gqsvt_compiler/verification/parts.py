@@ -17,6 +17,7 @@ from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.polynomials import Approximation, chebyshev
 from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.problem.states import amplitudes, factors
 from gqsvt_compiler.verification import queries, turns
 from gqsvt_compiler.verification.frames import FaultError
 from gqsvt_compiler.verification.layout import Layout
@@ -43,6 +44,8 @@ _FOUND = {
 def check_parts(problem: Problem, file: WrittenCircuit) -> list[Check]:
     if not any(part.rows for part in file.tape.uses) or file.header.get("encoding") is None:
         return [Check("parts", "not checked", "the file has no steps with angles to tell apart")]
+    if file.rounds or file.control:
+        return [Check("parts", "not checked", "the transform is amplified or under a control")]
     return _PartsCheck(problem, file).checks()
 
 
@@ -108,14 +111,11 @@ class _PartsCheck:
 
     def _skip_preparation(self) -> tuple[complex, float]:
         """Take the calls that prepare the input out of the head, and give the phase and the error of that input."""
-        layout, state = self.layout, self.file.input_state
-        if state is None:
+        layout, qubits = self.layout, len(self.layout.first.system)
+        if (state := self.file.state_within(self.problem.shape[1])) is None:
             return 1, 0.0
-        qubits, size = len(layout.first.system), self.problem.shape[1]
-        if (state + 1 if isinstance(state, int) else len(state)) > size:
-            raise FaultError("input state", "it does not fit the matrix")
-        if isinstance(state, int):
-            wanted = basis_train(state, qubits)
+        if isinstance(state, int | str):
+            wanted = trains.product_train(factors(state, qubits) or ())
         else:
             wanted = [np.pad(state, (0, (1 << qubits) - len(state))).reshape(1, -1, 1)]
         run = MatrixProductState(layout.first.system, basis_train(0, qubits), WorkMeter(_SIMULATOR_WORK))
@@ -137,8 +137,8 @@ class _PartsCheck:
         reader = QueryReader(self.layout, probes, hermitian=True, most_block_error=SIGNIFICANT, measure=True)
         model, (rows, columns) = SignalModel(reader), expected.shape
         difference = self.file.scale * self.start_phase * model.block()[:rows, :columns] - expected
-        if (state := self.file.input_state) is not None:
-            difference = difference[:, [state]] if isinstance(state, int) else difference[:, : len(state)] @ state
+        if (state := self.file.state_within(columns)) is not None:
+            difference = difference[:, : len(vector := amplitudes(state, columns))] @ vector
         yield Check(queries.BLOCK, "passed", f"measured {probes.description}, and the same in every query")
         yield from self._structure(reader)
         how = "all of them, through the 2x2 model on the block that was measured, against f(A) from NumPy"
@@ -196,11 +196,11 @@ class _PartsCheck:
         end = int(reader.crossed or (transform != "right" and not self.hermitian))
         if reader.crossed and transform in ("left", "right") and not self.hermitian:
             raise FaultError(queries.INVERSE, "the last steps do not undo the first")
-        amplitudes = model.run(y, start)
-        if (astray := float(abs(amplitudes[1 - end]).max(initial=0))) > SIGNIFICANT:
+        found = model.run(y, start)
+        if (astray := float(abs(found[1 - end]).max(initial=0))) > SIGNIFICANT:
             raise FaultError(queries.BLOCK, "the queries end on the other singular vectors", astray)
         model.dropped += astray
-        return self.file.scale * self.start_phase * amplitudes[end]
+        return self.file.scale * self.start_phase * found[end]
 
     def _angles(self, model: SignalModel, *, exact: bool) -> tuple[float, str, Approximation]:
         """How far the model is from f, where that was measured, and the model as a series."""

@@ -120,7 +120,7 @@ class OperatorProbes(Probes):
         phase = phase or _phase_of(sum(np.conj(weight) * found.get(word, 0) for word, weight in words.items()))
         error = pauli_sums.weight_of(pauli_sums.combined([(1 / phase, found), (-1, words)]))
         skew = pauli_sums.weight_of(pauli_sums.combined([(1 / phase, found), (-phase, pauli_sums.adjoint(found))]))
-        return Match(phase, error + self._diagrams.rounding, skew)
+        return Match(phase, error, skew)
 
     def matrix(self, state: SimulatedState, system: Sequence[int]) -> NDArray:
         return pauli_sums.matrix_of(_operator(state, system), len(system))

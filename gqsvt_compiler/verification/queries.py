@@ -128,6 +128,8 @@ class QueryReader:
         home = frame.home(self.layout.sites, signal)
         (inside := state.copy()).project(home)
         match = self.probes.match(inside, frame.system, wanted)
+        if inside.lost > SIGNIFICANT / 4 and match.error <= SIGNIFICANT + inside.lost:
+            raise OutOfReachError("too much is lost to truncation")
         if wanted == "identity" and match.error <= SIGNIFICANT:
             return match._replace(error=match.error + state.stray(home) + inside.lost)
         return match._replace(error=match.error + inside.lost)

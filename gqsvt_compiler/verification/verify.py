@@ -9,6 +9,7 @@ from gqsvt_compiler.problem import spectra
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.verification.parts import check_parts
 from gqsvt_compiler.verification.results import Check, Verification
+from gqsvt_compiler.verification.second_reading import check_readings
 from gqsvt_compiler.verification.whole import check_whole, whole_work
 from gqsvt_compiler.verification.written import WrittenCircuit
 
@@ -19,7 +20,9 @@ def verify_file(problem: Problem, path: str | os.PathLike) -> Verification:
     logger.info("reading the circuit")
     file = WrittenCircuit(path)
     header = _check_header(problem, file)
-    return Verification((header,) if header.status == "failed" else (header, *_check_gates(problem, file)))
+    if header.status == "failed":
+        return Verification((header,))
+    return Verification((header, *dict.fromkeys(check_readings(problem.matrix)), *_check_gates(problem, file)))
 
 
 def _check_gates(problem: Problem, file: WrittenCircuit) -> list[Check]:
@@ -37,7 +40,10 @@ def _check_header(problem: Problem, file: WrittenCircuit) -> Check:
     needed, faults = spectra.qubits_for(problem.shape), []
     if len(file.system_in) != len(file.system_out) or len(file.system_in) < needed:
         faults.append(f"the layout has {len(file.system_in)} system qubits, but the spec needs {needed}")
-    if any(len(set(sites)) < len(sites) for sites in (file.system_in, file.system_out)):
+    if any(
+        len(set(sites)) < len(sites)
+        for sites in ([*file.control[:1], *file.system_in], [*file.control[1:], *file.system_out])
+    ):
         faults.append("the layout names a qubit twice")
     if problem.request.normalized and abs(file.alpha - problem.alpha) > spectra.ROUNDING * problem.alpha:
         faults.append(f"it divides the matrix by {file.alpha:.12g}, but the spec's alpha is {problem.alpha:.12g}")

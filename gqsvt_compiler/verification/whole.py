@@ -7,6 +7,8 @@ from gqsvt_compiler.passes.simulate.state import ErasureError, OutOfReachError
 from gqsvt_compiler.passes.simulate.vector import StateVector
 from gqsvt_compiler.problem.budget import CONTRACT, allowed_error
 from gqsvt_compiler.problem.problem import Problem
+from gqsvt_compiler.verification.enclosures import trial_for
+from gqsvt_compiler.verification.frames import FaultError
 from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.written import WrittenCircuit
 
@@ -29,27 +31,24 @@ def check_whole(problem: Problem, file: WrittenCircuit) -> Check:
         return Check(SUBJECT, "not checked", f"{file.size:,} gates on {len(file.sites)} qubits would take too long")
     if (expected := problem.expected()) is None:
         return Check(SUBJECT, "not checked", "the matrix is too large to work out f(A) in NumPy")
-    (rows, columns), size = expected.shape, np.linalg.norm(expected)
-    fits = columns << len(file.sites) <= _EVERY_COLUMN_AMPLITUDES
-    if (state := file.input_state) is not None:
-        if (state + 1 if isinstance(state, int) else len(state)) > columns:
-            return Check(SUBJECT, "failed", "the input state that it prepares does not fit the matrix")
-        vector = np.eye(1, columns, state)[0] if isinstance(state, int) else np.pad(state, (0, columns - len(state)))
-        inputs, expected, how = np.ones((1, 1)), expected @ vector[:, None], "the input state it prepares"
-    elif budgets[0][0] is StateVector and fits and whole_work(file, columns) <= max(_EVERY_COLUMN_WORK, 1.5 * work):
-        inputs, how = np.eye(columns), "every input"
-    else:
-        inputs = np.exp(2j * np.pi * np.random.default_rng(0).random((columns, 1))) / np.sqrt(columns)
-        expected, how = expected @ inputs, "one random input"
+    columns, allowed = expected.shape[1] << bool(file.control), allowed_error(problem.epsilon, file.scale)
+    fits = budgets[0][0] is StateVector and columns << len(file.sites) <= _EVERY_COLUMN_AMPLITUDES
+    every_input = fits and whole_work(file, columns) <= max(_EVERY_COLUMN_WORK, 1.5 * work)
+    layout = file.sites, [*file.control[:1], *file.system_in], [*file.control[1:], *file.system_out]
     try:
-        run = run_block(file.tape, (file.sites, file.system_in, file.system_out), inputs, budgets)
+        inputs, outputs, rows, how, slack = trial_for(file, expected, every_input=every_input, allowed=allowed)
+        if file.control and not every_input:  # One run serves both values of the control.
+            inputs, outputs = (each.sum(axis=1, keepdims=True) / 2**0.5 for each in (inputs, outputs))
+        run = run_block(file.tape, layout, inputs, budgets)
+    except FaultError as error:
+        return Check(error.subject, "failed", str(error), error.size)
     except ErasureError as error:
         return Check(SUBJECT, "failed", str(error), error.size)
     except OutOfReachError as error:
         return Check(SUBJECT, "not checked", str(error))
-    if 0 < size < CONTRACT * file.scale:
+    if 0 < (size := np.linalg.norm(expected)) < CONTRACT * file.scale:
         how += f" (the scale is so large that f(A), of size {size:.1e}, is lost in the tolerance)"
-    distance = float(np.linalg.norm(file.scale * run.amplitudes[:rows] - expected, 2))
+    distance = float(np.linalg.norm(file.scale * run.amplitudes[rows] - outputs, 2))
     doubt = file.scale * run.lost * float(np.linalg.norm(inputs))
     how = f"as {run.simulator}, on {len(file.sites)} qubits and {how}"
-    return Check.measured(SUBJECT, distance, allowed_error(problem.epsilon, file.scale), how, doubt=doubt)
+    return Check.measured(SUBJECT, distance, slack * allowed, how, doubt=doubt)

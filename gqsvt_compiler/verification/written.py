@@ -7,12 +7,18 @@ from collections import Counter
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gqsvt_compiler.inputs.qasm.reading import ListedCall, read_listing
-from gqsvt_compiler.passes.ir.ops import Op
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import Op, gate
 from gqsvt_compiler.passes.simulate.tape import StepCall, Tape
+from gqsvt_compiler.problem.states import LETTERS, InputState
+from gqsvt_compiler.verification.frames import FaultError
 from gqsvt_compiler.verification.header import Header
+
+# A file that ends in an observable's basis is checked with one more call, which takes the system out of that.
+_BACK: StepCall = ("(out of the measured basis)", (), ())
+_OUT_OF_Z = {"X": matrices.H, "Y": matrices.S @ matrices.H}
 
 
 class WrittenCircuit:
@@ -21,7 +27,7 @@ class WrittenCircuit:
         self.header = header = Header(self.listing.comments, path)
         self.scale, self.alpha = header.positive("scale"), header.positive("alpha")
         self.system_in, self.system_out = header.sites("layout.system_in"), header.sites("layout.system_out")
-        self._sizes: dict[str, int] = {}
+        self._sizes = {_BACK[0]: 0}
 
     def measures_as_claimed(self) -> bool:
         """Measurements that were added to a file without any are the user's own business."""
@@ -33,7 +39,9 @@ class WrittenCircuit:
 
     @cached_property
     def sites(self) -> list[int]:
-        return sorted({*self.system_in, *self.system_out}.union(*{call.qubits for call in self.listing.calls}))
+        return sorted(
+            {*self.system_in, *self.system_out, *self.control}.union(*{call.qubits for call in self.listing.calls})
+        )
 
     @cached_property
     def size(self) -> int:
@@ -48,24 +56,54 @@ class WrittenCircuit:
         return self._sizes[call[0]]
 
     def expand(self, call: StepCall) -> list[Op]:
-        return self.listing.expand(ListedCall(*call))
+        return self._out_of_measured_basis if call == _BACK else self.listing.expand(ListedCall(*call))
 
     @cached_property
     def tape(self) -> Tape:
         """A turn is a step that takes angles, or one of those that the header lists as working on the signal alone."""
         defined, turns = self.listing.defined, self.header.claim("turns", list | None) or []
-        return Tape(self.listing.calls, self.expand, lambda call: call[0] in (defined if call[1] else turns))
+        calls = [*self.listing.calls, _BACK] if self._out_of_measured_basis else self.listing.calls
+        return Tape(calls, self.expand, lambda call: call[0] in (defined if call[1] else turns))
+
+    def state_within(self, size: int) -> InputState | None:
+        """The input state that the file prepares, if it does, for a matrix of `size` columns."""
+        state = self.header.get("input_state")
+        if state is None:
+            return None
+        if isinstance(state, int) and state >= 0:
+            fits = state < size
+        elif isinstance(state, str) and set(state) <= LETTERS.keys():
+            fits = 1 << len(state) == size
+        else:
+            try:
+                real, imaginary = np.array(state, dtype=float)
+            except (TypeError, ValueError) as error:
+                raise self.header.malformed("input_state") from error
+            fits = len(state := np.ravel(real + 1j * imaginary)) <= size
+        if not fits:
+            raise FaultError("input state", "the one that the file prepares does not fit the matrix")
+        return state
 
     @cached_property
-    def input_state(self) -> int | NDArray | None:
-        state = self.header.get("input_state")
-        if state is None or (isinstance(state, int) and state >= 0):
-            return state
-        try:
-            real, imaginary = np.array(state, dtype=float)
-            return np.ravel(real + 1j * imaginary)
-        except (TypeError, ValueError) as error:
-            raise self.header.malformed("input_state") from error
+    def rounds(self) -> int:
+        """Of amplitude amplification."""
+        if not 0 <= (rounds := self.header.claim("amplification.rounds", int | None) or 0) <= len(self.listing.calls):
+            raise self.header.malformed("amplification.rounds")
+        return rounds
+
+    @cached_property
+    def control(self) -> tuple[int, ...]:
+        """The qubits on which a control enters and leaves, if there is one."""
+        keys = ("layout.control", "layout.control_out") if self.header.get("layout.control") is not None else ()
+        return tuple(self.header.sites(key, [self.header.get(key)])[0] for key in keys)
+
+    @cached_property
+    def _out_of_measured_basis(self) -> list[Op]:
+        basis = self.header.claim("measured_basis", str | None) or "Z" * len(self.system_out)
+        if len(basis) != len(self.system_out) or set(basis) - set("IXYZ"):
+            raise self.header.malformed("measured_basis")
+        letters = zip(basis, self.system_out, strict=True)
+        return [gate(_OUT_OF_Z[letter], site) for letter, site in letters if letter in _OUT_OF_Z]
 
     @cached_property
     def moves(self) -> dict[str, dict[int, int]] | None:

@@ -20,7 +20,7 @@ _NODE_WORK = 2.5
 
 
 class Diagrams:
-    """`support[node]` has bit v set if the node reads variable v. `rounding` adds up how far leaves were moved."""
+    """`support[node]` has bit v set if the node reads variable v. `rounding` is the most that a leaf was moved."""
 
     def __init__(self, meter: WorkMeter) -> None:
         self.meter, self.rounding = meter, 0.0
@@ -47,7 +47,7 @@ class Diagrams:
             self.values[node] = words
         elif not exact:
             moved = [abs(weight - self.values[node].get(word, 0)) for word, weight in words.items()]
-            self.rounding += sum(distance for distance in moved if distance > _ROUNDING)
+            self.rounding = max(self.rounding, sum(distance for distance in moved if distance > _ROUNDING))
         return node
 
     def node(self, level: int, low: int, high: int) -> int:

@@ -82,6 +82,7 @@ class PathSum(SimulatedState):
                 raise OutOfReachError("it has a gate that is not controlled logic")
             else:
                 self._on_ancilla(part)
+            self.lost, self.diagrams.rounding = self.lost + self.diagrams.rounding, 0.0
 
     def _where(self, controls: Iterable[tuple[int, int]]) -> int:
         where = TRUE

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.ir.ops import Measure, Op, Unitary, touched
+from gqsvt_compiler.passes.ir.ops import Measure, Unitary, touched
 from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.fuse import product
 from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence
@@ -64,15 +64,6 @@ def simulators_for(work: float, gates: int, *, most: float) -> list[tuple[Simula
     budget = min(_SPARSE_OR_CHAIN_WORK, work / 4)
     found: list[tuple[Simulator, float]] = [(MatrixProductState, budget), (SparseState, budget)] * is_worth_trying
     return [*found, (StateVector, np.inf)] if work <= most else found
-
-
-def apply_block(
-    ops: Iterable[Op], sites: Sequence[int], system_in: Sequence[int], system_out: Sequence[int], inputs: NDArray
-) -> NDArray:
-    """`run_block` for a plain circuit, on a state vector."""
-    gates = list(ops)
-    tape = Tape([("circuit", (), ())], lambda _: gates, lambda _: False)
-    return run_block(tape, (sites, system_in, system_out), inputs, [(StateVector, np.inf)]).amplitudes
 
 
 def run_block(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from gqsvt_compiler.passes.simulate import pauli_sums
 from gqsvt_compiler.passes.simulate.pauli_sums import Words
 from gqsvt_compiler.passes.simulate.state import WorkMeter
@@ -24,6 +26,7 @@ class SystemFrame:
         """Merge the gate with the last on the same qubits, if it commutes with all that came since."""
         mask = pauli_sums.support(words)
         for index in reversed(range(len(self._gates))):
+            self.meter.spend(0.5)
             other_mask, other = self._gates[index]
             if other_mask == mask:
                 words = self._times(words, other)
@@ -36,19 +39,20 @@ class SystemFrame:
                         self.push(each)
                     self._gates += [] if left else later
                 return
-            if other_mask & mask and not self._commute(words, other):
+            if other_mask & mask and not _commute(words, other):
                 break
         if mask:
             self._gates.append((mask, words))
         else:
             self._phase *= words[0, 0]
+            self._phase /= abs(self._phase)
 
     def seen_from_start(self, words: Words) -> Words:
         """The gate that, run before the frame, does what `words` does after it."""
         self.meter.spend(0.2 * len(self._gates))
         reach = pauli_sums.support(words)
         for mask, gate in reversed(self._gates):
-            if mask & reach:
+            if mask & reach and not _commute(words, gate):
                 words = self._times(pauli_sums.adjoint(gate), self._times(words, gate))
                 reach = pauli_sums.support(words)
         return words
@@ -62,9 +66,13 @@ class SystemFrame:
         return pauli_sums.times(total, words, of_unitaries=False)
 
     def _times(self, left: Words, right: Words) -> Words:
-        self.meter.spend(2 + 0.5 * len(left) * len(right))
-        return pauli_sums.times(left, right)
+        """Scaled back to a unitary, since two rounded Hadamards always fall a little short of one."""
+        self.meter.spend(3 + 0.5 * len(left) * len(right))
+        words = pauli_sums.times(left, right)
+        size = math.hypot(*map(abs, words.values()))
+        return {word: weight / size for word, weight in words.items()}
 
-    def _commute(self, one: Words, two: Words) -> bool:
-        difference = pauli_sums.combined([(1, self._times(one, two)), (-1, self._times(two, one))])
-        return pauli_sums.weight_of(difference) < 1e-15
+
+def _commute(one: Words, two: Words) -> bool:
+    """Whether each word of one commutes with each of the other, which is enough."""
+    return not any((x & other_z ^ z & other_x).bit_count() & 1 for x, z in one for other_x, other_z in two)

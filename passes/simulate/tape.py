@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -58,11 +58,11 @@ class Tape:
         self.uses = Counter(self.order)
 
     @staticmethod
-    def of(program: Program) -> Tape:
-        """The gates alone, as a written file has them."""
+    def of(program: Program, turns: Collection[str] = ()) -> Tape:
+        """The gates alone, as a written file has them. `turns` are steps to take as such though they have no angles."""
         gates = {name: [op for op in step.ops if not isinstance(op, Phase)] for name, step in program.steps.items()}
         calls = ((name, tuple(angles), ()) for name, angles in program.calls() if gates[name])
-        return Tape(calls, lambda call: bind(gates[call[0]], call[1]), lambda call: bool(call[1]))
+        return Tape(calls, lambda call: bind(gates[call[0]], call[1]), lambda call: bool(call[1]) or call[0] in turns)
 
     def ops(self, part: Part, angles: tuple[float, ...] | None = None) -> list[Op]:
         calls = part.calls if angles is None else [(part.calls[0][0], angles, part.calls[0][2])]

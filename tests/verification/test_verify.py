@@ -139,3 +139,24 @@ def test_a_damaged_header_is_bad_input(compiled, tmp_path, monkeypatch, damage):
     }[damage]
     with pytest.raises(gqsvt.InputError, match=message):
         verified(re.sub(pattern, replacement, compiled.qasm()), tmp_path)
+
+
+@pytest.mark.parametrize("target", [None, "line:8", "fault-tolerant"])
+@pytest.mark.parametrize(
+    "options", [{"controlled": True}, {"controlled": True, "state": 2}, {"amplify": True, "state": 1}]
+)
+def test_a_controlled_or_amplified_transform(tmp_path, target, options, length):
+    spec, other = (gqsvt.make_spec([0.05, 0.2, sign * 0.1, 0.1], TERMS, variable="normalized") for sign in (1, -1))
+    text = gqsvt.compile(spec, target=target, effort=0, **options).qasm()
+    assert verified(text, tmp_path, spec)
+    assert verified(text, tmp_path, other).verdict == "failed"
+    assert (
+        verified(FAULTS["global phase"](text) if "gate start" in text else text + "z q[0];", tmp_path, spec).verdict
+        == "failed"
+    )
+
+
+def test_a_file_that_ends_in_an_observables_basis(tmp_path, length):
+    text = gqsvt.observe(SPEC, observable={"XY": 1.0}, state=0).circuits["XY"].qasm()
+    assert verified(text, tmp_path)
+    assert verified(text.replace('basis: "XY"', 'basis: "YX"'), tmp_path).verdict == "failed"

@@ -1,0 +1,115 @@
+"""Files too wide for a state vector: right ones pass, and edited ones do not."""
+
+import importlib.util
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+import gqsvt_compiler as gqsvt
+from gqsvt_compiler import limits
+from gqsvt_compiler.passes.simulate import trains
+from gqsvt_compiler.problem.kinds import Adjoint, Banded, Dense, PauliSum, Product, Stencil, Sum, Tensor
+from gqsvt_compiler.verification import verify as verifier
+from gqsvt_compiler.verification.truth import applied
+
+_found = importlib.util.spec_from_file_location("mutations", Path(__file__).parents[2] / "benchmarks/mutations.py")
+_found.loader.exec_module(mutations := importlib.util.module_from_spec(_found))
+
+EVOLUTION = {"time": 0.3, "epsilon": 1e-3}
+CHAIN = " + ".join(f"Z{q} Z{q + 1} + 0.5 X{q}" for q in range(13))
+BONDS = " + ".join(f"{letter}{q} {letter}{q + 1}" for q in range(17) for letter in "XYZ")
+BAND = {"banded": {"qubits": 34, "diagonals": {-1: 0.3, 0: 0.2, 2: -0.4j}}}
+
+
+def random_words(count, qubits):
+    rng = np.random.default_rng(0)
+    return {"".join(rng.choice(list("IXYZ"), qubits)): float(rng.normal()) for _ in range(count)}
+
+
+WIDE = {
+    "routed": lambda: (gqsvt.make_spec("evolution", CHAIN, **EVOLUTION), {"target": "grid:6x6"}),
+    "banded": lambda: (gqsvt.make_spec([0, 0.5, 0, -0.3], BAND), {}),
+    "bonds": lambda: (gqsvt.make_spec("evolution", BONDS, **EVOLUTION), {"target": "fault-tolerant"}),
+    "alias": lambda: (
+        gqsvt.make_spec("evolution", random_words(12, 14), encoding="alias", **EVOLUTION),
+        {"target": "fault-tolerant"},
+    ),
+}
+
+
+def verified(spec, text, folder):
+    (folder / "out.qasm").write_text(text)
+    return gqsvt.verify(spec, folder / "out.qasm")
+
+
+@pytest.mark.parametrize("name", WIDE)
+def test_a_wide_file_passes_and_its_mutants_fail(name, tmp_path):
+    spec, options = WIDE[name]()
+    compiled = gqsvt.compile(spec, effort=0, **options)
+    assert compiled.report["qubits"] > limits.SIMULATED_QUBITS
+    assert verified(spec, compiled.qasm(), tmp_path)
+    for kind, text, before, after in mutations.mutants(compiled.qasm(), 1):
+        if not mutations.same_matrix(before, after):
+            assert verified(spec, text, tmp_path).verdict == "failed", (kind, before, after)
+
+
+@pytest.mark.parametrize("target", ["line:8", "fault-tolerant"])
+def test_no_mutant_passes_by_parts_that_fails_whole(target, tmp_path, monkeypatch):
+    spec = gqsvt.make_spec([0.1, 0.3, -0.2, 0.25], {"ZZ": 0.25, "XI": 0.25, "IX": 0.25, "YX": -0.25})
+    verdicts = set()
+    for _, text, before, after in mutations.mutants(gqsvt.compile(spec, target=target, effort=0).qasm(), 4):
+        whole = verified(spec, text, tmp_path)
+        with monkeypatch.context() as patch:
+            patch.setattr(verifier, "_WHOLE_RUN_WORK", 0)
+            assert whole or not verified(spec, text, tmp_path), (before, after)
+        verdicts.add(whole.verdict)
+    assert "failed" in verdicts
+
+
+def test_a_wide_file_fails_for_a_slightly_other_matrix(tmp_path):
+    words = random_words(12, 14)
+    spec, options = WIDE["alias"]()
+    other = gqsvt.make_spec("evolution", words | {next(iter(words)): next(iter(words.values())) + 0.01}, **EVOLUTION)
+    assert verified(other, gqsvt.compile(spec, **options).qasm(), tmp_path).verdict == "failed"
+
+
+def test_an_edit_that_only_the_longest_carry_meets_fails(tmp_path):
+    spec, cyclic = (
+        gqsvt.make_spec([0, 0.5], {kind: {"qubits": 70, "diagonals": {1: 1.0}}}, transform="diamond")
+        for kind in ("banded", "circulant")
+    )
+    assert verified(cyclic, gqsvt.compile(spec, effort=0).qasm(), tmp_path).verdict == "failed"
+
+
+@pytest.mark.parametrize("state", [5, "+0-1" * 4 + "00"])
+def test_a_wide_file_with_an_input_state(state, tmp_path):
+    spec, options = WIDE["bonds"]()
+    text = gqsvt.compile(spec, state=state, unitary=True, **options).qasm()
+    assert verified(spec, text, tmp_path)
+    other = text.replace("input_state: 5", "input_state: 6").replace('input_state: "+', 'input_state: "-')
+    assert verified(spec, other, tmp_path).verdict == "failed"
+
+
+def test_simulate_runs_a_narrow_system_with_many_ancillas():
+    words = random_words(14, 3)
+    spec, options = gqsvt.make_spec("evolution", words, encoding="alias", **EVOLUTION), {"target": "fault-tolerant"}
+    assert gqsvt.report(spec, **options)["qubits"] > 40
+    wanted = expm(-0.3j * PauliSum(words).array())[:, 3]
+    assert np.linalg.norm(gqsvt.simulate(spec, state=3, **options).result - wanted) < 1e-3
+
+
+def test_the_truth_on_a_train_is_the_matrix_on_the_vector():
+    rng = np.random.default_rng(0)
+    words, band = PauliSum({"XYZI": 0.3, "IZZY": 0.2j}), Banded(4, {-3: 0.5, 0: 1j, 5: -0.2})
+    grid = Stencil((4, 4), {(1, -1): 0.4, (0, 3): 0.1j, (-2, 0): 1.0}, (True, False))
+    factors = Tensor((Dense(rng.normal(size=(3, 4))), Banded(2, {1: 1.0, -1: 2.0}, cyclic=True)))
+    odd = Stencil((3, 5), {(1, 0): 1.0, (0, -1): 2.0}, (False, True))
+    matrices = [words, band, grid, factors, odd, Sum((words, grid), (2j, 0.5)), Product((band, Adjoint(words), grid))]
+    train = trains.product_train(rng.normal(size=(4, 2)) + 1j * rng.normal(size=(4, 2)))
+    for matrix, adjoint in itertools.product(matrices, (False, True)):
+        entries = np.pad(matrix.array(), [(0, 16 - size) for size in matrix.shape])
+        wanted = (entries.conj().T if adjoint else entries) @ trains.joined(train).ravel()
+        assert np.allclose(trains.joined(applied(matrix, train, adjoint=adjoint)).ravel(), wanted, rtol=0, atol=1e-12)
