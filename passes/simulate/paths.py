@@ -30,6 +30,7 @@ from gqsvt_compiler.passes.simulate.trains import Train
 _FLIP: Words = {(1, 0): 1}
 _ALL_ONES: Words = {(0, 0): 1, (1, 0): 1}
 _EXAMPLES = 6
+_MOST_OBSERVED = 4
 
 
 class _Branching(NamedTuple):
@@ -81,7 +82,7 @@ class PathSum(SimulatedState):
             elif len(part.targets) > 1:
                 raise OutOfReachError("it has a gate that is not controlled logic")
             else:
-                self._on_ancilla(part)
+                self._on_ancilla(part, self._where(zip(part.controls, part.values, strict=True)))
             self.lost, self.diagrams.rounding = self.lost + self.diagrams.rounding, 0.0
 
     def _where(self, controls: Iterable[tuple[int, int]]) -> int:
@@ -104,8 +105,15 @@ class PathSum(SimulatedState):
         elif len(op.targets) == 1 and op.matrix[0, 1] == 0:
             phases = [(bit, op.matrix[bit : bit + 1, bit : bit + 1]) for bit in (0, 1) if op.matrix[bit, bit] != 1]
             cases = [(controls | {op.targets[0]: bit}, phase, ()) for bit, phase in phases]
+        elif len(op.targets) == 1:
+            own = [(qubit, bit) for qubit, bit in controls.items() if qubit in self._masks]
+            where = self._where(each for each in controls.items() if each not in own)
+            for qubit, bit in own if where else ():
+                where = self.diagrams.both(where, self.diagrams.equals(self._observed(qubit), bit))
+            self._on_ancilla(op, where)
+            return
         else:
-            raise OutOfReachError("its ancillas depend on the system's state")
+            raise OutOfReachError("it exchanges qubits of the system with ancillas")
         for when, matrix, targets in cases:
             where = self._where((qubit, bit) for qubit, bit in when.items() if qubit not in self._masks)
             own = {qubit: bit for qubit, bit in when.items() if qubit in self._masks}
@@ -117,12 +125,24 @@ class PathSum(SimulatedState):
                 else:
                     self._multiply(where, self._frame.seen_from_start(words))
 
+    def _observed(self, qubit: int) -> int:
+        """A variable for the bit of a system qubit. Paths then part for good, so this serves only to find a fault."""
+        diagrams, name = self.diagrams, min([0, *self._branchings]) - 1
+        if -name > _MOST_OBSERVED:
+            raise OutOfReachError("its ancillas depend on the system's state")
+        bit, sign = diagrams.variable(name), self._frame.seen_from_start({(0, self._masks[qubit]): 1})
+        halves = (pauli_sums.combined([(0.5, pauli_sums.IDENTITY), (half, sign)]) for half in (0.5, -0.5))
+        low, high = (path_weights.scaled(diagrams, diagrams.leaf(words), self._operator) for words in halves)
+        self._operator = path_weights.chosen(diagrams, bit, low, high)
+        self._branchings[name] = (_Branching(FALSE, diagrams.leaf(_ALL_ONES), bit),)
+        return bit
+
     def _multiply(self, where: int, words: Words) -> None:
         self._operator = self.diagrams.multiplied(where, self.diagrams.leaf(words), self._operator)
 
-    def _on_ancilla(self, op: Unitary) -> None:
+    def _on_ancilla(self, op: Unitary, where: int) -> None:
         diagrams, qubit = self.diagrams, op.targets[0]
-        if (where := self._where(zip(op.controls, op.values, strict=True))) == FALSE:
+        if where == FALSE:
             return
         words = _words(op.matrix.tobytes(), (1,))
         was_read = any(last.after is not None for last in self._branchings.get(qubit, ())[-1:])

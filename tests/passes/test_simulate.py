@@ -136,6 +136,7 @@ def test_the_path_sum_matches_cirq(seed):
             gate(X, s, when={t: 1}),
         ]
         ops.append(choices[rng.integers(len(choices))])
+    ops.insert(rng.integers(24), gate(X, 2, when={0: seed % 2, 3: 1}))
     ops += inverse(ops[rng.integers(24) :])
     assert np.allclose(path_block(ops, [0, 1], 5), cirq_matrix(ops, 5)[::8, ::8], rtol=0, atol=1e-11)
 
