@@ -56,8 +56,8 @@ def output_norm(
         bounds = OutputNorm(0.0, max(bounds.high, series.maximum))
     elif bounds.value is not None:
         return bounds
-    elif bounds.low <= abs(np.diff(sizes)).max():  # f may pass through 0 between two samples.
-        bounds = OutputNorm(0.0, bounds.high)
+    else:
+        bounds = OutputNorm(_least(sizes), bounds.high)
     size, found = max(problem.matrix_shape), None
     if diagonalise and size <= _QUICKLY_DIAGONALISED:
         found = _directly(problem, state)
@@ -68,6 +68,14 @@ def output_norm(
     if found is None and diagonalise and problem.spectrum_diagonalised:
         found = _directly(problem, state)
     return bounds if found is None or not math.isfinite(found) else OutputNorm(found, found)
+
+
+def _least(sizes: NDArray) -> float:
+    """Between samples, a dip may go as far below its lowest sample as that is below a neighbour."""
+    around = np.pad(sizes, 1, mode="edge")
+    before, after = around[:-2], around[2:]
+    dips = sizes <= np.minimum(before, after)
+    return max(0.0, float((2 * sizes - np.maximum(before, after))[dips].min()))
 
 
 def _directly(problem: Problem, state: InputState) -> float | None:

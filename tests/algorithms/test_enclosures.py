@@ -113,6 +113,12 @@ def test_what_cannot_be_enclosed_is_refused(keys, message):
         gqsvt.report([0, 0.5], H, **keys)
 
 
+def test_with_no_bound_stated_the_least_of_f_serves():
+    keys = {"epsilon": 1e-2, "eigenvalues": [0.3, 1.8], "diagonalise": False, "state": 0, "amplify": True}
+    run = gqsvt.simulate("inverse", PAULI + " + 1.1 I", **keys)
+    assert run.success_probability >= 0.9 and "the least |f|, 0.55" in run.warnings[0]
+
+
 def test_nothing_to_amplify_is_refused():
     with pytest.raises(gqsvt.InputError, match="could raise only that error"):
         gqsvt.compile([0.5, 0.5], "Z0", state="1", amplify=True)
