@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,7 +19,6 @@ from gqsvt_compiler.output.job_warnings import job_warnings
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.reporting import report_of
-from gqsvt_compiler.problem.states import amplitudes
 from gqsvt_compiler.text.files import as_path
 
 if TYPE_CHECKING:
@@ -30,7 +28,6 @@ if TYPE_CHECKING:
     from gqsvt_compiler.verification.results import Verification
 
 FORMS = (*DIALECTS, "cirq-json", "ionq-json")
-_MOST_LISTED_QUBITS = 14
 
 
 class Compiled:
@@ -122,7 +119,7 @@ def text_of(compiled: Compiled, dialect: str, *, flat: bool) -> Iterator[str]:
 
 
 def _pieces(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
-    build, target = _with_header_state(compiled._build), compiled._build.options.target
+    build, target = compiled._build, compiled._build.options.target
     check_dialect(dialect, FORMS)
     if dialect == "ionq-json":
         return [to_ionq_json(build.native)]
@@ -134,13 +131,3 @@ def _pieces(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
     if first := dialect_for(dialect, compiled.report["gate_counts"], first_label=target.first_label).first_label:
         header["first_qubit"] = first
     return qasm_chunks(build.native, target, dialect=dialect, flat=flat, header=header, measure=build.measured)
-
-
-def _with_header_state(build: Build) -> Build:
-    """A header lists a product state's amplitudes or, where those are too many, its letters."""
-    if not isinstance(state := build.options.state, str):
-        return build
-    if len(state) <= _MOST_LISTED_QUBITS:
-        return replace(build, options=replace(build.options, state=amplitudes(state, 1 << len(state))))
-    options = replace(build.options, state=0)
-    return replace(build, options=options, header_facts=build.header_facts | {"input_state": state})

@@ -108,7 +108,7 @@ def test_the_standard_error_is_the_spread_of_the_estimates():
 @pytest.mark.parametrize("keys", [{"target": "line:7", "effort": 0}, {"amplify": True}])
 def test_the_measuring_circuits_on_a_sampler(keys):
     observation = gqsvt.observe(POLYNOMIAL, TERMS, state=STATE, observable=OBSERVED, **keys)
-    assert set(observation.circuits) == {"ZX", "YX"}
+    assert set(observation.circuits) == {"ZX", "YX"} and observation.circuits["YX"].verify()
     found = observation.sample(cirq.Simulator(seed=1), 20_000)
     assert abs(found.expectation - expectation(OBSERVED, RESULT)) < 4 * found.standard_error < 0.1
     with pytest.raises(gqsvt.InputError, match="bits"):

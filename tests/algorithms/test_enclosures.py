@@ -59,7 +59,7 @@ CASES = {
     "dense": ([0.1, 0.2j, 0.15], H, {}, MIXED),
     "constant": ([0.4j], PAULI, {}, 0.4j * np.eye(4)),
     "rectangular": ([0.2, 0.1], WIDE, {"transform": "diamond"}, diamond(WIDE, lambda s: 0.2 + 0.1 * s)),
-    "Toffolis": ([0, 0.4], PAULI, {"target": "fault-tolerant", "unitary": True}, 0.4 * H),
+    "Toffolis": ([0, 0.85], PAULI, {"target": "fault-tolerant", "unitary": True}, 0.85 * H),
 }
 
 
@@ -75,6 +75,7 @@ def test_amplification_gives_the_normalised_result(case, bound):
     assert report["success_probability"] >= 0.9 and report["amplification"]["rounds"] > 0
     overlap = np.vdot(wanted, found) / np.linalg.norm(wanted) / np.linalg.norm(found)
     assert (abs(overlap) if bound else overlap) == pytest.approx(1, abs=1e-8)
+    assert compiled.verify()
     once = gqsvt.report(polynomial, matrix, **keys)["queries"]
     assert report["queries"] == once * (2 * report["amplification"]["rounds"] + 1)
 
@@ -89,6 +90,7 @@ def test_a_control_switches_the_transform(case):
     assert found[:4] == pytest.approx(state, abs=1e-9)
     wanted = block @ state[: block.shape[1]]
     assert compiled.scale * found[4 : 4 + len(wanted)] == pytest.approx(wanted, abs=keys.get("epsilon", 1e-9))
+    assert compiled.verify()
     layout = compiled.report["layout"]
     assert layout["control_out"] not in layout["ancillas_out"] + layout["system_out"]
     assert compiled.report["qubits"] == len(compiled.circuit.all_qubits() | set(compiled.system_in))
@@ -127,3 +129,4 @@ def test_nothing_to_amplify_is_refused():
 def test_a_product_state():
     compiled = gqsvt.compile([0, 0.5], PAULI, state="-1")
     assert output(compiled) == pytest.approx(0.5 * H @ cirq.kron([1, -1], [0, 1]).ravel() / np.sqrt(2))
+    assert compiled.verify()
