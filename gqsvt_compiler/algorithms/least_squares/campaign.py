@@ -17,6 +17,7 @@ from gqsvt_compiler.algorithms.least_squares.system import Answer, System
 
 _REFINING_TOLERANCE = 1e-6
 _FINEST_BOUND = 1e-12  # Less is stated only on request: a check in double precision could not confirm it.
+_SHORT = 512  # With more rows, each circuit takes too long to read out iterates that are not needed.
 _UNFORESEEN_ITERATIONS = 40  # Their queries add up as the square, so `auto` gives CGLS no more without a forecast.
 
 
@@ -40,21 +41,21 @@ class Campaign:
             if outcomes:
                 earlier = outcomes[-1].attempt.cause.partition(". ")[0]
                 trial = replace(trial, why=f"cgls ran first, and fell short: {earlier}")
-            outcomes.append(last := self._outcome(trial, is_last=trial.method == trials[-1].method))
+            outcomes.append(last := self._outcome(trial))
             capped = trial.method == "cgls" and len(last.attempt.history) == self.max_iterations
             if last.answer.meets(self.known.tolerance) or last.answer.obstacle or capped:
                 break
         return self._result(min(reversed(outcomes), key=lambda outcome: outcome.answer.error))
 
-    def _outcome(self, trial: Trial, *, is_last: bool) -> _Outcome:
+    def _outcome(self, trial: Trial) -> _Outcome:
         formulation, shots, tolerance = trial.formulation, self.known.shots, self.known.tolerance
         solver = Solver(formulation.system, self._runner(formulation.system, ""), trial.tolerance)
         if trial.method == "inverse":
             attempt = solver.inverse()
         else:
-            patient, most = is_last or trial.forecast is not None, most_iterations(formulation.system)
+            patient, most = not trial.may_give_up, most_iterations(formulation.system)
             most = self.max_iterations or (most if patient else min(most, _UNFORESEEN_ITERATIONS))
-            attempt = solver.cgls(most, patient=patient, read_all=not shots)
+            attempt = solver.cgls(most, patient=patient, read_all=not shots and formulation.system.shape[0] <= _SHORT)
         solve = functools.partial(self._solved, trial.method) if attempt.settled and not shots else None
         answer = formulation.answer(attempt.z, attempt.error, tolerance, solve)
         if shots:  # A lucky draw is no convergence.

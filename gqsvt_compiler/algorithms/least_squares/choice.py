@@ -43,6 +43,7 @@ class Trial:
     tolerance: float
     why: str
     forecast: Forecast | None = None
+    may_give_up: bool = False  # As soon as the polynomials grow, there being no forecast to go by.
 
 
 def most_iterations(system: System) -> int:
@@ -59,7 +60,10 @@ def trials(formulations: list[Formulation], method: str, tolerance: float, *, re
     if method == "inverse":
         return [Trial(best, method, needed[best], "as asked")]
     why = "as asked" if method == "cgls" else "its polynomials stay small enough"
-    candidates = [Trial(each, "cgls", needed[each], why, forecast(each.system, needed[each])) for each in formulations]
+    candidates = []
+    for each in formulations:
+        foreseen = forecast(each.system, needed[each])
+        candidates.append(Trial(each, "cgls", needed[each], why, foreseen, method == "auto" and foreseen is None))
     found = [trial for trial in candidates if trial.forecast is None or trial.forecast.converges]
     if method == "cgls":
         return found or candidates[-1:]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from gqsvt_compiler.algorithms.least_squares.system import System, transform_of
 from gqsvt_compiler.driver.build import Build, Driver
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan
-from gqsvt_compiler.passes.cost.count import Counts, count
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.polynomials import Approximation
@@ -47,10 +45,6 @@ class Circuit:
     degree: int
     scale: float
     error: float
-
-    @cached_property
-    def counts(self) -> Counts:
-        return count(self.program)
 
     def header(self) -> dict[str, Any]:
         bits = {"result": self.read, "must_be_zero": self.ancillas}

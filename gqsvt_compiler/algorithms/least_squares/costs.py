@@ -7,11 +7,13 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from gqsvt_compiler.algorithms.least_squares.cgls import Iterate, degree_bound
 from gqsvt_compiler.algorithms.least_squares.choice import Trial, trials
 from gqsvt_compiler.algorithms.least_squares.circuits import HEIGHT, SystemCircuits
 from gqsvt_compiler.algorithms.least_squares.exact import length
-from gqsvt_compiler.algorithms.least_squares.methods import APPROXIMATION_SHARE, inverse_polynomial
+from gqsvt_compiler.algorithms.least_squares.methods import APPROXIMATION_SHARE, inverse_polynomial, require_countable
 from gqsvt_compiler.algorithms.least_squares.result import FORMAT_VERSION
 from gqsvt_compiler.algorithms.least_squares.running import tomography_noise
 from gqsvt_compiler.algorithms.least_squares.system import Formulation
@@ -25,6 +27,7 @@ from gqsvt_compiler.text.printing import html_pre, text_table
 # Of the tolerance. Either method's polynomial takes at most half, and an inexact encoding a quarter.
 _ROTATION_SHARE = 0.05
 _SHOTS_SHARE = 0.2
+_ROTATION_ERRORS = (1e-23, 0.1)  # Less would be lost beside the contract's 1e-9 in the driver's budget.
 _SUMMED = ("queries", "gates", "two_qubit_gates", "toffoli_count", "t_count")
 
 
@@ -112,6 +115,7 @@ def costs_of(formulations: list[Formulation], method: str, tolerance: float, opt
             trial = replace(trials(formulations, "inverse", tolerance, refined=False)[0], why=objection)
         elif trial.forecast:
             raise InputError(f"{objection}; use the inverse method")
+    require_countable(trial.formulation.system.kappa)
     sizing, system = _Sizing(trial, options), trial.formulation.system
     if trial.method == "inverse":
         series = inverse_polynomial(system.kappa, APPROXIMATION_SHARE * trial.tolerance, may_sketch=True)
@@ -178,7 +182,7 @@ class _Sizing:
 
     def circuit(self, name: str, variants: int, shots: int | None, degree: int, allowed: float = 0.0) -> CircuitCosts:
         """`allowed` is the error that the amplitudes may have in all."""
-        error = _ROTATION_SHARE * min(allowed or self.tolerance / self.system.kappa, 1.0)
+        error = float(np.clip(_ROTATION_SHARE * (allowed or self.tolerance / self.system.kappa), *_ROTATION_ERRORS))
         built = self.circuits.counted(degree, error, test=name != "solution")
         counts, priced = count(built.native), t_report(built) if self.options.pays_for_rotations else {}
         return CircuitCosts(

@@ -16,10 +16,13 @@ from gqsvt_compiler.algorithms.least_squares.exact import length
 from gqsvt_compiler.algorithms.least_squares.result import Iteration
 from gqsvt_compiler.algorithms.least_squares.running import SHOTS_PRECISION, Reading, Runner
 from gqsvt_compiler.algorithms.least_squares.system import System
+from gqsvt_compiler.passes.cost.count import is_gate, is_pair, total
+from gqsvt_compiler.passes.cost.depth import depth
 from gqsvt_compiler.polynomials import Approximation, Domain, approximate, request_from
 
 APPROXIMATION_SHARE = 0.25  # Of the tolerance, for the inverse polynomial; the rest is for reading out.
 _SETTLED = 1e-6  # Of b's length: CGLS that comes this close was not stopped by growth.
+_MOST_COUNTED_KAPPA = 1e13  # The inverse's degree nears 10^15 here.
 FINEST_INVERSE = 1e-13  # Times kappa: the least error that double precision allows that polynomial.
 
 
@@ -37,6 +40,10 @@ class Attempt:
     history: tuple[Iteration, ...] = ()
     success_probability: float | None = None
     degree_bound: int | None = None
+
+
+def require_countable(kappa: float) -> None:
+    limits.require(kappa, _MOST_COUNTED_KAPPA, "the condition number of A", "regularise the problem")
 
 
 def inverse_polynomial(kappa: float, epsilon: float, *, may_sketch: bool = False) -> Approximation:
@@ -83,11 +90,11 @@ class Solver:
         )
 
     def _row(self, number: int, iterate: Iterate, reading: Reading | None) -> Iteration:
-        assert iterate.curvature is not None
+        assert iterate.curvature and iterate.residual.circuit
         tests, threshold = (iterate.curvature, iterate.residual), iterate.threshold(self.system.kappa, self.tolerance)
         return _iteration(
             number,
-            max((test.circuit for test in tests if test.circuit), key=lambda circuit: circuit.counts.depth),
+            iterate.residual.circuit,  # The curvature's test has the same steps and degree.
             residual=math.sqrt(max(iterate.residual.value, 0)),
             scale=math.sqrt(max(test.scale for test in tests)),
             shots=iterate.curvature.shots_needed() + iterate.residual.shots_needed(threshold**2),
@@ -143,9 +150,9 @@ def _iteration(
         degree=circuit.degree,
         scale=scale,
         queries=circuit.degree,
-        gates=circuit.counts.gates,
-        depth=circuit.counts.depth,
-        two_qubit_gates=circuit.counts.two_qubit_gates,
+        gates=total(circuit.program, is_gate),
+        depth=depth(circuit.program, is_gate),
+        two_qubit_gates=total(circuit.program, is_pair),
         shots_needed=shots,
         solution=None if reading is None else reading.vector,
     )

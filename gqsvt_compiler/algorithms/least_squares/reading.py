@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
-import logging
+import codecs
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral
+from numbers import Integral, Number
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +34,7 @@ from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import gate
 from gqsvt_compiler.problem import model, spectra
-from gqsvt_compiler.text.files import exists
+from gqsvt_compiler.text.files import exists, read_bytes
 from gqsvt_compiler.text.tables import read_table
 
 INTERCEPT = "intercept"
@@ -57,23 +56,6 @@ class Posed:
     zero_is_exact: bool = True
 
 
-@contextlib.contextmanager
-def gathered_warnings() -> Iterator[list[str]]:
-    """The warnings that are logged meanwhile, which still go where they would."""
-    found: list[str] = []
-
-    def note(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING:
-            found.append(record.getMessage())
-        return True
-
-    logger.addFilter(note)
-    try:
-        yield found
-    finally:
-        logger.removeFilter(note)
-
-
 def posed(
     a: Any,
     b: Any,
@@ -93,7 +75,7 @@ def posed(
         found = tables.regression(tables.table_of(a), _vector(b) if response is None else str(response), columns)
         return _explicit(*found, intercept=intercept)
     spec = _spec(a, matrix_keys)
-    if (entries := _plain_entries(spec, asked=bool(matrix_keys) or isinstance(a, Mapping))) is not None:
+    if (entries := _plain_entries(spec, is_spec=isinstance(a, Mapping | Spec) or _is_spec_file(a))) is not None:
         names = list(map(str, a.columns)) if tables.is_frame(a) else None
         return _explicit(entries, _vector(b, len(entries)), names, intercept=intercept)
     if intercept:
@@ -115,14 +97,17 @@ def _spec(a: Any, keys: Mapping[str, Any]) -> Spec:
     if isinstance(a, Spec):
         table: Any = {"built": a.matrix} | {key: value for key, value in vars(a.promises).items() if value is not None}
         return _with_matrix(table, keys, Path())
-    if isinstance(a, str | os.PathLike) and Path(a).suffix.lower() in (".toml", ".json") and _is_table(Path(a)):
+    if _is_spec_file(a):
         with in_file(a):
             return _with_matrix(read_table(Path(a)), keys, Path(a).parent)
-    return _with_matrix(a, keys, Path())
+    is_array = isinstance(a, list | tuple | Number) or (hasattr(a, "__array__") and hasattr(a, "ndim"))
+    return _with_matrix(numbers.as_matrix(numbers.array(a)) if is_array else a, keys, Path())
 
 
-def _is_table(path: Path) -> bool:
-    return exists(path) and (path.suffix.lower() == ".toml" or path.read_bytes().lstrip().startswith(b"{"))
+def _is_spec_file(a: Any) -> bool:
+    """A JSON file may hold plain rows instead."""
+    suffix = Path(a).suffix.lower() if isinstance(a, str | os.PathLike) else ""
+    return suffix == ".toml" or (suffix == ".json" and read_bytes(a).lstrip(codecs.BOM_UTF8 + b" \t\r\n")[:1] == b"{")
 
 
 def _with_matrix(value: Any, keys: Mapping[str, Any], folder: Path) -> Spec:
@@ -134,14 +119,14 @@ def _with_matrix(value: Any, keys: Mapping[str, Any], folder: Path) -> Spec:
     return spec_from_table(top | {"polynomial": _IDENTITY}, folder)
 
 
-def _plain_entries(spec: Spec, *, asked: bool) -> NDArray | None:
+def _plain_entries(spec: Spec, *, is_spec: bool) -> NDArray | None:
     """A's entries, unless the user states more than those, or only the sparse encoding can hold them."""
     matrix = spec.matrix
-    if spec.promises != model.Promises():
+    if spec.promises != model.Promises() or matrix.encoding not in (None, "dense"):
         return None
-    if isinstance(matrix, model.Dense) and matrix.alpha is None:
+    if isinstance(matrix, model.Dense) and matrix.alpha is None and (_fits(matrix.shape) or not matrix.is_mostly_zero):
         return matrix.entries
-    if isinstance(matrix, model.Sparse) and not asked and _fits(matrix.entries.shape):
+    if isinstance(matrix, model.Sparse) and not is_spec and _fits(matrix.shape):
         return matrix.entries.toarray()
     return None
 

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gqsvt_compiler import limits
+from gqsvt_compiler.algorithms.jobs import gathered_warnings
 from gqsvt_compiler.algorithms.least_squares.amplitudes import COSTS_INSTEAD
 from gqsvt_compiler.algorithms.least_squares.campaign import Campaign
 from gqsvt_compiler.algorithms.least_squares.choice import trials
 from gqsvt_compiler.algorithms.least_squares.circuits import SystemCircuits
 from gqsvt_compiler.algorithms.least_squares.costs import LeastSquaresCosts, costs_of
-from gqsvt_compiler.algorithms.least_squares.reading import gathered_warnings, posed
+from gqsvt_compiler.algorithms.least_squares.reading import posed
 from gqsvt_compiler.algorithms.least_squares.result import LeastSquares
 from gqsvt_compiler.algorithms.least_squares.running import Runner
 from gqsvt_compiler.algorithms.least_squares.system import System

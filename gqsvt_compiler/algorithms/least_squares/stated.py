@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.algorithms.least_squares.exact import length
-from gqsvt_compiler.algorithms.least_squares.methods import FINEST_INVERSE
+from gqsvt_compiler.algorithms.least_squares.methods import FINEST_INVERSE, require_countable
 from gqsvt_compiler.algorithms.least_squares.scaling import EPSILON
 from gqsvt_compiler.algorithms.least_squares.system import Answer, Formulation, Gates, Singular, System
 from gqsvt_compiler.driver.lowering import Lowering
@@ -54,6 +54,7 @@ class Stated(Formulation):
                 )
             least = float(singular.values[-1])
             logger.warning("without matrix.sigma_min, A's least singular value was found classically: %.6g", least)
+        require_countable(problem.alpha / least)
         adjoint = model.Adjoint(problem.matrix)
         plan = _cheapest_inverse(adjoint, least, tolerance / problem.alpha, options)
         self.alpha = alpha = plan.encoding.alpha
