@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -17,8 +18,8 @@ from gqsvt_compiler.algorithms.least_squares.system import Answer, System
 
 _REFINING_TOLERANCE = 1e-6
 _FINEST_BOUND = 1e-12  # Less is stated only on request: a check in double precision could not confirm it.
+_LEAST_PATIENCE = 4
 _SHORT = 512  # With more rows, each circuit takes too long to read out iterates that are not needed.
-_UNFORESEEN_ITERATIONS = 40  # Their queries add up as the square, so `auto` gives CGLS no more without a forecast.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,8 @@ class Campaign:
         for trial in trials:
             if outcomes:
                 earlier = outcomes[-1].attempt.cause.partition(". ")[0]
-                trial = replace(trial, why=f"cgls ran first, and fell short: {earlier}")
+                where = " on the columns as given" * (trial.formulation is not outcomes[-1].trial.formulation)
+                trial = replace(trial, why=f"cgls{where} ran first, and fell short: {earlier}")
             outcomes.append(last := self._outcome(trial))
             capped = trial.method == "cgls" and len(last.attempt.history) == self.max_iterations
             if last.answer.meets(self.known.tolerance) or last.answer.obstacle or capped:
@@ -54,7 +56,9 @@ class Campaign:
             attempt = solver.inverse()
         else:
             patient, most = not trial.may_give_up, most_iterations(formulation.system)
-            most = self.max_iterations or (most if patient else min(most, _UNFORESEEN_ITERATIONS))
+            most = self.max_iterations or (
+                most if patient else _as_many_queries(formulation.system.kappa, trial.tolerance)
+            )
             attempt = solver.cgls(most, patient=patient, read_all=not shots and formulation.system.shape[0] <= _SHORT)
         solve = functools.partial(self._solved, trial.method) if attempt.settled and not shots else None
         answer = formulation.answer(attempt.z, attempt.error, tolerance, solve)
@@ -108,14 +112,19 @@ class Campaign:
         return replace(result, reason=_reason(result, outcome))
 
 
+def _as_many_queries(kappa: float, tolerance: float) -> int:
+    """About the iterations after which CGLS has made as many queries as the inverse method needs in all."""
+    return max(_LEAST_PATIENCE, math.isqrt(round(kappa * math.log(kappa / tolerance) / 2)))
+
+
 def _reason(result: LeastSquares, outcome: _Outcome) -> str:
     system, bound = outcome.trial.formulation.system, result.error_bound
     known = "the error cannot be bounded" if bound is None else f"the relative error is at most {bound:.1e}"
     if system.rank is None:
         known += ", if the promised bound on A's singular values holds"
     elif system.rank < system.shape[1]:
-        known += f"; A has rank {system.rank} of {system.shape[1]} to within rounding"
-        known += ", so this is the solution of least norm"
+        rounding = " to within rounding" * (system.rank < system.shape[0])
+        known += f"; A has rank {system.rank} of {system.shape[1]}{rounding}, so this is the solution of least norm"
     if result.converged:
         return known
     cause, way_out = outcome.attempt.cause, "raise the tolerance"

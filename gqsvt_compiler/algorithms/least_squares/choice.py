@@ -31,7 +31,8 @@ class Forecast:
     def objection(self) -> str:
         height = max(iterate.residual.scale for iterate in self.iterates) ** 0.5
         number = len(self.iterates) - 1
-        return f"rounding would stop cgls at iteration {number}, its polynomials having grown to {height:.0e}"
+        growth = f", its polynomials having grown to {height:.0e}" if height > 10 else ""
+        return f"rounding would stop cgls at iteration {number}{growth}"
 
 
 @dataclass(frozen=True, eq=False)

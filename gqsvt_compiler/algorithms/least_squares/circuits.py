@@ -55,7 +55,8 @@ class SystemCircuits:
     """Makes the circuits for one system, which share their steps and layout. Every one is kept in `made`."""
 
     def __init__(self, system: System, options: Options) -> None:
-        self.gates, self.target, self.driver = system.gates(), options.target, Driver(options)
+        self.gates, self.target = system.gates(), options.target
+        self.driver = Driver(replace(options, max_qubits=self.gates.max_qubits))
         self.made: list[Circuit] = []
         self._problem = transform_of(self.gates.matrix)
         self._laid_out: set[Template] = set()

@@ -40,6 +40,7 @@ from gqsvt_compiler.text.tables import read_table
 INTERCEPT = "intercept"
 _MOST_ROWS = 1 << 14
 _MOST_ENTRIES = limits.DENSE_ENCODING_DIMENSION**2  # With both sides rounded up to a power of two.
+_ORTHOGONAL = 1e-14  # A part of b this small is the rounding of the gates that prepare it.
 _IDENTITY = {"monomial": [0, 1]}  # A spec needs a polynomial; least squares brings its own.
 
 
@@ -61,6 +62,7 @@ def posed(
     b: Any,
     options: Options,
     *,
+    simulated: bool,
     tolerance: float,
     response: str | None,
     columns: str | Sequence[str] | None,
@@ -75,7 +77,8 @@ def posed(
         found = tables.regression(tables.table_of(a), _vector(b) if response is None else str(response), columns)
         return _explicit(*found, intercept=intercept)
     spec = _spec(a, matrix_keys)
-    if (entries := _plain_entries(spec, is_spec=isinstance(a, Mapping | Spec) or _is_spec_file(a))) is not None:
+    entries = _plain_entries(spec, is_spec=isinstance(a, Mapping | Spec) or _is_spec_file(a))
+    if entries is not None and not _is_circuit(b):
         names = list(map(str, a.columns)) if tables.is_frame(a) else None
         return _explicit(entries, _vector(b, len(entries)), names, intercept=intercept)
     if intercept:
@@ -84,8 +87,11 @@ def posed(
     right_side = _right_side(b, problem.matrix_shape)
     if not right_side.norm:
         return Posed(problem.matrix_shape[1], why_zero="b is zero, so the solution is zero")
-    stated = Stated(problem, right_side, options, tolerance)
-    return Posed(problem.matrix_shape[1], [stated], rank=stated.system.rank, kappa=stated.system.kappa)
+    system = (stated := Stated(problem, right_side, options, tolerance, simulated=simulated)).system
+    if system.singular and length(system.singular.weights) <= _ORTHOGONAL:
+        reason = f"b is orthogonal to the range of A, to within {_ORTHOGONAL:.0e}, so the solution is 0"
+        return Posed(system.shape[1], [], None, system.rank, system.kappa, reason, zero_is_exact=False)
+    return Posed(system.shape[1], [stated], None, system.rank, system.kappa)
 
 
 def _has_words(a: Any) -> bool:
@@ -183,7 +189,7 @@ def _names_state(b: Any) -> bool:
 
 def _right_side(b: Any, shape: tuple[int, int]) -> RightSide:
     rows, system = shape[0], spectra.qubits_for(shape)
-    if circuits.is_circuit(b) or (isinstance(b, str | os.PathLike) and _is_qasm(str(b))):
+    if _is_circuit(b):
         with under("b"):
             circuit = oracle("qasm", {"qasm": b, "ancillas": 0, "alpha": 1}, Path())
         if circuit.width != system or circuit.ancillas:
@@ -200,5 +206,6 @@ def _right_side(b: Any, shape: tuple[int, int]) -> RightSide:
     return RightSide(ops, length(vector), real=np.isrealobj(vector))
 
 
-def _is_qasm(text: str) -> bool:
-    return text.lower().endswith(".qasm") or text.lstrip().startswith("OPENQASM")
+def _is_circuit(b: Any) -> bool:
+    text = str(b) if isinstance(b, str | os.PathLike) else ""
+    return circuits.is_circuit(b) or text.lower().endswith(".qasm") or text.lstrip().startswith("OPENQASM")

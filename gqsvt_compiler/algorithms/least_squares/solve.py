@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gqsvt_compiler import limits
-from gqsvt_compiler.algorithms.jobs import gathered_warnings
 from gqsvt_compiler.algorithms.least_squares.amplitudes import COSTS_INSTEAD
 from gqsvt_compiler.algorithms.least_squares.campaign import Campaign
 from gqsvt_compiler.algorithms.least_squares.choice import trials
@@ -21,11 +19,11 @@ from gqsvt_compiler.algorithms.least_squares.result import LeastSquares
 from gqsvt_compiler.algorithms.least_squares.running import Runner
 from gqsvt_compiler.algorithms.least_squares.system import System
 from gqsvt_compiler.algorithms.simulate import check_shots
+from gqsvt_compiler.algorithms.tasks import gathered_warnings
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.spec import leaves
 from gqsvt_compiler.inputs.spec.tables import PROMISE_KEYS
-from gqsvt_compiler.problem.spectra import qubits_for
 from gqsvt_compiler.targets import load_target
 from gqsvt_compiler.text.messages import check_keys
 
@@ -87,14 +85,13 @@ def lstsq(
             a,
             b,
             options,
+            simulated=True,
             tolerance=tolerance,
             matrix_keys=matrix_keys,
             response=response,
             columns=columns,
             intercept=intercept,
         )
-    least = qubits_for((problem.columns,)) + 2
-    limits.require(least, limits.SIMULATED_QUBITS, "the least number of qubits to simulate", COSTS_INSTEAD)
     known = LeastSquares(
         solution=np.zeros(problem.columns),
         names=problem.names,
@@ -149,6 +146,7 @@ def lstsq_costs(
             a,
             b,
             options,
+            simulated=False,
             tolerance=tolerance,
             matrix_keys=matrix_keys,
             response=response,

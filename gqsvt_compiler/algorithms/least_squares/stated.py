@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
+from gqsvt_compiler.algorithms.least_squares.amplitudes import COSTS_INSTEAD
 from gqsvt_compiler.algorithms.least_squares.exact import length
 from gqsvt_compiler.algorithms.least_squares.methods import FINEST_INVERSE, require_countable
 from gqsvt_compiler.algorithms.least_squares.scaling import EPSILON
@@ -26,6 +29,7 @@ from gqsvt_compiler.polynomials import request_from
 from gqsvt_compiler.problem import model, spectra
 from gqsvt_compiler.problem.problem import Problem
 
+_FEW_QUBITS = 12  # These are quick to simulate however they are used.
 _SLACK = 1e-9  # Relative: a promise copied from a printed number may be off by this much.
 _ENCODING_ROUNDING = 8 * EPSILON  # Of alpha: how far rounded angles may leave the encoded matrix from A.
 
@@ -42,7 +46,7 @@ class RightSide:
 class Stated(Formulation):
     """No decomposition of A goes into a gate, unless its encoding takes one. A small A is inspected, as a check."""
 
-    def __init__(self, problem: Problem, b: RightSide, options: Options, tolerance: float) -> None:
+    def __init__(self, problem: Problem, b: RightSide, options: Options, tolerance: float, *, simulated: bool) -> None:
         self.problem, self.b, shape = problem, b, problem.matrix_shape
         least, is_small = _stated_least(problem), max(shape) <= limits.DENSE_ENCODING_DIMENSION
         entries = problem.entries if is_small or not least else None
@@ -56,11 +60,12 @@ class Stated(Formulation):
             logger.warning("without matrix.sigma_min, A's least singular value was found classically: %.6g", least)
         require_countable(problem.alpha / least)
         adjoint = model.Adjoint(problem.matrix)
-        plan = _cheapest_inverse(adjoint, least, tolerance / problem.alpha, options)
+        cheapest = functools.partial(_cheapest_inverse, adjoint, least, tolerance / problem.alpha)
+        plan, cap = _narrow(cheapest, options, spectra.qubits_for(shape)) if simulated else (cheapest(options), None)
         self.alpha = alpha = plan.encoding.alpha
         self.stretch, self.residual_unit = b.norm / alpha, b.norm * alpha
         self.system = System(
-            gates=lambda: Gates(adjoint, plan.encoding, b.ops, wiring=plan.wiring),
+            gates=lambda: Gates(adjoint, plan.encoding, b.ops, wiring=plan.wiring, max_qubits=cap and cap + 1),
             shape=shape,
             kappa=max(1.0, alpha / least),
             real=b.real and entries is not None and not entries.imag.any(),
@@ -109,6 +114,15 @@ def _stated_least(problem: Problem) -> float:
         )
     intervals = spectrum.stated(signed=False, with_kernel=False)
     return intervals[0][0] if intervals else 0.0
+
+
+def _narrow(cheapest: Callable[[Options], Plan], options: Options, system: int) -> tuple[Plan, int | None]:
+    """Each qubit doubles the time to simulate, so the least cap that a plan fits; a test takes one qubit more."""
+    limits.require(system + 2, limits.SIMULATED_QUBITS, "the least number of qubits to simulate", COSTS_INSTEAD)
+    for cap in range(max(_FEW_QUBITS, system + 3), limits.SIMULATED_QUBITS):
+        with contextlib.suppress(InputError):
+            return cheapest(replace(options, max_qubits=cap)), cap
+    return cheapest(options), None
 
 
 def _cheapest_inverse(matrix: model.Matrix, least: float, epsilon: float, options: Options) -> Plan:

@@ -36,6 +36,7 @@ class Gates:
     preparation: Sequence[Op]
     opening: Sequence[Op] = ()
     wiring: Wiring = field(default_factory=Wiring)
+    max_qubits: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
