@@ -44,6 +44,8 @@ class _Body:
 
 class SharedStepSimulator:
     def __init__(self) -> None:
+        self._numbers: dict[tuple[Op, ...], int] = {}
+        self._met: dict[int, tuple[tuple[Op, ...], int]] = {}
         self._bodies: dict[tuple, _Body] = {}
         self._openings: dict[tuple, tuple[list[int], NDArray]] = {}
 
@@ -69,10 +71,17 @@ class SharedStepSimulator:
         live, state = _widened(live, state, kept)
         return state.transpose([live.index(qubit) for qubit in kept]).ravel()
 
+    def _number(self, ops: tuple[Op, ...]) -> int:
+        """The same for equal steps. Hashing a long one is slow, so one that was met before is known by its id."""
+        if id(ops) not in self._met:
+            self._met[id(ops)] = ops, self._numbers.setdefault(ops, len(self._numbers))
+        return self._met[id(ops)][1]
+
     def _body(self, program: Program, loop: Loop) -> _Body:
-        key = tuple((program.steps[name].ops, part.start) for name, part in program.columns(loop))
+        steps = [(program.steps[name].ops, part.start) for name, part in program.columns(loop)]
+        key = tuple((self._number(ops), column) for ops, column in steps)
         if (body := self._bodies.get(key)) is None:
-            gates = [(op, column) for ops, column in key for op in _gates(ops)]
+            gates = [(op, column) for ops, column in steps for op in _gates(ops)]
             factors: list[_Factor] = []
             for varies, run in itertools.groupby(gates, key=lambda pair: _varies(pair[0])):
                 if varies:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ from gqsvt_compiler.algorithms.least_squares.system import System, transform_of
 from gqsvt_compiler.driver.build import Build, Driver
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan
-from gqsvt_compiler.passes.ir.ops import Op
-from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.ir.global_phase import total_phase
+from gqsvt_compiler.passes.ir.matrices import I2
+from gqsvt_compiler.passes.ir.ops import Op, Phase, gate, touched
+from gqsvt_compiler.passes.ir.program import Program, Step, once
 from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.polynomials.chebyshev import maximum
 from gqsvt_compiler.problem.budget import CONTRACT
-from gqsvt_compiler.step_names import EPILOGUE
+from gqsvt_compiler.step_names import BASIS_IN, EPILOGUE, INPUT_STATE
 from gqsvt_compiler.strategies import Aim, Solution
 from gqsvt_compiler.strategies.directional import Directional
 from gqsvt_compiler.strategies.hadamard_test import HadamardTest
@@ -49,6 +52,24 @@ class Circuit:
     def header(self) -> dict[str, Any]:
         bits = {"result": self.read, "must_be_zero": self.ancillas}
         return {"circuit": self.name, "degree": self.degree, "scale": self.scale, "measured_qubits": bits}
+
+
+@dataclass(frozen=True, eq=False)
+class _SharedOpening:
+    """The native `steps` that prepare b and undo A's rows, which are far the longest and the same in every circuit.
+
+    The driver builds them once. After that it gets a `stand_in`, with the same qubits and leftover phase.
+    """
+
+    steps: dict[str, Step]
+    stand_in: tuple[Op, ...]
+    error: float
+
+    def put_into(self, program: Program) -> Program:
+        place = next(number for number, loop in enumerate(program.loops) if loop.body == (INPUT_STATE,))
+        loops = (*program.loops[:place], *map(once, self.steps), *program.loops[place + 1 :])
+        others = {name: step for name, step in program.steps.items() if name != INPUT_STATE}
+        return replace(program, steps=self.steps | others, loops=loops)
 
 
 class SystemCircuits:
@@ -88,10 +109,12 @@ class SystemCircuits:
     ) -> Circuit:
         degree, encoding = max(map(len, polynomials)) - 1, self.gates.encoding
         plan = self._plan(template, Aim(degree, 1, True, solution.scale, 0.0, lambda: solution), measuring)
+        if self._opening:
+            plan = replace(plan, preparation=self._opening.stand_in, opening=())
         built = self.driver.build_plan(self._problem, plan)
-        error = sum(built.errors.values())
-        if self.target.fault_tolerant:  # Its rotations are simulated as they stand, without synthesis.
-            error -= built.scale * built.rotation_budget
+        program, error = built.native, self._error(built)
+        if self._opening:
+            program, error = self._opening.put_into(program), error + self._opening.error
         if encoding.error:
             error += encoding.error / encoding.alpha * max(Approximation(each, 0.0).slope for each in polynomials)
         read = built.system_out
@@ -100,8 +123,24 @@ class SystemCircuits:
             (selector,) = plan.program.steps[EPILOGUE].ops[-1].qubits
             read, unread = (built.choice.routed.end[selector],), built.system_out
         ancillas = tuple(sorted(set(built.choice.routed.end) - {*read, *unread}))
-        self.made.append(Circuit(name, built.native, read, unread, ancillas, degree, height * built.scale, error))
+        self.made.append(Circuit(name, program, read, unread, ancillas, degree, height * built.scale, error))
         return self.made[-1]
+
+    def _error(self, built: Build) -> float:
+        """A fault-tolerant target's rotations are simulated as they stand, without synthesis."""
+        return sum(built.errors.values()) - (built.scale * built.rotation_budget if self.target.fault_tolerant else 0)
+
+    @cached_property
+    def _opening(self) -> _SharedOpening | None:
+        """Possible where every circuit has its qubits in the same places, and keeps its steps whole."""
+        if not self.gates.opening or self.target.qubits is not None or self.target.is_clifford_t:
+            return None
+        plan = self._plan(_VECTOR, Aim(1, 1, True, 1.0, 0.0, None), ())
+        built = self.driver.build_plan(self._problem, plan)
+        steps = {name: step for name, step in built.native.steps.items() if name in (INPUT_STATE, BASIS_IN)}
+        phase = total_phase(Program(built.native.width, steps, (once(*steps),)))
+        idle = (gate(I2, qubit) for qubit in sorted(touched((*plan.preparation, *plan.opening))))
+        return _SharedOpening(steps, (*idle, Phase(phase)), self._error(built))
 
     def _plan(self, template: Template, aim: Aim, measuring: Sequence[Op]) -> Plan:
         gates = self.gates
