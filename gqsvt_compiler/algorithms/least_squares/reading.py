@@ -5,10 +5,10 @@ from __future__ import annotations
 import codecs
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Number
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from gqsvt_compiler.algorithms.least_squares import explicit, tables
 from gqsvt_compiler.algorithms.least_squares.exact import length
 from gqsvt_compiler.algorithms.least_squares.stated import RightSide, Stated
 from gqsvt_compiler.algorithms.least_squares.system import Formulation
+from gqsvt_compiler.algorithms.tasks import gathered_warnings
 from gqsvt_compiler.driver.framing import prepared
 from gqsvt_compiler.driver.nesting import problem_for
 from gqsvt_compiler.driver.options import Options
@@ -44,6 +45,17 @@ _ORTHOGONAL = 1e-14  # A part of b this small is the rounding of the gates that 
 _IDENTITY = {"monomial": [0, 1]}  # A spec needs a polynomial; least squares brings its own.
 
 
+class Given(NamedTuple):
+    """The arguments of `lstsq` that describe the problem."""
+
+    a: Any
+    b: Any
+    response: str | None
+    columns: str | Sequence[str] | None
+    intercept: bool
+    matrix_keys: Mapping[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Posed:
     """The last of `formulations` has the least kappa. There are none if `why_zero` says why x is 0."""
@@ -55,20 +67,17 @@ class Posed:
     kappa: float = 1.0
     why_zero: str = ""
     zero_is_exact: bool = True
+    warnings: tuple[str, ...] = ()
 
 
-def posed(
-    a: Any,
-    b: Any,
-    options: Options,
-    *,
-    simulated: bool,
-    tolerance: float,
-    response: str | None,
-    columns: str | Sequence[str] | None,
-    intercept: bool,
-    matrix_keys: Mapping[str, Any],
-) -> Posed:
+def posed(given: Given, options: Options, tolerance: float, *, simulated: bool) -> Posed:
+    with gathered_warnings() as warnings:
+        found = _posed(given, options, tolerance, simulated=simulated)
+    return replace(found, warnings=tuple(warnings))
+
+
+def _posed(given: Given, options: Options, tolerance: float, *, simulated: bool) -> Posed:
+    a, b, response, columns, intercept, matrix_keys = given
     if (b is None) == (response is None):
         raise InputError("give either b, or the name of the table's response column")
     if response is not None or columns is not None or _has_words(a):

@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 class Iteration:
     """`residual` is the measured ‖A†(b - Ax)‖, if it was measured; `solution` is x, if it was read out.
 
-    The costs are those of the iteration's deepest circuit, and `scale` is the largest maximum of its polynomials.
+    The costs are those of one of the iteration's circuits, and `scale` is the largest maximum of its polynomials.
     """
 
     iteration: int

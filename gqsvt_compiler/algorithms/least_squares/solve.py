@@ -14,12 +14,11 @@ from gqsvt_compiler.algorithms.least_squares.campaign import Campaign
 from gqsvt_compiler.algorithms.least_squares.choice import trials
 from gqsvt_compiler.algorithms.least_squares.circuits import SystemCircuits
 from gqsvt_compiler.algorithms.least_squares.costs import LeastSquaresCosts, costs_of
-from gqsvt_compiler.algorithms.least_squares.reading import posed
+from gqsvt_compiler.algorithms.least_squares.reading import Given, posed
 from gqsvt_compiler.algorithms.least_squares.result import LeastSquares
 from gqsvt_compiler.algorithms.least_squares.running import Runner
 from gqsvt_compiler.algorithms.least_squares.system import System
 from gqsvt_compiler.algorithms.simulate import check_shots
-from gqsvt_compiler.algorithms.tasks import gathered_warnings
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.spec import leaves
@@ -80,18 +79,7 @@ def lstsq(
     if sampler is not None and (shots is None or not hasattr(sampler, "run")):
         raise InputError("a sampler must be a cirq.Sampler, and needs a number of shots")
     options = Options(load_target(target))
-    with gathered_warnings() as warnings:
-        problem = posed(
-            a,
-            b,
-            options,
-            simulated=True,
-            tolerance=tolerance,
-            matrix_keys=matrix_keys,
-            response=response,
-            columns=columns,
-            intercept=intercept,
-        )
+    problem = posed(Given(a, b, response, columns, intercept, matrix_keys), options, tolerance, simulated=True)
     known = LeastSquares(
         solution=np.zeros(problem.columns),
         names=problem.names,
@@ -100,7 +88,7 @@ def lstsq(
         rank=problem.rank,
         kappa=problem.kappa,
         shots=shots,
-        warnings=tuple(warnings),
+        warnings=problem.warnings,
         _target=options.target,
     )
     if problem.why_zero:
@@ -141,21 +129,10 @@ def lstsq_costs(
     """
     _check(lstsq_costs, method, tolerance, matrix_keys)
     options = Options(load_target(target))
-    with gathered_warnings() as warnings:
-        problem = posed(
-            a,
-            b,
-            options,
-            simulated=False,
-            tolerance=tolerance,
-            matrix_keys=matrix_keys,
-            response=response,
-            columns=columns,
-            intercept=intercept,
-        )
+    problem = posed(Given(a, b, response, columns, intercept, matrix_keys), options, tolerance, simulated=False)
     if problem.why_zero:
         raise InputError(f"{problem.why_zero}, and no circuit is needed")
-    return replace(costs_of(problem.formulations, method, float(tolerance), options), warnings=tuple(warnings))
+    return replace(costs_of(problem.formulations, method, float(tolerance), options), warnings=problem.warnings)
 
 
 def _check(function: Callable[..., Any], method: str, tolerance: float, matrix_keys: Mapping[str, Any]) -> None:
