@@ -5,6 +5,8 @@ from typing import Any
 from gqsvt_compiler import __version__
 from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.passes.cost.count import is_gate, total
+from gqsvt_compiler.passes.ir.ops import Angle, Fan, Native
+from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.step_names import EPILOGUE, PROLOGUE
 from gqsvt_compiler.verification.header import HEADER_VERSION
 
@@ -22,9 +24,25 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
     if done.options.target.is_clifford_t:
         return header
     header["encoding"] = report["encoding"] | {"error": float(plan.encoding.error)}
+    header["loops"] = [[list(loop.body), loop.repeats] for loop in native.loops]
+    header["steps"] = _steps(native)
     header["placements"] = _placements(done)
     header["turns"] = [name for name in (PROLOGUE, EPILOGUE) if name in native.steps and not native.steps[name].slots]
     return header | done.header_facts
+
+
+def _steps(native: Program) -> dict[str, tuple[int, list[int]]]:
+    """For each step of the outermost loops: its length in a flat file, and which of those gates take its angles."""
+    found: dict[str, tuple[int, list[int]]] = {}
+    for name in native.bottom_up():
+        step, turned = native.steps[name], []
+        size = sum(loop.repeats * found[inner][0] for loop in step.loops if loop.repeats for inner in loop.body)
+        for op in filter(is_gate, step.ops):
+            if isinstance(op, Native) and any(isinstance(each, Angle) for each in op.parameters):
+                turned.append(size)
+            size += len(op.spokes) if isinstance(op, Fan) else 1
+        found[name] = size, turned
+    return {name: found.get(name, (0, [])) for loop in native.loops for name in loop.body}
 
 
 def _placements(done: Build) -> dict[str, list[list[int]]]:

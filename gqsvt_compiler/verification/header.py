@@ -67,6 +67,13 @@ class Header:
             raise self.malformed(key)
         return value
 
+    def loops(self) -> list[tuple[list[str], int]]:
+        """The steps of each outermost loop, and how often it repeats."""
+        try:
+            return [(list(map(str, body)), int(repeats)) for body, repeats in self.claim("loops", list | None) or ()]
+        except (TypeError, ValueError, OverflowError) as error:
+            raise self.malformed("loops") from error
+
     def sites(self, key: str, value: Any = None) -> list[int]:
         """The qubits that the entry lists, or that `value`, a part of it, does."""
         sites = self.get(key) if value is None else value

@@ -9,6 +9,7 @@ from gqsvt_compiler.passes.ir.ops import touched
 from gqsvt_compiler.passes.simulate.fuse import unrouted
 from gqsvt_compiler.passes.simulate.sequence import permutation
 from gqsvt_compiler.passes.simulate.tape import Part, Tape
+from gqsvt_compiler.verification.flat import step_of
 from gqsvt_compiler.verification.frames import Frame
 
 
@@ -52,7 +53,7 @@ class Layout:
                 return self._moves[part]
             moves = {site: site for site in self.sites}
             for name, _, _ in part.calls:
-                step = permutation(self.claimed.get(name, {}))
+                step = permutation(self.claimed.get(step_of(name), {}))
                 moves = {start: step.get(now, now) for start, now in moves.items()}
             self._moves[part] = permutation(moves)
         return self._moves[part]

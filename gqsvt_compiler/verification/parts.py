@@ -22,7 +22,7 @@ from gqsvt_compiler.verification import queries, turns
 from gqsvt_compiler.verification.frames import FaultError
 from gqsvt_compiler.verification.layout import Layout
 from gqsvt_compiler.verification.model import SOME_VALUES, SignalModel
-from gqsvt_compiler.verification.probes import MEASURED_QUBITS, Encoded, Probes, candidates
+from gqsvt_compiler.verification.probes import MEASURED_QUBITS, BasisProbes, Encoded, Probes, candidates
 from gqsvt_compiler.verification.queries import QueryReader
 from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.truth import is_structured
@@ -33,6 +33,7 @@ _MODEL_WORK = 1 << 28  # Points times queries: about half a minute.
 _LEAST_POINTS = 256
 _OVERSAMPLING = 16
 _QUICK_SPECTRUM = 1024
+_PRODUCT_INPUT_QUBITS = 16  # Up to here, a change of basis cannot entangle a product state too much to follow.
 
 _FOUND = {
     queries.INVERSE: "each query undoes the one before, and does nothing where it is switched off",
@@ -95,13 +96,16 @@ class _PartsCheck:
         if self.encoded.qubits <= MEASURED_QUBITS and (inexact or is_polar or self._has_own_basis):
             yield from ((self._by_measured_block, each) for each in found(True) if each.every_input)
         self.may_mislead = self._has_own_basis
+        if self.layout.changes_basis and not self.may_mislead and self.encoded.qubits > _PRODUCT_INPUT_QUBITS:
+            yield self._by_wanted_block, BasisProbes(self.encoded, WorkMeter(_SIMULATOR_WORK))
         if not is_polar:
             yield from ((self._by_wanted_block, each) for each in found(inexact))
 
     @property
     def _has_own_basis(self) -> bool:
         """Whether the queries may leave out a last part of U that the file holds nowhere."""
-        return self.layout.changes_basis and not is_structured(self.problem.matrix)
+        matrix = self.problem.matrix
+        return self.layout.changes_basis and not (is_structured(matrix) and not matrix.children)
 
     def _doubt(self) -> str:
         """Why a right file might have failed."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import cmath
+import functools
 import math
+import random
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -22,7 +25,7 @@ from gqsvt_compiler.passes.simulate.sparse import SparseState
 from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter
 from gqsvt_compiler.passes.simulate.trains import Train
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS, StateVector
-from gqsvt_compiler.problem.kinds import Dense, Matrix
+from gqsvt_compiler.problem.kinds import Dense, Matrix, State
 from gqsvt_compiler.verification import truth
 
 Wanted = Literal["identity", "block", "adjoint"]
@@ -33,6 +36,7 @@ _HERMITIAN = 1e-12
 _QUICK_VECTOR_QUBITS = 17
 _EVERY_INPUT_QUBITS = 10
 _LISTED_QUBITS = 12
+_BASIS_STATES = 10
 _RARE_INPUT_QUBITS = 32  # From here on, a product state gives the longest carry less than 1e-5 of its amplitude.
 
 
@@ -172,6 +176,44 @@ class StateProbes(Probes):
     def matrix(self, state: SimulatedState, system: Sequence[int]) -> NDArray:
         size = 1 << len(system)
         return trains.joined(state.amplitudes([*system, *self._reference])).reshape(size, size) * size**0.5
+
+
+class BasisProbes(StateProbes):
+    """A few basis states, for a change of basis that entangles other inputs too much, as the Fourier transform does."""
+
+    def __init__(self, encoded: Encoded, meter: WorkMeter) -> None:
+        super().__init__(encoded, meter, MatrixProductState, every_input=False)
+        rng, qubits = random.Random(0), encoded.qubits
+        indices = dict.fromkeys([0, (1 << qubits) - 1, *(rng.getrandbits(qubits) for _ in range(_BASIS_STATES - 2))])
+        self.inputs = {index: cmath.rect(len(indices) ** -0.5, 7 * rng.random()) for index in indices}
+
+    @property
+    def description(self) -> str:
+        return f"as {self.simulator.description}, on {len(self.inputs)} basis states"
+
+    def start_from(self, index: int) -> None:
+        self._wanted = {"identity": basis_train(index, self.encoded.qubits)}
+
+    def change_basis(self, changed: Callable[[], Train]) -> None:
+        """Start from the sum of the inputs, in the basis that `changed` gives the start in."""
+        matrix, inputs, alpha, shift = self.encoded.matrix, self.inputs, self.encoded.alpha, self.encoded.shift
+
+        @functools.cache
+        def column(index: int) -> Train:
+            self.start_from(index)
+            return changed()
+
+        def summed(state: State, factor: float, added: float) -> Train:
+            terms = [(factor * weight, column(index)) for index, weight in state.items()]
+            terms += [(added * weight, column(index)) for index, weight in inputs.items()]
+            self.meter.spend(2 * len(terms) ** 2 * self.encoded.qubits)
+            return trains.compressed(trains.weighted_sum(terms), 2e-15)
+
+        self._wanted = {
+            "identity": summed({}, 0, 1),
+            "block": summed(matrix.apply(inputs), 1 / alpha, -shift / alpha),
+            "adjoint": summed(matrix.apply_adjoint(inputs), 1 / alpha, -shift / alpha),
+        }
 
 
 def random_input(qubits: int) -> Train:

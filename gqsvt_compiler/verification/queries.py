@@ -18,7 +18,7 @@ from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, S
 from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.verification.frames import FaultError, Frame, carried, rehomed
 from gqsvt_compiler.verification.layout import Layout
-from gqsvt_compiler.verification.probes import Match, Probes, Wanted
+from gqsvt_compiler.verification.probes import BasisProbes, Match, Probes, Wanted
 
 BLOCK, INVERSE, REFLECTION = "block encoding", "inverse", "reflection"
 
@@ -91,25 +91,47 @@ class QueryReader:
         self._kinds: dict[Frame, list[Garbage]] = defaultdict(list)
         head, tail = self._sequence(layout.head), self._sequence(layout.tail)
         self._ends = Ends(layout.first, head, layout.opening, layout.closing, tail, layout.last)
+        self._through_ends = layout.changes_basis
         self._read_ends(measure)
 
     def _read_ends(self, measure: bool) -> None:
-        layout, ends = self.layout, self._ends
-        entered, state = _after(self._started(ends.first, 0), [ends.enter]), self._between_ends(None)
-        self._note(INVERSE, layout.head, entered.stray(ends.opening.home(layout.sites, 0)), "the first steps leak")
-        if (stray := state.stray(home := ends.last.home(layout.sites, 0))) > SIGNIFICANT and measure:
-            raise OutOfReachError("its last steps discard some states")
-        self._note(INVERSE, layout.tail, stray + state.lost, "the last steps leave ancillas changed")
-        state.project(home)
+        layout, ends, probes = self.layout, self._ends, self.probes
         if measure:
-            self.closing, self._ends = self.probes.matrix(state, ends.last.system), ends.mirrored()
+            self.closing, self._ends = probes.matrix(self._left(discards=True), ends.last.system), ends.mirrored()
             return
-        match = self.probes.match(state, ends.last.system, "identity")
+        if isinstance(probes, BasisProbes):
+            self.phase = 0
+            for index in probes.inputs:
+                probes.start_from(index)
+                self.phase, error, _ = probes.match(self._left(), ends.last.system, "identity", self.phase)
+                self._note(INVERSE, layout.tail, error, "the last steps do not undo the first")
+            probes.change_basis(lambda: self._entered().amplitudes(ends.opening.system))
+            self._through_ends = False
+            return
+        match = probes.match(self._left(), ends.last.system, "identity")
         if match.error > SIGNIFICANT and layout.changes_basis:
             self.crossed, self.hermitian = True, False
         else:
             self._note(INVERSE, layout.tail, match.error, "the system does not end where the header says")
             self.phase = match.phase
+
+    def _entered(self) -> SimulatedState:
+        state = _after(self._started(self._ends.first, 0), [self._ends.enter])
+        return self._kept_home(state, self._ends.opening, self.layout.head)
+
+    def _left(self, *, discards: bool = False) -> SimulatedState:
+        """After the head and the tail alone. If the tail `discards` some states, that is no fault."""
+        ends = self._ends
+        state = _after(self._entered(), [rehomed(ends.opening, 0, ends.closing, 0), ends.leave])
+        if discards and state.stray(ends.last.home(self.layout.sites, 0)) > SIGNIFICANT:
+            raise OutOfReachError("its last steps discard some states")
+        return self._kept_home(state, ends.last, self.layout.tail)
+
+    def _kept_home(self, state: SimulatedState, frame: Frame, part: Part) -> SimulatedState:
+        _require_precise(state, stray := state.stray(home := frame.home(self.layout.sites, 0)))
+        self._note(INVERSE, part, stray + state.lost, f"step {part.name} leaves ancillas changed")
+        state.project(home)
+        return state
 
     def _note(self, subject: str, part: Part, error: float, fault: str) -> None:
         if error > SIGNIFICANT:
@@ -128,24 +150,17 @@ class QueryReader:
         home = frame.home(self.layout.sites, signal)
         (inside := state.copy()).project(home)
         match = self.probes.match(inside, frame.system, wanted)
-        if inside.lost > SIGNIFICANT / 4 and match.error <= SIGNIFICANT + inside.lost:
-            raise OutOfReachError("too much is lost to truncation")
+        _require_precise(inside, match.error)
         if wanted == "identity" and match.error <= SIGNIFICANT:
             return match._replace(error=match.error + state.stray(home) + inside.lost)
         return match._replace(error=match.error + inside.lost)
 
-    def _ends_for(self, query: Query | None) -> Ends:
-        return self._ends.backwards() if self.crossed and query and query.side else self._ends
-
-    def _between_ends(self, query: Query | None) -> SimulatedState:
-        """The head, the query's block if there is one, and the tail: the system as the spec sees it."""
-        ends = self._ends_for(query)
-        state, frame, signal = _after(self._started(ends.first, 0), [ends.enter]), ends.opening, 0
-        if query is not None:
-            state = _after(state, [rehomed(frame, 0, query.start, query.signal), self._sequence(query.part)])
-            frame, signal = query.end, query.signal
-        state.project(frame.home(self.layout.sites, signal))
-        return _after(state, [rehomed(frame, signal, ends.closing, 0), ends.leave])
+    def _between_ends(self, query: Query) -> tuple[SimulatedState, Frame, int]:
+        """The head, the query's block and the tail: the system as the spec sees it, with its frame and signal."""
+        ends = self._ends.backwards() if self.crossed and query.side else self._ends
+        into = [ends.enter, rehomed(ends.opening, 0, query.start, query.signal), self._sequence(query.part)]
+        (state := _after(self._started(ends.first, 0), into)).project(query.end.home(self.layout.sites, query.signal))
+        return _after(state, [rehomed(query.end, query.signal, ends.closing, 0), ends.leave]), ends.last, 0
 
     def at_home(self, part: Part, frame: Frame, signal: int, side: int) -> Query:
         """`side` is 0 for eigenvectors and right singular vectors, and 1 for left ones."""
@@ -162,8 +177,7 @@ class QueryReader:
         if idle.error <= SIGNIFICANT:
             self._note(INVERSE, part, idle.error, "")
             return query._replace(phase=idle.phase)
-        changes_basis = self.layout.changes_basis
-        seen = (self._between_ends(query), self._ends_for(query).last, 0) if changes_basis else (state, end, signal)
+        seen = self._between_ends(query) if self._through_ends else (state, end, signal)
         if self.closing is not None and self.block is None:
             (inside := seen[0].copy()).project(seen[1].home(self.layout.sites, seen[2]))
             self.block, self.hermitian = self.probes.adopt(inside, seen[1].system)
@@ -175,7 +189,7 @@ class QueryReader:
         self.errors[BLOCK][part] = max(self.errors[BLOCK][part], match.error)
         self.skew = max(self.skew, match.skew)
         self.makes_garbage |= bool(state.unsettled(end.home(self.layout.sites, signal)))
-        phase = match.phase / (self.phase if changes_basis else 1)
+        phase = match.phase / (self.phase if self._through_ends else 1)
         return query._replace(side_after=0 if self.hermitian else 1 - query.side, phase=phase)
 
     def made_by(self, query: Query) -> tuple[Garbage, complex]:
@@ -244,6 +258,12 @@ class QueryReader:
         later = replace(garbage, frame=frame, state=state, path=(*garbage.path, sequence))
         self._kinds[frame] = self._kinds[frame] or [later]
         return later
+
+
+def _require_precise(state: SimulatedState, error: float) -> None:
+    """An `error` that truncation could explain is no fault, and no proof either."""
+    if state.lost > SIGNIFICANT / 2 and error <= SIGNIFICANT + state.lost:
+        raise OutOfReachError(f"truncation moves the state by up to {state.lost:.1e}")
 
 
 def _after(state: SimulatedState, sequences: Iterable[GateSequence]) -> SimulatedState:

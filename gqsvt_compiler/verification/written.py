@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Op, gate
 from gqsvt_compiler.passes.simulate.tape import StepCall, Tape
 from gqsvt_compiler.problem.states import LETTERS, InputState
+from gqsvt_compiler.verification.flat import FlatSteps, step_of
 from gqsvt_compiler.verification.frames import FaultError
 from gqsvt_compiler.verification.header import Header
 
@@ -27,7 +29,7 @@ class WrittenCircuit:
         self.header = header = Header(self.listing.comments, path)
         self.scale, self.alpha = header.positive("scale"), header.positive("alpha")
         self.system_in, self.system_out = header.sites("layout.system_in"), header.sites("layout.system_out")
-        self._sizes = {_BACK[0]: 0}
+        self._sizes: dict[str, int] = {}
 
     def measures_as_claimed(self) -> bool:
         """Measurements that were added to a file without any are the user's own business."""
@@ -45,25 +47,43 @@ class WrittenCircuit:
 
     @cached_property
     def size(self) -> int:
-        return sum(map(self.size_of, self.listing.calls))
+        return sum(map(self._gates_in, self.listing.calls))
+
+    def _gates_in(self, call: ListedCall) -> int:
+        """The conditioned ones included."""
+        if call.name not in self._sizes:
+            inner = self.listing.body(call) if self.listing.measures(call) else None
+            self._sizes[call.name] = self.listing.size(call) if inner is None else sum(map(self._gates_in, inner))
+        return self._sizes[call.name]
+
+    def _listed(self, call: StepCall) -> list[ListedCall]:
+        if call == _BACK:
+            return []
+        return self._flat.gates_of(call) if self._flat and self._flat.calls else [ListedCall(*call)]
 
     def size_of(self, call: StepCall) -> int:
-        """The number of gates, the conditioned ones included."""
-        if call[0] not in self._sizes:
-            listed = ListedCall(*call)
-            inner = self.listing.body(listed) if self.listing.measures(listed) else None
-            self._sizes[call[0]] = self.listing.size(listed) if inner is None else sum(map(self.size_of, inner))
-        return self._sizes[call[0]]
+        return sum(map(self._gates_in, self._listed(call)))
 
     def expand(self, call: StepCall) -> list[Op]:
-        return self._out_of_measured_basis if call == _BACK else self.listing.expand(ListedCall(*call))
+        if call == _BACK:
+            return self._out_of_measured_basis
+        return [op for listed in self._listed(call) for op in self.listing.expand(listed)]
+
+    @cached_property
+    def _flat(self) -> FlatSteps | None:
+        steps = self.header.claim("steps", dict | None) or {}
+        return FlatSteps(self.listing.calls, self.header) if self.listing.defined.isdisjoint(steps) else None
 
     @cached_property
     def tape(self) -> Tape:
         """A turn is a step that takes angles, or one of those that the header lists as working on the signal alone."""
-        defined, turns = self.listing.defined, self.header.claim("turns", list | None) or []
-        calls = [*self.listing.calls, _BACK] if self._out_of_measured_basis else self.listing.calls
-        return Tape(calls, self.expand, lambda call: call[0] in (defined if call[1] else turns))
+        calls: Sequence[StepCall] = self.listing.calls
+        steps = self.listing.defined.intersection(name for body, _ in self.header.loops() for name in body)
+        if self._flat and self._flat.calls:
+            calls, steps = self._flat.calls, set(self._flat.names)
+        turns = self.header.claim("turns", list | None) or []
+        calls = [*calls, _BACK] if self._out_of_measured_basis else calls
+        return Tape(calls, self.expand, lambda call: call[0] in steps and (bool(call[1]) or step_of(call[0]) in turns))
 
     def state_within(self, size: int) -> InputState | None:
         """The input state that the file prepares, if it does, for a matrix of `size` columns."""

@@ -106,9 +106,9 @@ class PathSum(SimulatedState):
             phases = [(bit, op.matrix[bit : bit + 1, bit : bit + 1]) for bit in (0, 1) if op.matrix[bit, bit] != 1]
             cases = [(controls | {op.targets[0]: bit}, phase, ()) for bit, phase in phases]
         elif len(op.targets) == 1:
-            own = [(qubit, bit) for qubit, bit in controls.items() if qubit in self._masks]
-            where = self._where(each for each in controls.items() if each not in own)
-            for qubit, bit in own if where else ():
+            read = [(qubit, bit) for qubit, bit in controls.items() if qubit in self._masks]
+            where = self._where(each for each in controls.items() if each not in read)
+            for qubit, bit in read if where else ():
                 where = self.diagrams.both(where, self.diagrams.equals(self._observed(qubit), bit))
             self._on_ancilla(op, where)
             return

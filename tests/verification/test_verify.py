@@ -71,9 +71,10 @@ def test_a_wrong_file_fails(compiled, tmp_path, length, fault):
 
 
 @pytest.mark.parametrize("dialect", ["default", "ibm", "braket", "qasm2"])
-def test_flat_files(compiled, tmp_path, dialect):
+def test_flat_files(compiled, tmp_path, dialect, length):
     text = compiled.qasm(dialect, flat=True)
-    assert verified(text, tmp_path)
+    assert (result := verified(text, tmp_path))
+    assert (result.checks[-1].subject == "angles") == (length == "long")
     assert not verified(nudged(text, r"\nrz\((-?[\d.e-]+)\)"), tmp_path)
 
 

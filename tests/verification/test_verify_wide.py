@@ -69,6 +69,25 @@ def test_no_mutant_passes_by_parts_that_fails_whole(target, tmp_path, monkeypatc
     assert "failed" in verdicts
 
 
+@pytest.mark.parametrize(("name", "dialect"), [("routed", "ibm"), ("alias", "default")])
+def test_a_wide_flat_file(name, dialect, tmp_path):
+    spec, options = WIDE[name]()
+    lines = gqsvt.compile(spec, effort=0, **options).qasm(dialect, flat=True).splitlines()
+    assert verified(spec, "\n".join(lines), tmp_path)
+    at = next(k for k in range(len(lines) // 2, len(lines)) if lines[k].startswith(("cx ", "cz ")))
+    lines[at] = "cy" + lines[at][2:]
+    assert verified(spec, "\n".join(lines), tmp_path).verdict == "failed"
+
+
+def test_a_wide_circulant_in_the_fourier_basis(tmp_path):
+    spec = gqsvt.make_spec(
+        [0.1, 0, 0.5], {"circulant": {"qubits": 24, "diagonals": {-1: 0.3, 1: 0.3}}}, encoding="fourier"
+    )
+    text = gqsvt.compile(spec, effort=0).qasm()
+    assert "gate basis_in" in text
+    assert verified(spec, text, tmp_path)
+
+
 def test_a_wide_file_fails_for_a_slightly_other_matrix(tmp_path):
     words = random_words(12, 14)
     spec, options = WIDE["alias"]()
