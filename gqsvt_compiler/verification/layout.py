@@ -18,7 +18,8 @@ class Layout:
 
     The system is in the frame `first` before the head and `opening` after it, then `closing` before the tail and
     `last` after it. `claimed` says where each step takes each qubit; without it, that is guessed from the SWAPs.
-    Neither is trusted: a wrong one makes a check fail.
+    Neither is trusted: a wrong one makes a check fail. `control` is the qubit on which a control enters, that on which
+    it leaves, and the bit that it holds.
     """
 
     def __init__(
@@ -27,6 +28,7 @@ class Layout:
         sites: Sequence[int],
         system: tuple[Sequence[int], Sequence[int]],
         claimed: Mapping[str, Mapping[int, int]] | None,
+        control: tuple[int, int, int] | None = None,
     ) -> None:
         self.tape, self.sites, self.claimed = tape, sites, claimed
         self._moves: dict[Part, dict[int, int]] = {}
@@ -36,7 +38,9 @@ class Layout:
             Part(tuple(call for part in end for call in part.calls))
             for end in (tape.order[: turns[0]], tape.order[turns[-1] + 1 :])
         )
-        self.first, self.last = Frame(tuple(system[0])), Frame(tuple(system[1]))
+        self.is_off = control is not None and not control[2]
+        raised = [frozenset([control[end]] if control and control[2] else ()) for end in (0, 1)]
+        self.first, self.last = (Frame(tuple(system[end]), (), raised[end]) for end in (0, 1))
         self.opening = self.first.after(self.moves(self.head))
         self.closing = self.last.after({end: start for start, end in self.moves(self.tail).items()})
 

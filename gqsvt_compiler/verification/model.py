@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.simulate.state import OutOfReachError
+from gqsvt_compiler.passes.ir.ops import Measure, touched
 from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.verification import turns
+from gqsvt_compiler.verification.end_turns import EndTurn
 from gqsvt_compiler.verification.frames import FaultError, Frame
 from gqsvt_compiler.verification.queries import Garbage, QueryReader
 from gqsvt_compiler.verification.turns import Turn
@@ -24,6 +25,7 @@ Family = int | Garbage
 
 SOME_VALUES = np.array([0.3, 0.8])  # A run at these tries every part.
 
+_WIDEST_TURN = 10  # The first and the last turn are simulated if they have more qubits.
 _UNREACHED = 1e-12  # Below this, an amplitude is what rounding left of a cancellation. It is dropped, and counted.
 
 
@@ -39,11 +41,15 @@ class SignalModel:
 
     def __init__(self, reader: QueryReader) -> None:
         self.reader, self.layout, self.dropped = reader, reader.layout, 0.0
-        self._turns: dict[tuple[Part, Frame], Turn] = {}
+        self._turns: dict[tuple[Part, Frame], Turn | EndTurn] = {}
         self._outsides: dict[tuple[Turn, Garbage], tuple[Garbage, NDArray]] = {}
         self._effects: dict[tuple[Part, Family, Frame, int, bool], list[tuple[Family, complex, int]]] = {}
-        queries = [index for index, part in enumerate(self.layout.middle) if not part.rows]
+        middle = self.layout.middle
+        queries = [index for index, part in enumerate(middle) if not part.rows]
         self.queries, self._last = len(queries), max(queries, default=-1)
+        # What the last query leaves outside the projector never comes home, as long as the erasures after it hold.
+        if any(isinstance(op, Measure) for part in middle[self._last + 1 :] for op in self.layout.tape.ops(part)):
+            self._last = -1
 
     def block(self) -> NDArray:
         """The whole circuit's block, from the block that the reader measured of one query."""
@@ -68,9 +74,9 @@ class SignalModel:
         ends: dict[tuple[Part, Frame], Frame] = {}
         for index, part in enumerate(self.layout.middle):
             if part.rows:
-                turn = self._turn(part, frame, may_start=not started)
-                if turn.measures and index > self._last >= 0:
-                    raise OutOfReachError(f"step {part.name} measures after the last query")
+                if is_final := index == len(self.layout.middle) - 1:
+                    state = {family: each for family, each in state.items() if self._is_home(family, part, rows[part])}
+                turn = self._turn(part, frame, may_start=not started, is_end=is_final or not index)
                 state, frame = self._turned(turn, part, rows[part], state), turn.after
                 rows[part] += 1
                 continue
@@ -84,15 +90,22 @@ class SignalModel:
                     later[other] = later[other] + factor * amplitudes if other in later else factor * amplitudes
             end = ends.get((part, frame)) or ends.setdefault((part, frame), frame.after(self.layout.moves(part)))
             state, frame, started = later, end, True
-        if frame.ones or frame.system != self.layout.closing.system:
+        if (frame.system, frame.ones) != (self.layout.closing.system, self.layout.closing.ones):
             raise FaultError("layout", "the qubits do not end where and as the header says")
         return self.reader.phase * np.array([state[end][0] if end in state else 0 * x for end in (0, 1)])
 
-    def _turn(self, part: Part, frame: Frame, *, may_start: bool) -> Turn:
+    def _is_home(self, family: Family, part: Part, row: int) -> bool:
+        """Garbage ends at the last turn, whose erasures must hold on it."""
+        if not isinstance(family, int):
+            self.reader.try_erasures(family, self.layout.tape.ops(part, part.rows[row]))
+        return isinstance(family, int)
+
+    def _turn(self, part: Part, frame: Frame, *, may_start: bool, is_end: bool) -> Turn | EndTurn:
         if (turn := self._turns.get((part, frame))) is None:
-            layout, meter = self.layout, self.reader.probes.meter
-            turn = self._turns[part, frame] = Turn(
-                layout.tape, part, frame, layout.moves(part), meter, may_start=may_start
+            tape, moves = self.layout.tape, self.layout.moves(part)
+            kind = EndTurn if is_end and len(part.rows) == 1 and len(touched(tape.ops(part))) > _WIDEST_TURN else Turn
+            turn = self._turns[part, frame] = kind(
+                tape, part, frame, moves, self.reader.probes.meter, may_start=may_start
             )
             self._note(part, turn.inside.error)
         return turn
@@ -101,12 +114,15 @@ class SignalModel:
         errors = self.reader.errors[turns.SUBJECT]
         errors[part] = max(errors[part], error)
 
-    def _turned(self, turn: Turn, part: Part, row: int, state: dict[Family, NDArray]) -> dict[Family, NDArray]:
+    def _turned(
+        self, turn: Turn | EndTurn, part: Part, row: int, state: dict[Family, NDArray]
+    ) -> dict[Family, NDArray]:
         later: dict[Family, NDArray] = {}
         for family, amplitudes in state.items():
             if isinstance(family, int):
                 later[family] = turn.inside.matrices[row] @ amplitudes
                 continue
+            assert isinstance(turn, Turn)
             if (turn, family) not in self._outsides:
                 witnesses, action = turn.outside(self.reader.dirty(family, turn.watched, part))
                 if witnesses:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.problem.states import amplitudes, factors
 from gqsvt_compiler.verification import queries, turns
-from gqsvt_compiler.verification.frames import FaultError
+from gqsvt_compiler.verification.frames import FaultError, Frame, rehomed
 from gqsvt_compiler.verification.layout import Layout
 from gqsvt_compiler.verification.model import SOME_VALUES, SignalModel
 from gqsvt_compiler.verification.probes import MEASURED_QUBITS, BasisProbes, Encoded, Probes, candidates
@@ -35,6 +36,7 @@ _OVERSAMPLING = 16
 _QUICK_SPECTRUM = 1024
 _PRODUCT_INPUT_QUBITS = 16  # Up to here, a change of basis cannot entangle a product state too much to follow.
 
+_OFF = "control at 0"
 _FOUND = {
     queries.INVERSE: "each query undoes the one before, and does nothing where it is switched off",
     queries.REFLECTION: "the qubits that the turns read tell inside the projector from outside",
@@ -45,19 +47,22 @@ _FOUND = {
 def check_parts(problem: Problem, file: WrittenCircuit) -> list[Check]:
     if not any(part.rows for part in file.tape.uses) or file.header.get("encoding") is None:
         return [Check("parts", "not checked", "the file has no steps with angles to tell apart")]
-    if file.rounds or file.control:
-        return [Check("parts", "not checked", "the transform is amplified or under a control")]
-    return _PartsCheck(problem, file).checks()
+    if file.rounds:
+        return [Check("parts", "not checked", "an amplified transform is only checked whole")]
+    if not file.control:
+        return _PartsCheck(problem, file, None).checks()
+    on, off = (_PartsCheck(problem, file, (file.control[0], file.control[1], bit)).checks() for bit in (1, 0))
+    return [*on, *(replace(check, subject=_OFF) for check in off)]
 
 
 class _PartsCheck:
-    def __init__(self, problem: Problem, file: WrittenCircuit) -> None:
+    def __init__(self, problem: Problem, file: WrittenCircuit, control: tuple[int, int, int] | None) -> None:
         self.problem, self.file, header = problem, file, file.header
         alpha, shift = header.positive("encoding.alpha"), header.number("encoding.shift")
         self.encoded = Encoded(problem.matrix, len(file.system_in), alpha, shift)
         self.claimed_error = header.number("encoding.error") / alpha
         self.allowed = allowed_error(problem.epsilon, file.scale)
-        self.layout = Layout(file.tape, file.sites, (file.system_in, file.system_out), file.moves)
+        self.layout = Layout(file.tape, file.sites, (file.system_in, file.system_out), file.moves, control)
         self.hermitian = problem.method == "eigen"
         self.start_phase, self.start_error, self.may_mislead = 1 + 0j, 0.0, False
 
@@ -92,14 +97,17 @@ class _PartsCheck:
             sites = len(self.file.sites)
             return candidates(self.encoded, sites, is_logic=is_logic, every_input=every_input, budget=_SIMULATOR_WORK)
 
+        may_entangle = self.layout.changes_basis and self.encoded.qubits > _PRODUCT_INPUT_QUBITS
+        basis = [BasisProbes(self.encoded, WorkMeter(_SIMULATOR_WORK))] * (may_entangle and not self._has_own_basis)
         inexact, is_polar = self.claimed_error > SIGNIFICANT, self.problem.method == "polar"
+        if self.layout.is_off:
+            yield from ((self._switched_off, each) for each in [*basis, *found(False)])
+            return
         if self.encoded.qubits <= MEASURED_QUBITS and (inexact or is_polar or self._has_own_basis):
             yield from ((self._by_measured_block, each) for each in found(True) if each.every_input)
         self.may_mislead = self._has_own_basis
-        if self.layout.changes_basis and not self.may_mislead and self.encoded.qubits > _PRODUCT_INPUT_QUBITS:
-            yield self._by_wanted_block, BasisProbes(self.encoded, WorkMeter(_SIMULATOR_WORK))
         if not is_polar:
-            yield from ((self._by_wanted_block, each) for each in found(inexact))
+            yield from ((self._by_wanted_block, each) for each in [*basis, *found(inexact)])
 
     @property
     def _has_own_basis(self) -> bool:
@@ -123,6 +131,7 @@ class _PartsCheck:
         else:
             wanted = [np.pad(state, (0, (1 << qubits) - len(state))).reshape(1, -1, 1)]
         run = MatrixProductState(layout.first.system, basis_train(0, qubits), WorkMeter(_SIMULATOR_WORK))
+        run.apply(rehomed(Frame(layout.first.system), 0, layout.first, 0))
         for count in range(len(layout.head.calls) + 1):
             run.apply(run.sequence(layout.tape.ops(Part(layout.head.calls[count - 1 : count] if count else ()))))
             frame = layout.first.after(layout.moves(Part(layout.head.calls[:count])))
@@ -134,6 +143,14 @@ class _PartsCheck:
                 layout.skip(count)
                 return phase, error
         raise FaultError("input state", "the first steps do not prepare the state that the header gives")
+
+    def _switched_off(self, probes: Probes) -> Iterator[Check]:
+        model = SignalModel(QueryReader(self.layout, probes, hermitian=True, most_block_error=0.0))
+        if model.reader.crossed:
+            raise FaultError(_OFF, "the last steps do not undo the first")
+        error = self.file.scale * abs(self.start_phase * model.run(np.zeros(1), 0)[0, 0] - 1)
+        how = f"each query is undone by the next and the turns do nothing, {probes.description}"
+        yield Check.measured(_OFF, error, self.allowed, how, doubt=sum(self._totals(model).values()))
 
     def _by_measured_block(self, probes: Probes) -> Iterator[Check]:
         if (expected := self.problem.expected()) is None:
@@ -218,7 +235,8 @@ class _PartsCheck:
             count = _OVERSAMPLING * (degree + _LEAST_POINTS) if degree < most else most
             x = _across(problem.matched(alpha, shift=shift), count, alpha, shift)
             if degree and exact and not model.reader.makes_garbage:  # The block is unitary.
-                x = x[abs(abs(x - shift) - alpha) <= SIGNIFICANT * alpha]
+                ends = [end for end in (shift - alpha, shift + alpha) if (abs(x - end) <= 1e-6 * alpha).any()]
+                x = np.array(ends) if ends else x
             where = f"at {len(x):,} points across the possible spectrum"
         y = np.clip((x - shift) / alpha, -1, 1)
         if degree < most and (not exact or len(x) > degree):
@@ -232,7 +250,10 @@ class _PartsCheck:
         else:
             found = self._model_at(model, y)
             series = Approximation(np.zeros(1), 0.0) if exact else problem.series(alpha, shift=shift)
-        return float(abs(found - problem.f(x)).max(initial=0)), where, series
+        error = float(abs(found - problem.f(x)).max(initial=0))
+        if self.hermitian and points is not None and len(points) < problem.shape[0]:  # `diamond` drops the kernel.
+            error = max(error, abs(self._model_at(model, np.clip([-shift / alpha], -1, 1))[0]))
+        return error, where, series
 
 
 def _across(intervals: tuple[tuple[float, float], ...], count: int, alpha: float, shift: float) -> NDArray:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from numpy.typing import NDArray
 
+from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.passes.simulate.sequence import GateSequence
 from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, SimulatedState
 from gqsvt_compiler.passes.simulate.tape import Part
@@ -177,6 +178,8 @@ class QueryReader:
         if idle.error <= SIGNIFICANT:
             self._note(INVERSE, part, idle.error, "")
             return query._replace(phase=idle.phase)
+        if self.layout.is_off:  # Then it may do anything, if the next undoes it. The model takes it as x = 0.
+            return query._replace(side_after=query.side)
         seen = self._between_ends(query) if self._through_ends else (state, end, signal)
         if self.closing is not None and self.block is None:
             (inside := seen[0].copy()).project(seen[1].home(self.layout.sites, seen[2]))
@@ -235,6 +238,11 @@ class QueryReader:
         kind, phase = self._known(later, query.part)
         return kind, phase * query.phase
 
+    def try_erasures(self, garbage: Garbage, ops: Sequence[Op]) -> None:
+        sequence, frame = self.probes.simulator.sequence(ops), garbage.frame
+        for signal in range(1 << len(frame.signals)):
+            _after(garbage.state.copy(), [rehomed(frame, garbage.signal, frame, signal), sequence])
+
     def dirty(self, garbage: Garbage, qubits: Iterable[int], part: Part) -> set[int]:
         """Those of `qubits` that are not at home throughout `garbage`."""
         home = garbage.frame.home(qubits, garbage.signal)
@@ -244,6 +252,8 @@ class QueryReader:
         return dirty
 
     def require_witnesses(self, garbage: Garbage, witnesses: Mapping[int, int], part: Part) -> None:
+        if self.layout.is_off:
+            raise FaultError(REFLECTION, f"step {part.name} reflects although the control is 0")
         (state := garbage.state.copy()).project(witnesses)
         error = state.stray(garbage.frame.home(self.layout.sites, garbage.signal))
         self._note(REFLECTION, part, error, f"step {part.name} takes states outside the projector to be inside")

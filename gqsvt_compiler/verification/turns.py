@@ -39,7 +39,6 @@ class Turn:
         self.count, self._rng = len(part.rows), np.random.default_rng(0)
         # A row of random angles comes last, so that a signal is found even where its true angles leave it at rest.
         gates = tape.row_gates(part, [*part.rows, tuple(self._rng.uniform(-3, 3, len(part.rows[0])))])
-        self.measures = any(isinstance(op, Cleared) for op, _ in gates)
         self._gates, self._flipped, self._phased = _without_lone_flips(gates, frame, moves)
         joint = {qubit for op, _ in self._gates for qubit in op.qubits} | set(frame.signals)
         joint |= {site for pair in moves.items() if pair[0] != pair[1] for site in pair}

@@ -63,12 +63,6 @@ class SparseState(SimulatedState):
             vector = self._bases.get(qubit, matrices.I2) @ vector.reshape(1 << place, 2, -1)
         return [vector.reshape(1, -1, 1)]
 
-    def by_basis_state(self, qubits: Sequence[int]) -> dict[int, complex]:
-        """The amplitudes of any number of `qubits`, the first the most significant."""
-        self._flush(qubits)
-        indices = sum((self._bits([q]).astype(object) << place for place, q in enumerate(reversed(qubits))), 0)
-        return dict(zip(np.broadcast_to(indices, len(self._values)).tolist(), self._values.tolist(), strict=True))
-
     def _word_and_shift(self, qubit: int) -> tuple[int, np.uint64]:
         word, shift = divmod(self._place.setdefault(qubit, len(self._place)), 64)
         if word == len(self._rows):

@@ -149,7 +149,8 @@ def test_a_damaged_header_is_bad_input(compiled, tmp_path, monkeypatch, damage):
 def test_a_controlled_or_amplified_transform(tmp_path, target, options, length):
     spec, other = (gqsvt.make_spec([0.05, 0.2, sign * 0.1, 0.1], TERMS, variable="normalized") for sign in (1, -1))
     text = gqsvt.compile(spec, target=target, effort=0, **options).qasm()
-    assert verified(text, tmp_path, spec)
+    assert (result := verified(text, tmp_path, spec))
+    assert (result.checks[-1].subject == "control at 0") == (length == "long" and "controlled" in options)
     assert verified(text, tmp_path, other).verdict == "failed"
     assert (
         verified(FAULTS["global phase"](text) if "gate start" in text else text + "z q[0];", tmp_path, spec).verdict

@@ -79,6 +79,15 @@ def test_a_wide_flat_file(name, dialect, tmp_path):
     assert verified(spec, "\n".join(lines), tmp_path).verdict == "failed"
 
 
+def test_a_wide_controlled_file(tmp_path):
+    spec, options = WIDE["alias"]()
+    compiled = gqsvt.compile(spec, effort=0, controlled=True, **options)
+    assert verified(spec, text := compiled.qasm(), tmp_path)
+    control = f"q[{compiled.report['layout']['control_out']}]"
+    for phase in (f"t {control};", f"x {control}; t {control}; x {control};"):
+        assert verified(spec, text + phase, tmp_path).verdict == "failed"
+
+
 def test_a_wide_circulant_in_the_fourier_basis(tmp_path):
     spec = gqsvt.make_spec(
         [0.1, 0, 0.5], {"circulant": {"qubits": 24, "diagonals": {-1: 0.3, 1: 0.3}}}, encoding="fourier"
