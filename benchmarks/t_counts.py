@@ -111,7 +111,7 @@ def by_pennylane(terms: dict[str, float], time: float) -> list[tuple[float, int]
 
 def main() -> None:
     print(
-        ", ".join(f"{name} {metadata.version(name)}" for name in ("gqsvt-compiler", "qualtran", "pennylane")),
+        ", ".join(f"{name} {metadata.version(name)}" for name in ("qualtran", "pennylane")),
         end="\n\n",
     )
     print(
