@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from gqsvt_compiler.errors import AccuracyError, InputError
 
 if TYPE_CHECKING:
-    from gqsvt_compiler.algorithms.least_squares import lstsq
+    from gqsvt_compiler.algorithms.least_squares import lstsq, lstsq_costs
     from gqsvt_compiler.algorithms.observe import observe
     from gqsvt_compiler.algorithms.sweeps import sweep
     from gqsvt_compiler.api import compile, make_spec, report, simulate, verify
@@ -22,6 +22,7 @@ __all__ = [
     "compile",
     "load_target",
     "lstsq",
+    "lstsq_costs",
     "make_spec",
     "observe",
     "qsp_angles",
@@ -38,6 +39,7 @@ if not Path(__file__).with_name("passes").is_dir():
 
 _HOMES = {
     "lstsq": "algorithms.least_squares",
+    "lstsq_costs": "algorithms.least_squares",
     "observe": "algorithms.observe",
     "sweep": "algorithms.sweeps",
     "qsp_angles": "phases",

@@ -16,7 +16,7 @@ import numpy as np
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes import optimise as optimisation
-from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq, ops_to_cirq
+from gqsvt_compiler.passes.bridges.cirq_bridge import ops_from_cirq, ops_to_cirq
 from gqsvt_compiler.passes.ir.ops import Op, touched
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.passes.native.rewrite import rewrite_to_native

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from gqsvt_compiler import limits
-from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.targets import gate_sets
 from gqsvt_compiler.text.files import as_path
+from gqsvt_compiler.text.writing import write_files
 
 Edge = tuple[int, int]
 Place = TypeVar("Place")
@@ -77,11 +77,7 @@ class Target:
         from gqsvt_compiler.targets.saving import device_json
 
         file = as_path(path)
-        text = device_json(self, file)
-        try:
-            file.write_text(text, encoding="utf-8")
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot write {file}: {getattr(error, 'strerror', error)}") from None
+        write_files({file: device_json(self, file)})
 
     def usable_qubits(self) -> list[int]:
         count = limits.QUBITS if self.qubits is None else self.qubits

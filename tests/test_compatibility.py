@@ -26,3 +26,14 @@ def test_reports_keep_every_key():
 
     saved = json.loads((SAVED / "report.json").read_text())
     assert keys(saved) <= keys(gqsvt.report(SAVED / "spec.toml", target=SAVED / "device.json"))
+
+
+def test_released_packages_still_import():
+    from gqsvt_compiler.least_squares import lstsq
+    from gqsvt_compiler.readers import read_matrix
+    from gqsvt_compiler.spec import Spec, load_spec
+
+    assert isinstance(load_spec(SAVED / "spec.toml"), Spec)
+    assert lstsq is gqsvt.lstsq
+    with pytest.raises(gqsvt.InputError, match="no such file"):
+        read_matrix(SAVED / "missing.csv")

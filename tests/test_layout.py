@@ -8,8 +8,8 @@ ROOT = Path(__file__).parent.parent
 # Each may import those before it.
 LAYERS = [
     *("errors", "limits", "log", "step_names", "text", "targets"),
-    *("passes.ir", "passes.simulate", "passes.synthesis", "passes.cost", "passes.optimise", "passes.routing"),
-    *("passes.native", "passes.cirq_bridge", "passes.transformers"),
+    *("passes.ir", "passes.synthesis", "passes.simulate", "passes.cost", "passes.optimise", "passes.routing"),
+    *("passes.native", "passes.bridges", "passes.transformers"),
     *("polynomials", "phases", "problem", "inputs", "verification", "encodings", "strategies"),
     *("driver", "output", "algorithms", "spec", "readers", "least_squares", "api", "cli", "__main__"),
 ]

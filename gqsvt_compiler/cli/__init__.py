@@ -14,8 +14,8 @@ from gqsvt_compiler.cli.commands import COMMANDS
 from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT
 from gqsvt_compiler.cli.terminal import progress, say
 from gqsvt_compiler.errors import AccuracyError, InputError
-from gqsvt_compiler.output.files import check_writable
 from gqsvt_compiler.text.files import guarding
+from gqsvt_compiler.text.writing import check_writable
 
 
 def main(argv: Sequence[str] | None = None) -> int:

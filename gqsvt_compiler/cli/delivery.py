@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from gqsvt_compiler.cli.terminal import show, warn_once
-from gqsvt_compiler.output.files import Content, write_files
+from gqsvt_compiler.text.writing import Content, write_files
 
 STANDARD_OUTPUT = Path("-")
 

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.dialects import DIALECTS, check_dialect, dialect_for
-from gqsvt_compiler.output.files import write_files
 from gqsvt_compiler.output.header import header_of
 from gqsvt_compiler.output.ionq import to_ionq_json
 from gqsvt_compiler.output.job_warnings import job_warnings
@@ -20,6 +19,7 @@ from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.reporting import report_of
 from gqsvt_compiler.text.files import as_path
+from gqsvt_compiler.text.writing import write_files
 
 if TYPE_CHECKING:
     import cirq

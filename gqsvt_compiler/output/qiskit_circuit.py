@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gqsvt_compiler.errors import InputError
@@ -32,7 +31,7 @@ def to_qiskit(program: Program, target: Target, *, measure: Sequence[int] = ()) 
         from qiskit import ClassicalRegister, QuantumCircuit
     except ImportError:
         raise InputError("a Qiskit circuit needs Qiskit; run pip install qiskit") from None
-    require_writable(replace(program, steps={}), measure)
+    require_writable(program, measure)
     require_unrollable(program, "write compact OpenQASM instead")
     circuit = QuantumCircuit(program.width, name=target.name)
     if len(measure):

@@ -136,6 +136,11 @@ def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
     warnings = done.problem.warnings(done.choice.plan.series, done.scale)
     if report.get("output_norm") is not None:
         warnings += swamped(report["output_norm"], report["error"]["total"])
+    if report["unchecked"]:
+        warnings.append(
+            f"the counts are unchecked: at degree {report['degree']:,} no polynomial was fitted and no phases were "
+            "solved, so the degree and the scale are estimates"
+        )
     if done.solution and report["error"]["total"] > allowed_error(done.problem.epsilon, done.scale):
         warnings.append(
             f"at this length the rounding of the gates may add up to an error of {report['error']['total']:.1e}"

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.euler import zyz_angles
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
 from gqsvt_compiler.step_names import TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
-from gqsvt_compiler.strategies.rotations import HALF_TURN, euler, rotations
+from gqsvt_compiler.strategies.rotations import HALF_TURN, rotations
 from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 
 FRAME = np.array([[1 - 1j, -1 - 1j], [1 - 1j, 1 + 1j]]) / 2  # Takes Y to Z and Z to X.
@@ -44,7 +45,7 @@ class Directional(SeriesStrategy):
     def solve(self, f: NDArray) -> Solution:
         solved = solve_rotations(laurent(f)[::2])
         start, turns, end = in_frame(solved.matrices, real=np.isrealobj(f))
-        angles = np.concatenate([euler(start), turns.ravel(), euler(end)])
+        angles = np.concatenate([zyz_angles(start), turns.ravel(), zyz_angles(end)])
         return Solution(angles, solved.scale, solved.error * solved.scale)
 
 
@@ -52,7 +53,7 @@ def in_frame(sequence: NDArray, *, real: bool) -> tuple[NDArray, NDArray, NDArra
     """The first matrix, a row of angles for each turn (twist about x unless real, then tilt), and the last."""
     if len(sequence) == 1:
         return matrices.I2, np.zeros((0, 1 if real else 2)), sequence[0]
-    opening, tilt, closing = euler(sequence[1:-1], real=real).T
+    opening, tilt, closing = zyz_angles(sequence[1:-1], real=real).T
     carried = np.concatenate([[0], closing])
     twist = (opening + carried[:-1]) * (-1.0) ** np.arange(len(tilt))
     end = sequence[-1] @ matrices.rotation("z", carried[-1]) @ np.linalg.matrix_power(HALF_TURN, len(tilt) % 4)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.euler import zyz_angles
 from gqsvt_compiler.passes.ir.ops import CX, Op, gate
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import solve_rotations
@@ -16,7 +17,7 @@ from gqsvt_compiler.polynomials.chebyshev import laurent
 from gqsvt_compiler.step_names import TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.directional import FRAME
 from gqsvt_compiler.strategies.projector import Projector
-from gqsvt_compiler.strategies.rotations import euler, rotations
+from gqsvt_compiler.strategies.rotations import rotations
 from gqsvt_compiler.strategies.strategy import Schedule, Solution, Template, alternate, end_steps, query_steps
 from gqsvt_compiler.strategies.two_branches import branched_angles, branched_turn
 
@@ -46,7 +47,7 @@ class HadamardTest(Template):
         length = max(len(f), len(g))
         zero, one = (solve_rotations(laurent(np.pad(each, (0, length - len(each))))[::2]) for each in (f, g))
         starts, turns, ends = branched_angles(zero.matrices, one.matrices, real=True)
-        outer = euler(np.array([FRAME.conj().T @ starts, ends @ FRAME]), real=True)[..., 1]
+        outer = zyz_angles(np.array([FRAME.conj().T @ starts, ends @ FRAME]), real=True)[..., 1]
         opening, closing = outer @ np.array([[1, 1], [1, -1]]) / 2
         angles = np.concatenate([opening, turns.ravel(), closing])
         return Solution(angles, zero.scale * one.scale, max(zero.error, one.error))

@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.euler import zyz_angles
 from gqsvt_compiler.passes.ir.ops import CX, Angle, Op, Phase, gate, inverse
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import solve_rotations
 from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.step_names import TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
-from gqsvt_compiler.strategies.rotations import euler, rotations
+from gqsvt_compiler.strategies.rotations import rotations
 from gqsvt_compiler.strategies.strategy import (
     Aim,
     Evolving,
@@ -74,7 +75,7 @@ class HalfTimes(Strategy):
         def solve() -> Solution:
             solved = solve_rotations(coefficients)
             phase = evolving.phase + math.pi * (degree // 2 % 2)
-            angles = np.append(euler(solved.matrices, real=True)[:, 1], math.remainder(phase, math.tau))
+            angles = np.append(zyz_angles(solved.matrices, real=True)[:, 1], math.remainder(phase, math.tau))
             return Solution(angles, solved.scale**2, 2 * solved.error * solved.scale**2)
 
         return Aim(degree, None, True, 1.0, error, solve)

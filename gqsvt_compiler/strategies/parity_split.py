@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
+from gqsvt_compiler.passes.ir.euler import zyz_angles
 from gqsvt_compiler.passes.ir.ops import CX, inverse
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent, maximum
 from gqsvt_compiler.step_names import FIRST_QUERY, TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
-from gqsvt_compiler.strategies.rotations import euler, rotations
+from gqsvt_compiler.strategies.rotations import rotations
 from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 from gqsvt_compiler.strategies.two_branches import branched_angles, branched_turn
 
@@ -65,7 +66,7 @@ class ParitySplit(SeriesStrategy):
         shared = top.matrices[:1]
         lower = np.concatenate([shared, low.matrices[:1] @ shared[0].conj().T, low.matrices[1:]])
         starts, turns, ends = branched_angles(lower[: len(top.matrices)], top.matrices, real=np.isrealobj(f))
-        opening = [2 * np.arctan2(*amplitudes[::-1]), *euler(starts[1])]
+        opening = [2 * np.arctan2(*amplitudes[::-1]), *zyz_angles(starts[1])]
         closing = _state_angles((amplitudes[:, None] * ends[:, 0]).conj())
         return Solution(np.concatenate([opening, turns.ravel(), closing]), scale, weights @ [low.error, top.error])
 
@@ -82,4 +83,4 @@ def _state_angles(state: NDArray) -> NDArray:
     local = np.array([left, right.T])
     phases = np.angle(np.linalg.det(local)) / 2
     special = local * np.exp(-1j * phases)[:, None, None]
-    return np.concatenate([[-2 * phases.sum(), 2 * np.arctan2(smaller, larger)], euler(special).ravel()])
+    return np.concatenate([[-2 * phases.sum(), 2 * np.arctan2(smaller, larger)], zyz_angles(special).ravel()])

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.euler import zyz_angles
 from gqsvt_compiler.passes.ir.ops import Angle, Op, Rotation, gate
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
 from gqsvt_compiler.step_names import FIRST_QUERY, LAST_QUERY, TURN_BACK, TURN_OUT
 from gqsvt_compiler.strategies.projector import Projector
-from gqsvt_compiler.strategies.rotations import euler, rotations
+from gqsvt_compiler.strategies.rotations import rotations
 from gqsvt_compiler.strategies.strategy import Schedule, SeriesStrategy, Solution, alternate, end_steps, query_steps
 
 
@@ -67,7 +68,7 @@ class Polyphase(SeriesStrategy):
 
     def solve(self, f: NDArray) -> Solution:
         solved, real = solve_rotations(laurent(f)), np.isrealobj(f)
-        angles = euler(solved.matrices, real=real)
+        angles = zyz_angles(solved.matrices, real=real)
         even, odd = angles[::2], angles[1::2]
         # Rz commutes with the walk, so the odd-numbered rotations hand theirs to their neighbours.
         even[1:, 0] += odd[:, 2]

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gqsvt_compiler.passes.ir.euler import zyz_angles
 from gqsvt_compiler.passes.ir.ops import Angle, Axis, Op, Rotation
 
 HALF_TURN = np.array([[0, -1], [1, 0]])  # Ry(π), with exact zeros.
@@ -12,16 +13,6 @@ def rotations(axes: str, qubit: int, first_slot: int = 0) -> list[Op]:
     """One rotation for each letter of `axes`, in circuit order, reading consecutive slots."""
     named: dict[str, Axis] = {"x": "x", "y": "y", "z": "z"}
     return [Rotation(named[axis], Angle(first_slot + k), qubit) for k, axis in enumerate(axes)]
-
-
-def euler(matrices: NDArray, *, real: bool = False) -> NDArray:
-    """Angles for the axes "zyz", along a new last dimension. Real matrices get zero for both z."""
-    top, bottom = matrices[..., 0, 0], matrices[..., 1, 0]
-    if real:
-        tilt = 2 * np.arctan2(bottom.real, top.real)
-        return np.stack([np.zeros_like(tilt), tilt, np.zeros_like(tilt)], axis=-1)
-    first, second = np.angle(top), np.angle(bottom)
-    return np.stack([-first - second, 2 * np.arctan2(abs(bottom), abs(top)), second - first], axis=-1)
 
 
 def chain_axes(*, real: bool) -> tuple[str, str]:
@@ -34,7 +25,7 @@ def chain(matrices: NDArray, *, real: bool) -> tuple[NDArray, NDArray]:
 
     Each closing Rz passes through to join the next opening one.
     """
-    angles = euler(matrices, real=real)
+    angles = zyz_angles(matrices, real=real)
     if real:
         return angles[:-1, 1:2], angles[-1, 1:2]
     angles[1:, 0] += angles[:-1, 2]

@@ -7,10 +7,10 @@ import numpy as np
 
 from gqsvt_compiler.passes.cost.objective import Objective
 from gqsvt_compiler.passes.cost.t_gates import T_PER_TOFFOLI, are_eighths, rotation_price
+from gqsvt_compiler.passes.ir.euler import EIGHTH_TURN, euler, plain
 from gqsvt_compiler.passes.ir.ops import And, Erase, Multiplexor, Native, Op, Rotation, Unitary
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.passes.synthesis.decompose_for_t import decompose_for_t
-from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN, euler, plain
 from gqsvt_compiler.passes.synthesis.multiplexor import walsh_terms
 from gqsvt_compiler.targets import Target
 

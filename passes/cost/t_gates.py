@@ -10,9 +10,9 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gqsvt_compiler.passes.ir.euler import EIGHTH_TURN, SNAP
 from gqsvt_compiler.passes.ir.ops import Angle, Native
 from gqsvt_compiler.passes.ir.program import Program
-from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN, SNAP
 
 T_PER_TOFFOLI = 4  # With a clean qubit and a measurement (Jones, arXiv:1212.5069).
 T_PER_BIT = 3  # Ross and Selinger's typical T count for each bit of a rotation's precision (arXiv:1403.2975).

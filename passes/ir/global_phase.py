@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
+from gqsvt_compiler.passes.ir.euler import EIGHTH_TURN, snapped
 from gqsvt_compiler.passes.ir.ops import Angle, Phase
 from gqsvt_compiler.passes.ir.program import Program, Step, once
-from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN, snapped
 
 START = "start"
 

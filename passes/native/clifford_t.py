@@ -17,12 +17,12 @@ from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.cost import count
 from gqsvt_compiler.passes.cost.depth import depth
 from gqsvt_compiler.passes.cost.t_gates import T_PER_BIT, are_eighths, z_angles
+from gqsvt_compiler.passes.ir.euler import EIGHTH_TURN, SNAP
 from gqsvt_compiler.passes.ir.global_phase import reduced_sum, total_phase, with_start
 from gqsvt_compiler.passes.ir.ops import Angle, Native, Op, Phase, value_of
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
 from gqsvt_compiler.passes.native import clifford_t_words as words
 from gqsvt_compiler.passes.native.rewrite import Rewriter
-from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN, SNAP
 from gqsvt_compiler.targets import Target, load_target
 
 SYNTHESISED_ROTATIONS = 20_000

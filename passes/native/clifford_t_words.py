@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
 from gqsvt_compiler.errors import AccuracyError, InputError
+from gqsvt_compiler.passes.ir import euler
+from gqsvt_compiler.passes.ir.euler import EIGHTH_TURN, SNAP, Euler
 from gqsvt_compiler.passes.ir.ops import Angle
 from gqsvt_compiler.passes.native.one_qubit_bases import Basis, Parameter, Spelling, shifted
-from gqsvt_compiler.passes.synthesis import euler
-from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN, SNAP, Euler
 from gqsvt_compiler.targets.gates import gate_matrix
 
 # In the order they run: "h", "x", or a number k for the k-th power of T.

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from gqsvt_compiler.passes.ir import euler
 from gqsvt_compiler.passes.ir.matrices import H, S, X, Z, rotation
 from gqsvt_compiler.passes.ir.ops import CX, Native, Op, Phase, Unitary, gate
-from gqsvt_compiler.passes.synthesis import euler
 from gqsvt_compiler.targets.gate_record import GateRole
 from gqsvt_compiler.targets.gates import GATES
 

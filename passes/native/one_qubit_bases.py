@@ -10,8 +10,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.euler import IDENTITY, SNAP, Euler, Matrix, euler, plain, seen_from, snapped
 from gqsvt_compiler.passes.ir.ops import Angle
-from gqsvt_compiler.passes.synthesis.euler import IDENTITY, SNAP, Euler, Matrix, euler, plain, seen_from, snapped
 from gqsvt_compiler.targets import gate_sets
 from gqsvt_compiler.targets.gate_record import GateRole
 from gqsvt_compiler.targets.gates import GATES, gate_matrix

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from gqsvt_compiler.passes.cost.t_gates import are_eighths
+from gqsvt_compiler.passes.ir.euler import EIGHTH_TURN
 from gqsvt_compiler.passes.ir.ops import Angle, Native, Op, Phase
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step
-from gqsvt_compiler.passes.synthesis.euler import EIGHTH_TURN
 from gqsvt_compiler.targets.gates import names_in
 
 _IN_TURNS = names_in("ionq")

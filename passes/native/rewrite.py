@@ -5,6 +5,18 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
+from gqsvt_compiler.passes.ir.euler import (
+    IDENTITY,
+    Euler,
+    Matrix,
+    commutes,
+    dagger,
+    euler,
+    plain,
+    rz,
+    seen_from,
+    times,
+)
 from gqsvt_compiler.passes.ir.global_phase import reduced_sum, total_phase, with_start
 from gqsvt_compiler.passes.ir.matrices import X
 from gqsvt_compiler.passes.ir.ops import (
@@ -26,18 +38,6 @@ from gqsvt_compiler.passes.ir.ops import (
 from gqsvt_compiler.passes.ir.program import Program, Step
 from gqsvt_compiler.passes.native import entanglers
 from gqsvt_compiler.passes.native.one_qubit_bases import FRAMES, Basis, Parameter, Spelling, basis_for, periodic
-from gqsvt_compiler.passes.synthesis.euler import (
-    IDENTITY,
-    Euler,
-    Matrix,
-    commutes,
-    dagger,
-    euler,
-    plain,
-    rz,
-    seen_from,
-    times,
-)
 from gqsvt_compiler.targets import Target, gate_sets
 
 _REMEMBERED_SPELLINGS = 1 << 14

@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 from gqsvt_compiler.cli import arguments, delivery, main
-from gqsvt_compiler.output import files
 from gqsvt_compiler.polynomials import FUNCTIONS
+from gqsvt_compiler.text import writing
 
 SPEC = {"polynomial": {"monomial": [0.1, 0.5]}, "matrix": {"dense": [[0.5, 0.1], [0.1, -0.3]]}}
 COMMAND = [sys.executable, "-m", "gqsvt_compiler"]
@@ -110,7 +110,7 @@ def test_an_interrupt_while_writing_leaves_no_partial_file(run, monkeypatch):
             yield "half"
             signal.raise_signal(signal.SIGINT)
 
-        files.write_files({Path("out.json"): "whole", Path("out.qasm"): chunks()})
+        writing.write_files({Path("out.json"): "whole", Path("out.qasm"): chunks()})
 
     monkeypatch.setattr(delivery, "write_files", interrupted)
     Path("out.qasm").write_text("old")

@@ -7,7 +7,7 @@ import sympy
 from synthesis_checks import assert_circuit, cx_count, random_unitary
 
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq, ops_to_cirq
+from gqsvt_compiler.passes.bridges.cirq_bridge import ops_from_cirq, ops_to_cirq
 from gqsvt_compiler.passes.ir.matrices import H, X, Y
 from gqsvt_compiler.passes.ir.ops import (
     CX,

@@ -27,7 +27,7 @@ _ROUNDINGS = 3  # A singular value this many times the rounding of the entries i
 _SLACK = 0.01  # The check stops once its remainder is this share of the error.
 
 
-def formulations(a: NDArray, b: NDArray) -> list[Explicit]:
+def formulations(a: NDArray, b: NDArray) -> list[ExplicitSystem]:
     """The problem as it is given, and then scaled if that lowers kappa. Neither A nor b is zero."""
     sizes = np.hypot.reduce(abs(a), axis=0, initial=0)
     if not all(1 / _LARGEST < x < _LARGEST for s in sizes[sizes > 0].tolist() for x in (s * length(b), length(b) / s)):
@@ -36,16 +36,18 @@ def formulations(a: NDArray, b: NDArray) -> list[Explicit]:
             f"A has columns of norm {span} and b {length(b):g}, too far from 1 to compute with; rescale them"
         )
     residuals = Residuals(a, b)
-    scaled = Explicit(Scaling.standard(a), b, residuals)
-    given = Explicit(Scaling.uniform(a), b, residuals, scaled)
+    scaled = ExplicitSystem(Scaling.standard(a), b, residuals)
+    given = ExplicitSystem(Scaling.uniform(a), b, residuals, scaled)
     enough = max(_WORTHWHILE * scaled.system.kappa, _EASY_KAPPA if scaled.rank < a.shape[1] else 0)
     return [given, scaled] if given.system.kappa > enough else [given]
 
 
-class Explicit(Formulation):
+class ExplicitSystem(Formulation):
     """The SVD of the scaled matrix gives the encoding, the kernel and the check; x comes from circuits alone."""
 
-    def __init__(self, scaling: Scaling, b: NDArray, residuals: Residuals, scaled: Explicit | None = None) -> None:
+    def __init__(
+        self, scaling: Scaling, b: NDArray, residuals: Residuals, scaled: ExplicitSystem | None = None
+    ) -> None:
         """The rank is that of the `scaled` formulation, unless this is the one."""
         self.scaling, self.residuals = scaling, residuals
         rows, columns = scaling.matrix.shape

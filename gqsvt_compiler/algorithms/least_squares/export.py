@@ -9,7 +9,7 @@ from gqsvt_compiler.algorithms.least_squares.result import LeastSquares
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.dialects import check_dialect
-from gqsvt_compiler.output.files import Content
+from gqsvt_compiler.text.writing import Content
 
 _PLOT_FORMATS = ("png", "svg", "pdf")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_dialect, add_measure, task_of
 from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, output_path, warn
 from gqsvt_compiler.cli.terminal import show
-from gqsvt_compiler.output.files import Content
+from gqsvt_compiler.text.writing import Content
 
 SUMMARY = "write the circuit"
 USAGE = "gqsvt compile [SPEC] [options]"

@@ -10,7 +10,7 @@ from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_dialect, a
 from gqsvt_compiler.cli.delivery import deliver, warn
 from gqsvt_compiler.cli.terminal import show
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.output.files import Content
+from gqsvt_compiler.text.writing import Content
 
 SUMMARY = "write the circuits that measure an observable"
 USAGE = "gqsvt observe [SPEC] --observable PAULI_SUM -o FOLDER [options]"

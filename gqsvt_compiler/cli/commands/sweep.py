@@ -13,8 +13,8 @@ from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_observable
 from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, output_path, warn
 from gqsvt_compiler.cli.spec_flags import spec_of
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.output.files import Content
 from gqsvt_compiler.text.messages import quoted
+from gqsvt_compiler.text.writing import Content
 
 SUMMARY = "give the costs, or an observable, at several values of a parameter"
 USAGE = "gqsvt sweep [SPEC] --over NAME --values LIST [options]"

@@ -5,7 +5,7 @@ from typing import Any
 
 from gqsvt_compiler.inputs.objects.cirq_values import qubit_order
 from gqsvt_compiler.inputs.objects.own_circuit import OwnCircuit
-from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq
+from gqsvt_compiler.passes.bridges.cirq_bridge import ops_from_cirq
 
 
 def read(circuit: Any, qubits: Any) -> OwnCircuit:

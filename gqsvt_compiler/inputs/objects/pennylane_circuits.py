@@ -9,7 +9,7 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers
 from gqsvt_compiler.inputs.objects.own_circuit import MEASUREMENTS_LEFT_OUT, OwnCircuit
-from gqsvt_compiler.passes.ir import foreign
+from gqsvt_compiler.passes.bridges import foreign
 from gqsvt_compiler.passes.ir.ops import Op, inverse
 from gqsvt_compiler.passes.synthesis.one_qubit import global_phase
 from gqsvt_compiler.text.messages import quoted

@@ -23,8 +23,8 @@ from qualtran.symbolics import is_symbolic
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.ir import foreign
-from gqsvt_compiler.passes.ir.cirq_bridge import ops_from_cirq
+from gqsvt_compiler.passes.bridges import foreign
+from gqsvt_compiler.passes.bridges.cirq_bridge import ops_from_cirq
 from gqsvt_compiler.passes.ir.matrices import SWAP, H, X, Y, Z, phase_shift
 from gqsvt_compiler.passes.ir.ops import CX, Op, gate, inverse, relabel, touched
 from gqsvt_compiler.passes.simulate.zeros import ZeroTracker, with_plain_controls

@@ -7,7 +7,8 @@ import cirq
 import numpy as np
 
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.ir import foreign, matrices
+from gqsvt_compiler.passes.bridges import foreign
+from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import (
     CX,
     And,

@@ -1,9 +1,11 @@
-"""One-qubit unitaries as four plain numbers, which is several times faster than NumPy at this size."""
+"""The Euler angles of one-qubit unitaries. One alone is four plain numbers, which is faster than NumPy."""
 
 import cmath
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 Matrix = tuple[complex, complex, complex, complex]
@@ -64,10 +66,25 @@ def euler(matrix: Matrix) -> Euler:
     """`tilt` lies in [0, pi]; at either end, `first` is 0."""
     a, b, c, d = matrix
     phase = cmath.phase(a * d - b * c) / 2
-    tilt = snapped(2 * math.atan2(abs(c), abs(a)))
-    half_sum, half_difference = phase - cmath.phase(a), cmath.phase(1j * c) - phase
+    tilt, half_sum, half_difference = _of_column(a, 1j * c, phase, cmath.phase, math.atan2)
+    tilt = snapped(tilt)
     if tilt == 0:
         half_difference = half_sum
     elif tilt == math.pi:
         half_sum = half_difference
     return Euler(snapped(half_sum - half_difference), tilt, snapped(half_sum + half_difference), phase)
+
+
+def zyz_angles(matrices: NDArray, *, real: bool = False) -> NDArray:
+    """For many SU(2) matrices, with Ry in the middle, along a new last dimension. Real ones get zero for both z."""
+    top, bottom = matrices[..., 0, 0], matrices[..., 1, 0]
+    if real:
+        tilt = 2 * np.arctan2(bottom.real, top.real)
+        return np.stack([np.zeros_like(tilt), tilt, np.zeros_like(tilt)], axis=-1)
+    tilt, half_sum, half_difference = _of_column(top, bottom, 0.0, np.angle, np.arctan2)
+    return np.stack([half_sum - half_difference, tilt, half_sum + half_difference], axis=-1)
+
+
+def _of_column(top: Any, bottom: Any, phase: float, argument: Callable, arctan2: Callable) -> tuple[Any, Any, Any]:
+    """The tilt about y, and half the sum and half the difference of the angles about z; for numbers or arrays."""
+    return 2 * arctan2(abs(bottom), abs(top)), phase - argument(top), argument(bottom) - phase

@@ -1,0 +1,1 @@
+"""Between ops and the circuits of other libraries."""
