@@ -2,9 +2,15 @@
 
 Mixed parity takes the paper's 2d controlled walks, and definite parity the textbook circuit. SELECT is unary
 iteration with relative-phase Toffolis, and only SELECT is controlled. The angles come from our solver.
+
+Run as a script, this is a whole Qiskit job: it is handed the angles, then builds, transpiles and writes the circuit.
+
+python benchmarks/peers.py SPEC.json ANGLES.npy DEVICE.json OUT.qasm
 """
 
 import json
+import logging
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +19,6 @@ from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 from qiskit.circuit.library import StatePreparation
 from qiskit.quantum_info import Operator, SparsePauliOp
 from qiskit.transpiler import CouplingMap
-
-from gqsvt_compiler.phases import solve_rotations
-from gqsvt_compiler.polynomials.chebyshev import laurent
-from gqsvt_compiler.strategies import STRATEGIES
 
 
 class Job:
@@ -46,13 +48,22 @@ class Job:
         w, s, vh = np.linalg.svd(Operator(self.oracle.reverse_bits()).data[: 1 << self.system, : 1 << self.system])
         return (w if self.transform == "diamond" else vh.conj().T) * f(s) @ vh
 
-    def circuit(self, *, ladder: bool) -> QuantumCircuit:
+    def angles(self) -> np.ndarray:
+        from gqsvt_compiler.phases import solve_rotations
+        from gqsvt_compiler.polynomials.chebyshev import laurent
+        from gqsvt_compiler.strategies import STRATEGIES
+
+        if self.mixed:
+            return solve_rotations(laurent(self.f)).matrices
+        return STRATEGIES["directional"].solve(self.f).angles
+
+    def circuit(self, solved: np.ndarray, *, ladder: bool) -> QuantumCircuit:
         """With `ladder` the projector is a ladder of relative-phase Toffolis, else Qiskit's own MCX."""
         circuit, signal = self._blank(), self.signal
         query = self._query()
         flip = self._projector_not(ladder)
         if self.mixed:
-            rotations, degree = solve_rotations(laurent(self.f)).matrices, len(self.f) - 1
+            rotations, degree = solved, len(self.f) - 1
             reflect = self._blank()
             reflect.h(signal)
             reflect.compose(flip, inplace=True)
@@ -66,7 +77,7 @@ class Job:
                     circuit.compose(part, inplace=True)
                 circuit.unitary(rotation, [signal])
             return circuit
-        angles, undone = iter(STRATEGIES["directional"].solve(self.f).angles.tolist()), query.inverse()
+        angles, undone = iter(solved.tolist()), query.inverse()
         for rotate in (circuit.rz, circuit.ry, circuit.rz):
             rotate(next(angles), signal)
         for j in range(len(self.f) - 1):
@@ -176,3 +187,16 @@ def routed_by_pytket(optimised, device: dict) -> tuple[int, int]:
     after = [passes.KAKDecomposition(allow_swaps=False), passes.CliffordSimp(False), passes.SynthesiseTket()]
     passes.SequencePass(after, strict=False).apply(circuit)
     return circuit.n_2qb_gates(), circuit.depth_2q()
+
+
+def main(spec: Path, angles: Path, device: Path, out: Path) -> None:
+    # Qiskit imports every plugin that is installed, which takes a second and which a plain install does not pay.
+    sys.modules.update(dict.fromkeys(("qiskit_aer", "qiskit_ibm_runtime")))
+    logging.disable()
+    routed = by_qiskit(Job(spec).circuit(np.load(angles), ladder=True), json.loads(device.read_text()), 0)
+    out.write_text(qasm3.dumps(routed))
+    print(sum(count for name, count in routed.count_ops().items() if name in ("cx", "cz")))
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

@@ -17,12 +17,14 @@ import numpy as np
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes import optimise as optimisation
 from gqsvt_compiler.passes.bridges.cirq_bridge import ops_from_cirq, ops_to_cirq
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir.ops import Op, touched
 from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.passes.native.rewrite import rewrite_to_native
 from gqsvt_compiler.passes.optimise import cancel, merge, resynthesise
 from gqsvt_compiler.passes.routing import route as routing
-from gqsvt_compiler.passes.routing.circuit import Routable
+from gqsvt_compiler.passes.routing.circuit import Routable, Trip, route_trips
+from gqsvt_compiler.passes.routing.layout import Budget
 from gqsvt_compiler.passes.routing.region import region_holding, regions
 from gqsvt_compiler.passes.synthesis import decompose as decomposition
 from gqsvt_compiler.passes.synthesis.projector import projector_controlled_not
@@ -127,8 +129,9 @@ def route(circuit: cirq.AbstractCircuit, *, context: Context = None, target: Any
 
     def routed(run: list[cirq.Operation]) -> list[cirq.Operation]:
         routable = Routable(_basic(ops_from_cirq(run, sites)), region.size)
-        beam = routing.Budget().beam_for(routable.demand, region)
-        return ops_to_cirq(routable.route(region, home, beam=beam, home=home).ops, sites)
+        beam = (budget := Budget()).beam_for(routable.demand, region)
+        (step,) = route_trips([Trip(routable, region, home, home, beam)], TwoQubitGates(), finalists=budget.trials)
+        return ops_to_cirq(step.ops, sites)
 
     return _by_stretch(circuit, context, routed)
 
@@ -149,7 +152,7 @@ def place_and_route(circuit: cirq.AbstractCircuit, *, target: Any) -> Placed:
         return Placed(circuit.unfreeze(), {}, {})
     program = Program.of(_basic(ops_from_cirq(circuit.all_operations(), logical)), len(logical))
     (region,) = regions(device, len(logical), len(logical), 1)
-    routed = routing.route(program, region, budget=routing.Budget())
+    routed = routing.route(program, region, budget=Budget())
     qubits = cirq_qubits(device, routed.program.width)
     start, end = ({q: qubits[k] for q, k in zip(logical, sites, strict=True)} for sites in (routed.start, routed.end))
     return Placed(cirq.Circuit(ops_to_cirq(routed.program.unrolled(), qubits)), start, end)

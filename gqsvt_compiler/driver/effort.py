@@ -1,33 +1,47 @@
 """How hard each level of effort searches."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from gqsvt_compiler.passes.routing.route import Budget
+import math
+from dataclasses import dataclass, replace
+
+from gqsvt_compiler.passes.routing.layout import Budget
+
+_SHORT_PROGRAM = 240  # CX in all the distinct steps. Longer ones get fewer contenders, to keep the time down.
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Up to `contenders` circuits get a `rough` routing, and the best `finalists` get `runs` full ones each."""
+    """Up to `contenders` circuits get a `rough` search for a layout, and the best `finalists` a `full` one.
+
+    Up to `finished` of those are routed whole. Below `full_degree`, all of this shrinks with the degree.
+    """
 
     variations: int
     regions: int
     contenders: int
     rough: Budget
     finalists: int
-    runs: int
     full: Budget
+    finished: int
+    full_degree: int = 1
+
+    def fitted(self, length: int, degree: int) -> Effort:
+        """For `length` CX in the distinct steps. A search costs the same at any degree, and saves on every query."""
+        shortness, share = min(1.0, _SHORT_PROGRAM / max(length, 1)), min(1.0, max(degree, 1) / self.full_degree)
+        return replace(
+            self,
+            contenders=math.ceil(self.contenders * share * shortness**0.5),
+            finalists=math.ceil(self.finalists * share**0.5 * shortness),
+            finished=math.ceil(self.finished * share * shortness),
+            full=replace(self.full, trials=math.ceil(self.full.trials * share), runs=math.ceil(self.full.runs * share)),
+        )
 
 
-# Each budget is (beam, sweeps, trials).
+# Each budget is (beam, sweeps, trials, runs).
 EFFORTS = (
-    Effort(variations=0, regions=1, contenders=2, rough=Budget(8, 1, 1), finalists=1, runs=1, full=Budget(16, 2, 1)),
-    Effort(
-        variations=11, regions=2, contenders=14, rough=Budget(32, 2, 1), finalists=2, runs=1, full=Budget(192, 3, 4)
-    ),
-    Effort(
-        variations=47, regions=4, contenders=64, rough=Budget(64, 3, 1), finalists=6, runs=2, full=Budget(384, 4, 6)
-    ),
-    Effort(
-        variations=191, regions=8, contenders=256, rough=Budget(96, 3, 2), finalists=12, runs=4, full=Budget(768, 5, 8)
-    ),
+    Effort(0, 1, contenders=2, rough=Budget(8, 1, 1, 1), finalists=1, full=Budget(16, 2, 1, 1), finished=1),
+    Effort(29, 2, 32, rough=Budget(32, 2, 2, 1), finalists=4, full=Budget(48, 3, 4, 4), finished=2, full_degree=20),
+    Effort(95, 4, contenders=128, rough=Budget(48, 3, 2, 1), finalists=8, full=Budget(96, 4, 6, 6), finished=3),
+    Effort(383, 8, contenders=512, rough=Budget(64, 3, 2, 1), finalists=16, full=Budget(192, 5, 8, 12), finished=6),
 )

@@ -1,28 +1,33 @@
-"""Find the plan and the layout that cost least once routed.
+"""Find the plan and the layout that cost least once routed (docs/routing.md).
 
-The plans that rank close to the best get a rough routing of their repeated steps, and the best of those a full one.
+The plans that rank close to the best, and their variations, get a rough search for a layout, and the best of those
+a full one.
 """
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from gqsvt_compiler.driver.effort import EFFORTS
+from gqsvt_compiler.driver.effort import EFFORTS, Effort
 from gqsvt_compiler.driver.lowering import Lowered, Lowering
-from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan, Planner
 from gqsvt_compiler.driver.ranking import QUICKLY_SIMULATED_QUBITS, rank_plans
 from gqsvt_compiler.log import logger
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates, for_routing
 from gqsvt_compiler.passes.ir.ops import two_qubit_count
+from gqsvt_compiler.passes.routing.layout import Layout, improve
 from gqsvt_compiler.passes.routing.region import Region, regions
-from gqsvt_compiler.passes.routing.route import RoutedProgram, rough_cost, route
+from gqsvt_compiler.passes.routing.route import RoutedProgram, route, route_by
 from gqsvt_compiler.strategies import Wiring
 
 _ROUTING_MARGIN = 1.35  # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
+_FINISHING_MARGIN = 1.03  # The same, once its repeated steps are routed.
+_TRIES_EXPONENT = 0.12  # A plan that ranks 9% behind another gets half as many variations tried.
+_SPARE_SITES = 7  # They let the router choose the shape that the circuit takes.
 _MOST_SHIFTS = 4  # Orders of the flags that are tried for routing.
-_SHORT_PROGRAM = 240  # CX in all the distinct steps. Longer ones get fewer contenders, to keep the time down.
 
 
 @dataclass(frozen=True)
@@ -33,57 +38,90 @@ class Choice:
     routed: RoutedProgram
 
 
-def room_for(options: Options) -> int:
-    return options.most_qubits
-
-
 class PlanSearch:
     def __init__(self, planner: Planner, lowering: Lowering) -> None:
         self.planner, self.lower, self.options = planner, lowering, planner.options
         self.effort, self.target, self.cost = EFFORTS[self.options.effort], self.options.target, self.options.cost
-        self.most_qubits = self.options.most_qubits
+        self.objective, self.most_qubits = for_routing(self.cost), self.options.most_qubits
         self._regions: dict[int, list[Region]] = {}
+        self._lowered: dict[Plan, Lowered] = {}
 
     def run(self) -> Choice:
-        costs = rank_plans(self.planner, self.lower)
-        ranked = list(costs)
-        if self.target.edges is None:
-            return self.routed(ranked[0], self.regions_for(ranked[0])[0], seed=0)
-        close = [plan for plan in ranked if costs[plan] <= _ROUTING_MARGIN * costs[ranked[0]]]
-        runs = list(itertools.product(self._finalists(close), range(self.effort.runs)))
-        choices = []
-        for number, ((plan, region), seed) in enumerate(runs, 1):
-            logger.info("routing, run %d of %d", number, len(runs))
-            choices.append(self.routed(plan, region, seed=seed))
-        return min(choices, key=self._routed_cost)
+        choices = self._choices()
+        if self.objective.counts_layers:
+            # A search for few gates sometimes finds the shallower circuit too, so it sets the depth to beat.
+            planner = copy.copy(self.planner)
+            planner.options = replace(self.options, objective=TwoQubitGates.name)
+            choices.append(fewest := PlanSearch(planner, self.lower).run())
+            choices = [each for each in choices if self._routed_cost(each) <= self._routed_cost(fewest)]
+        if len(choices) == 1:
+            return choices[0]
+        return min(choices, key=lambda each: each.plan.scale * self._routed_cost(each))
 
     def _routed_cost(self, choice: Choice) -> float:
-        plan, routed = choice.plan, choice.routed
-        return plan.scale * self.cost.of_routed(routed.program, plan.tolerance, routed.cost)
+        return self.cost.of_routed(choice.routed.program, choice.plan.tolerance, choice.routed.cost)
 
-    def _finalists(self, plans: Sequence[Plan]) -> list[tuple[Plan, Region]]:
-        """What gets a full routing. `plans` come cheapest first."""
-        length = sum(two_qubit_count(step.ops) for step in self.lower(plans[0].program).optimised.steps.values())
-        shortness = min(1.0, _SHORT_PROGRAM / max(length, 1))
-        most = max(1, round(self.effort.contenders * shortness**0.5))
-        contenders = list(itertools.islice(self._contenders(plans), most))
-        if len(contenders) == 1:
-            return contenders
-        return self._roughly_ranked(contenders)[: max(1, round(self.effort.finalists * shortness))]
+    def _choices(self) -> list[Choice]:
+        costs = rank_plans(self.planner, self.lower)
+        best = next(iter(costs))
+        close = [plan for plan, cost in costs.items() if cost <= _ROUTING_MARGIN * costs[best]]
+        if self.target.edges is None or self._regions_for(best)[0].is_uniform:
+            return [self._as_it_is(best)]
+        length = sum(two_qubit_count(step.ops) for step in self.lowered(best).optimised.steps.values())
+        effort = self.effort.fitted(length, best.degree)
+        finalists = self._finalists(close, effort)
+        logger.info("routing the best %d", len(finalists))
+        improve(list(finalists), effort.full)
+        estimates = {layout: plan.scale * layout.estimate() for layout, plan in finalists.items()}
+        winners: dict[Plan, Layout] = {}
+        for layout in sorted(estimates, key=estimates.__getitem__):
+            if estimates[layout] <= _FINISHING_MARGIN * min(estimates.values()) and len(winners) < effort.finished:
+                winners.setdefault(finalists[layout], layout)
+        return [self._choice(plan, layout.region, route_by(layout, effort.full)) for plan, layout in winners.items()]
 
-    def regions_for(self, plan: Plan) -> list[Region]:
-        width = self.lower.width(plan.program)
+    def lowered(self, plan: Plan) -> Lowered:
+        if plan not in self._lowered:
+            self._lowered[plan] = self.lower(plan.program)
+        return self._lowered[plan]
+
+    def _choice(self, plan: Plan, region: Region, routed: RoutedProgram) -> Choice:
+        return Choice(plan, self.lowered(plan), region, routed)
+
+    def _as_it_is(self, plan: Plan) -> Choice:
+        """Where any two qubits can talk, there is only the choice of the best ones."""
+        region = self._regions_for(plan)[0]
+        return self._choice(plan, region, route(self.lowered(plan).optimised, region, budget=self.effort.full))
+
+    def _finalists(self, plans: Sequence[Plan], effort: Effort) -> dict[Layout, Plan]:
+        """What gets a full search."""
+        contenders = itertools.islice(self._contenders(plans), effort.contenders)
+        layouts = {Layout(self.lowered(plan).optimised, region, self.objective): plan for plan, region in contenders}
+        if len(layouts) > effort.finalists:
+            logger.info("trying %d layouts", len(layouts))
+            improve(list(layouts), effort.rough)
+            ranked = sorted(layouts, key=lambda layout: layouts[layout].scale * layout.estimate())
+            layouts = {layout: layouts[layout] for layout in ranked[: effort.finalists]}
+        return layouts
+
+    def _contenders(self, plans: Sequence[Plan]) -> Iterator[tuple[Plan, Region]]:
+        """Variations of all the plans, mixed so that a cut anywhere leaves the better ones the larger shares."""
+        costs = {plan: plan.scale * self.cost.of(self.lowered(plan).optimised, plan.tolerance) for plan in plans}
+        streams, tries = {plan: self._variations(plan) for plan in plans}, dict.fromkeys(plans, 1)
+        while streams:
+            plan = min(streams, key=lambda each: costs[each] * tries[each] ** _TRIES_EXPONENT)
+            tries[plan] += 1
+            if contender := next(streams[plan], None):
+                yield contender
+            else:
+                del streams[plan]
+
+    def _regions_for(self, plan: Plan) -> list[Region]:
+        width = self.lowered(plan).optimised.width
         if width not in self._regions:
-            size = min(self.most_qubits, width + max(3, width // 4))  # Spare sites give the router room.
+            size = min(self.most_qubits, width + max(_SPARE_SITES, width // 4))
             size = min(size, QUICKLY_SIMULATED_QUBITS) if width <= QUICKLY_SIMULATED_QUBITS else size
             self._regions[width] = regions(self.target, width, size, self.effort.regions)
         return self._regions[width]
-
-    def _contenders(self, plans: Sequence[Plan]) -> Iterator[tuple[Plan, Region]]:
-        """Variations of all the plans in turn, so that a cut anywhere leaves each its share."""
-        streams = [self._variations(plan) for plan in plans]
-        for row in itertools.zip_longest(*streams):
-            yield from filter(None, row)
 
     def _variations(self, plan: Plan) -> Iterator[tuple[Plan, Region]]:
         flags = len(plan.encoding.flags)
@@ -92,22 +130,9 @@ class PlanSearch:
             spare = plan.wiring.spare or int(not plan.encoding.scratch)
             wirings += [Wiring(spare=spare, narrower=1, shift=wiring.shift) for wiring in wirings]
         varied = itertools.chain([plan], self.planner.variations(plan))
-        fitting = [
-            wired for each in varied for w in wirings if (wired := each.wired(w)).program.width <= self.most_qubits
-        ]
-        for turn in range(self.effort.regions):
-            for index, each in enumerate(fitting):
-                if turn < len(choices := self.regions_for(each)):
+        wired = (each if wiring == each.wiring else each.wired(wiring) for each in varied for wiring in wirings)
+        fitting = (each for each in wired if each.program.width <= self.most_qubits)
+        for turn, plans in enumerate(itertools.tee(fitting, self.effort.regions)):
+            for index, each in enumerate(plans):
+                if turn < len(choices := self._regions_for(each)):
                     yield each, choices[(index + turn) % len(choices)]
-
-    def _roughly_ranked(self, contenders: list[tuple[Plan, Region]]) -> list[tuple[Plan, Region]]:
-        costs = []
-        for number, (plan, region) in enumerate(contenders, 1):
-            logger.info("trying layout %d of %d", number, len(contenders))
-            costs.append(plan.scale * rough_cost(self.lower(plan.program).optimised, region, budget=self.effort.rough))
-        return [contenders[index] for index in sorted(range(len(costs)), key=costs.__getitem__)]
-
-    def routed(self, plan: Plan, region: Region, *, seed: int) -> Choice:
-        lowered = self.lower(plan.program)
-        routed = route(lowered.optimised, region, budget=replace(self.effort.full, seed=seed))
-        return Choice(plan, lowered, region, routed)

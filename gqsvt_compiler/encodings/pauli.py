@@ -24,8 +24,19 @@ from gqsvt_compiler.problem.model import PauliSum
 
 _FEW_TERMS = 200  # Looser groupings sometimes route better, but past this they are not worth the time to try.
 _GATES_A_LETTER = 2
-_TREES = ("balanced", "chain", "random")
-_ORDERS = ("layers", "along", "random")
+# PREPARE's tree and SELECT's order. A balanced tree is the shallowest, and a chain keeps every rotation between
+# neighbours, which most often routes best. Layers cancel most gates between queries.
+_PLAIN_SHAPES = (("balanced", "layers"), ("chain", "along"), ("chain", "layers"))
+_RANDOM_SHAPES = (
+    ("chain", "random layers"),
+    ("chain", "along"),
+    ("chain", "layers"),
+    ("balanced", "random layers"),
+    ("chain", "along"),
+    ("chain", "random"),
+    ("random", "layers"),
+)
+_VARIED_MARGIN = 1.4  # A grouping with so many times the gates of the best one gets no variations.
 _MOST_BLUR = 0.8  # In qubits: the spread of the noise on a group's position.
 
 
@@ -57,10 +68,11 @@ def _with_rotations(matrix: PauliSum, allowance: Allowance) -> list[BlockEncodin
         groupings += [grouped_terms(matrix.terms, largest=2), single_terms(matrix.terms)]
     # Groupings with equally many branches would share a name, so the last of them stands.
     groupings = list({len(groups): groups for groups in groupings}.values())
-    candidates = []
+    candidates, least = [], min(sum(group.cost for group in groups) for groups in groupings)
     for groups in groupings:
         if len(groups) > 1 and (matrix.encoding == "one-hot" or (not matrix.encoding and len(groups) <= most - system)):
-            tries = 1 + variations if len(groups) > 2 else 1
+            may_win = sum(group.cost for group in groups) <= _VARIED_MARGIN * least
+            tries = 1 + variations if len(groups) > 2 and may_win else 1
             candidates += [one_hot(groups, system, seed=seed) for seed in range(tries)]
             if matrix.encoding:
                 continue
@@ -74,15 +86,15 @@ def _with_rotations(matrix: PauliSum, allowance: Allowance) -> list[BlockEncodin
 def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding:
     """One ancilla a group, exactly one of them 1: SELECT has single controls and the reflection is one Z.
 
-    PREPARE raises the root and spreads it by a tree of Givens rotations. Seed 0 gives the balanced
-    tree, which is the shallowest, and seed 1 a chain, which keeps every rotation between neighbours.
-    Later seeds also choose the root at random, and blur the order of the ancillas.
+    PREPARE raises the root and spreads it by a tree of Givens rotations. `seed` picks the shape of that tree and the
+    order of SELECT. Past the plain shapes, it also picks the root, and blurs the order of the ancillas.
     """
-    rng, is_random = np.random.default_rng(seed), seed > 1
-    tree = _TREES[seed % 3]
-    order = _ORDERS[seed % 2 if seed < 4 else seed // 3 % 3]  # From seed 4 on, each order meets each tree.
+    rng, is_random = np.random.default_rng(seed), seed >= len(_PLAIN_SHAPES)
+    tree, order = (
+        _RANDOM_SHAPES[(seed - len(_PLAIN_SHAPES)) % len(_RANDOM_SHAPES)] if is_random else _PLAIN_SHAPES[seed]
+    )
     blur = _MOST_BLUR * rng.random() if is_random else 0.0
-    groups = sorted(groups, key=lambda group: np.mean(group.support or [0]) + blur * rng.normal())
+    groups = sorted(groups, key=lambda group: group.centre + blur * rng.normal())
     weights = [group.weight for group in groups]
 
     def spread(head: int, low: int, high: int) -> list[Op]:
@@ -97,11 +109,8 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
 
     root = int(rng.integers(len(groups))) if is_random else len(groups) // 2
     # Branches exclude each other, so they run in any order; groups that share no qubit run side by side.
-    orders = {
-        "layers": _in_layers(groups),
-        "along": list(range(len(groups))),
-        "random": rng.permutation(len(groups)).tolist(),
-    }
+    branches = rng.permutation(len(groups)).tolist() if order in ("random", "random layers") else range(len(groups))
+    branches = _in_layers(groups, branches) if order in ("layers", "random layers") else branches
     return BlockEncoding(
         name=f"pauli one-hot, {len(groups)} branches",
         system=system,
@@ -109,7 +118,7 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
         flags=(system + root,),
         alpha=math.fsum(weights),
         prepare=(gate(matrices.X, system + root), *spread(root, 0, len(groups))),
-        select=tuple(op for k in orders[order] for op in groups[k].applied({system + k: 1})),
+        select=tuple(op for k in branches for op in groups[k].applied({system + k: 1})),
         hermitian=_is_hermitian(groups),
         switch=system + root,
     )
@@ -122,15 +131,20 @@ def _givens(angle: float, source: int, other: int) -> list[Op]:
     return [*enter, *turn, *enter[::-1]]
 
 
-def _in_layers(groups: Sequence[Group]) -> list[int]:
+def _in_layers(groups: Sequence[Group], order: Sequence[int]) -> list[int]:
+    """Each group in `order` joins the first layer that has its qubits free.
+
+    The two layers with most frames come first and last, where half of each frame cancels between queries.
+    """
     busy: dict[int, set[int]] = {}
-    layers = []
-    for group in groups:
-        taken = {layer for qubit in group.support for layer in busy.get(qubit, ())}
-        layers.append(min(set(range(len(taken) + 1)) - taken))
-        for qubit in group.support:
-            busy.setdefault(qubit, set()).add(layers[-1])
-    return sorted(range(len(groups)), key=layers.__getitem__)
+    layers: dict[int, list[int]] = {}
+    for k in order:
+        taken = {layer for qubit in groups[k].support for layer in busy.get(qubit, ())}
+        layers.setdefault(layer := min(set(range(len(taken) + 1)) - taken), []).append(k)
+        for qubit in groups[k].support:
+            busy.setdefault(qubit, set()).add(layer)
+    first, *others = sorted(layers.values(), key=lambda layer: -sum(len(groups[k].frame) for k in layer))
+    return [k for layer in (first, *others[1:], *others[:1]) for k in layer]
 
 
 def binary(groups: Sequence[Group], system: int, *, scratch: int) -> BlockEncoding:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,9 +41,13 @@ class Group:
     def cost(self) -> int:
         return _BRANCH_COST + len(self.factors) + 2 * sum(len(op.qubits) == 2 for op in self.frame)
 
-    @property
+    @cached_property
     def support(self) -> list[int]:
         return sorted({*self.factors, *(q for op in self.frame for q in op.qubits)})
+
+    @property
+    def centre(self) -> float:
+        return sum(self.support) / max(len(self.support), 1)
 
     def applied(self, when: Mapping[int, int]) -> list[Op]:
         """The unitary, only where the qubits in `when` hold their bits."""
@@ -69,7 +74,11 @@ def grouped_terms(terms: Mapping[str, complex], *, largest: int) -> list[Group]:
     orders = [np.arange(len(words)), np.argsort(-abs(coefficients), kind="stable")]
     orders += [rng.permutation(len(words)) for _ in range(min(_MOST_RANDOM_ORDERS, _ORDERS_TIMES_TERMS // len(words)))]
     stretches = ([order[start : start + _AT_ONCE] for start in range(0, len(order), _AT_ONCE)] for order in orders)
-    tries = [[group for k in each for group in _greedy(words[k], coefficients[k], largest)] for each in stretches]
+    build = cache(lambda members: _group(words[list(members)], coefficients[list(members)]))
+    tries = [
+        [build(tuple(k[members].tolist())) for k in each for members in _greedy(words[k], coefficients[k], largest)]
+        for each in stretches
+    ]
     return min(tries, key=lambda groups: (sum(g.cost for g in groups), round(sum(g.weight for g in groups), 12)))
 
 
@@ -83,7 +92,8 @@ def _table(terms: Mapping[str, complex]) -> tuple[NDArray, NDArray]:
     return words, np.array([terms[word] for word in present], dtype=complex)
 
 
-def _greedy(words: NDArray, coefficients: NDArray, largest: int) -> list[Group]:
+def _greedy(words: NDArray, coefficients: NDArray, largest: int) -> list[list[int]]:
+    """The terms of each group."""
     free, groups = np.ones(len(words), dtype=bool), []
     for leader in range(len(words)):
         if not free[leader]:
@@ -97,7 +107,7 @@ def _greedy(words: NDArray, coefficients: NDArray, largest: int) -> list[Group]:
                 break
             members.append(int(others[saving.argmax()]))
             free[members[-1]] = False
-        groups.append(_group(words[members], coefficients[members]))
+        groups.append(members)
     return groups
 
 
@@ -113,7 +123,7 @@ def _savings(members: NDArray, others: NDArray) -> NDArray:
 
 def _tail_cost(holders: NDArray, size: int) -> NDArray:
     """CX for a qubit on which `holders` of a group's `size` terms act."""
-    return np.select([holders == 0, holders == size, holders == size - 1], [0, 1, 2], 3)
+    return np.array([0, *[3] * (size - 2), *[2] * (size > 1), 1])[holders]
 
 
 def _group(words: NDArray, coefficients: NDArray) -> Group:

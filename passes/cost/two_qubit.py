@@ -8,10 +8,12 @@ from gqsvt_compiler.passes.ir.program import Program
 
 _CX_AN_AND = 3
 _CX_A_TOFFOLI = 6
+_TIE_BREAK = 1e-4  # Of two steps of one depth, the one with fewer gates wins.
 
 
 class TwoQubitGates(Objective):
     name = "two-qubit"
+    counts_layers = False  # Whether the router must keep track of depth.
 
     def price(self, op: Op) -> float:
         match op:
@@ -40,14 +42,28 @@ class TwoQubitGates(Objective):
     def of_routed(self, program: Program, tolerance: float, weighted_cx: float) -> float:
         return weighted_cx
 
+    def of_step(self, weighted_cx: float, layers: float) -> float:
+        """The share in the cost of one run of a routed step."""
+        return weighted_cx
+
 
 class TwoQubitDepth(TwoQubitGates):
     """Before decomposition it is guessed by the number of gates."""
 
     name = "depth"
+    counts_layers = True
 
     def of(self, program: Program, tolerance: float) -> float:
         return depth(program, is_pair)
 
     def of_routed(self, program: Program, tolerance: float, weighted_cx: float) -> float:
         return self.of(program, tolerance)
+
+    def of_step(self, weighted_cx: float, layers: float) -> float:
+        """A step followed by its mirror image runs its longest path twice, so the steps' depths nearly add up."""
+        return layers + _TIE_BREAK * weighted_cx
+
+
+def for_routing(objective: Objective | None) -> TwoQubitGates:
+    """What a router should lower under `objective`. SWAPs are Cliffords, so any other is best served by few."""
+    return objective if isinstance(objective, TwoQubitGates) else TwoQubitGates()

@@ -1,5 +1,6 @@
 """Group a basic circuit into runs of gates on one pair of qubits."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -7,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir.ops import CX, Op, Unitary
+from gqsvt_compiler.passes.synthesis.two_qubit import cx_needed
 
+_REMEMBERED_BLOCKS = 1 << 12
 _FLIP_SECOND, _FLIP_FIRST = [0, 1, 3, 2], [0, 3, 2, 1]
 
 
@@ -28,6 +31,16 @@ class Block:
             else:
                 total = total[_FLIP_SECOND if first else _FLIP_FIRST]
         return total
+
+
+def fewest_cx(matrix: NDArray) -> int:
+    """`cx_needed`, remembered: the variations of a circuit and the routes of a step share most of their blocks."""
+    return _fewest_cx(matrix.tobytes())
+
+
+@functools.lru_cache(_REMEMBERED_BLOCKS)
+def _fewest_cx(entries: bytes) -> int:
+    return cx_needed(np.frombuffer(entries, dtype=complex).reshape(4, 4))
 
 
 def collect_blocks(ops: Iterable[Op]) -> list[Block | Op]:

@@ -13,29 +13,27 @@ def cancel_cx(ops: Iterable[Op]) -> list[Op]:
     # On each wire, gates that act along one axis commute. A stretch is a maximal run of them.
     axis: dict[int, str | None] = {}
     stretch: dict[int, int] = defaultdict(int)
-    unmatched: dict[tuple[CX, int, int], int] = {}
+    unmatched: dict[tuple[int, int, int, int], int] = {}
     for op in ops:
-        for qubit in op.qubits:
-            along = _axis_on(op, qubit)
-            if along is None or along != axis.get(qubit):
-                stretch[qubit] += 1
-            axis[qubit] = along
         if isinstance(op, CX):
-            key = (op, stretch[op.control], stretch[op.target])
+            for qubit, along in ((op.control, "z"), (op.target, "x")):
+                stretch[qubit] += along != axis.get(qubit)
+                axis[qubit] = along
+            key = (op.control, op.target, stretch[op.control], stretch[op.target])
             if key in unmatched:
                 kept[unmatched.pop(key)] = None
                 continue
             unmatched[key] = len(kept)
+        else:
+            own = _axis_of(op)
+            for qubit in op.qubits:
+                stretch[qubit] += own is None or own != axis.get(qubit)
+                axis[qubit] = own
         kept.append(op)
     return [op for op in kept if op is not None]
 
 
-def _axis_on(op: Op, qubit: int) -> str | None:
-    match op:
-        case CX():
-            return "z" if qubit == op.control else "x"
-        case Rotation():
-            return op.axis
-        case Unitary() if len(op.qubits) == 1:
-            return "z" if commutes_with_z(op.matrix) else "x" if commutes_with_x(op.matrix) else None
-    return None
+def _axis_of(op: Op) -> str | None:
+    if isinstance(op, Unitary) and len(op.qubits) == 1:
+        return "z" if commutes_with_z(op.matrix) else "x" if commutes_with_x(op.matrix) else None
+    return op.axis if isinstance(op, Rotation) else None

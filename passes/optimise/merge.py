@@ -10,11 +10,11 @@ from gqsvt_compiler.passes.ir.ops import GATE_NOISE, Angle, Op, Phase, Unitary
 
 
 def commutes_with_z(matrix: NDArray) -> bool:
-    return abs(matrix[0, 1]) < GATE_NOISE and abs(matrix[1, 0]) < GATE_NOISE
+    return abs(matrix.item(1)) < GATE_NOISE and abs(matrix.item(2)) < GATE_NOISE
 
 
 def commutes_with_x(matrix: NDArray) -> bool:
-    return abs(matrix[0, 0] - matrix[1, 1]) < GATE_NOISE and abs(matrix[0, 1] - matrix[1, 0]) < GATE_NOISE
+    return abs(matrix.item(0) - matrix.item(3)) < GATE_NOISE and abs(matrix.item(1) - matrix.item(2)) < GATE_NOISE
 
 
 def merge_one_qubit_gates(ops: Iterable[Op]) -> list[Op]:

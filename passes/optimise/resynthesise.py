@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from gqsvt_compiler.passes.ir.ops import Op
-from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks
-from gqsvt_compiler.passes.synthesis.two_qubit import cx_needed, two_qubit_unitary
+from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks, fewest_cx
+from gqsvt_compiler.passes.synthesis.two_qubit import two_qubit_unitary
 
 
 def resynthesise_pairs(ops: Iterable[Op]) -> list[Op]:
@@ -13,7 +13,7 @@ def resynthesise_pairs(ops: Iterable[Op]) -> list[Op]:
     for item in collect_blocks(ops):
         if not isinstance(item, Block):
             result.append(item)
-        elif item.cx > 1 and cx_needed(matrix := item.matrix()) < item.cx:
+        elif item.cx > 1 and fewest_cx(matrix := item.matrix()) < item.cx:
             result += two_qubit_unitary(matrix, *item.pair)
         else:
             result += item.ops

@@ -3,251 +3,249 @@
 Every state in the beam has run the same number of blocks, though not the same ones. A round runs one more:
 a block that is ready and adjacent if there is one, else any ready block after SWAPs that shorten its distance.
 A block may end with a SWAP on its own pair, which costs less than a SWAP alone, and a lone CX may be
-bridged over one qubit. All states advance together as rows of NumPy arrays.
+bridged over one qubit. The states of all tasks advance together, as the columns of one array.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.routing.region import Region
+from gqsvt_compiler.passes.routing.batch import ONE_CX, Batch, Task
+from gqsvt_compiler.passes.routing.demand import Kind, Move
 
 # CX that a state is expected to pay, on each of a block's two qubits, for each hop that the qubit's next,
-# second next, ... block is short of adjacent. Tuned on benchmarks/gates.py.
+# second next, ... block is short of adjacent. These weights are tuned on benchmarks/gates.py.
 _OUTLOOK = np.array([1.0, 0.6, 0.36, 0.2], dtype=np.float32)
+_CX_A_LAYER = 3.0  # Where depth counts, the gates that are worth spending to save one layer.
+_ROUTED_DEPTH = 1.5  # The layers that one still to come will turn into.
+_NEARLY_CRITICAL = 3.0  # In layers: a path so much shorter than the longest counts 1/e as much.
 _MOST_CHOICES = 3  # Ready blocks tried from one state, the nearest first.
 
-
-class Kind(IntEnum):
-    SWAP = 0
-    RUN = 1
-    RUN_AND_SWAP = 2
-    BRIDGE = 3
-
-
-class Move(NamedTuple):
-    """A SWAP of sites `first` and `second`, or a way to run block number `first`."""
-
-    kind: Kind
-    first: int
-    second: int
+# A state's first rows. COST leaves out the blocks' own CX, so that nothing is gained by putting long ones off.
+# KEY is equal for states with the same future. TRAIL is the last move's place in the log, or -1 - k for start k.
+# The rows after these hold each qubit's site, its place in its queue and, where depth counts, its layer.
+TASK, COST, KEY, TRAIL, FOCUS, MOVE, SITES = range(7)
+_FIELD = 28  # Bits for each number in a move.
+_NEVER = 1 << 60
 
 
-@dataclass(frozen=True)
-class Route:
-    start: NDArray
-    end: NDArray
-    moves: list[Move]
-    cost: float
+class Found(NamedTuple):
+    """Where the states of one task end, the best first; and the start and the moves of the first few."""
 
-    def part(self, demand: Demand, first: int, stop: int) -> Route:
-        """The stretch of this route that runs blocks `first` to `stop` - 1, renumbered from 0, at the same cost."""
-        inside = [i for i, move in enumerate(self.moves) if move.kind != Kind.SWAP and first <= move.first < stop]
-        start = site = self.start
-        moves: list[Move] = []
-        for index, (kind, a, b) in enumerate(self.moves[: inside[-1] + 1] if inside else []):
-            if index == inside[0]:
-                start, moves = site, []
-            edge = [a, b] if kind == Kind.SWAP else site[demand.pairs[a]].tolist()
-            if kind != Kind.SWAP and first <= a < stop:
-                moves.append(Move(kind, a - first, b))
-            elif kind in (Kind.SWAP, Kind.RUN_AND_SWAP):
-                moves.append(Move(Kind.SWAP, *edge))
-            if kind in (Kind.SWAP, Kind.RUN_AND_SWAP):
-                site = np.where(site == edge[0], edge[1], np.where(site == edge[1], edge[0], site))
-        return Route(start, site, moves, self.cost)
+    ends: NDArray
+    paths: list[tuple[NDArray, list[Move]]]
 
 
-@dataclass(frozen=True, eq=False)
-class Demand:
-    """The blocks of a circuit in order: their qubits, their CX, and what a SWAP merged into each adds.
-
-    Qubits from `width` on are spare and hold |0>, which makes moving past them cheaper.
-    """
-
-    pairs: NDArray
-    cx: NDArray
-    swap_extra: NDArray
-    width: int
-
-    def reversed(self) -> Demand:
-        return Demand(self.pairs[::-1], self.cx[::-1], self.swap_extra[::-1], self.width)
-
-    @staticmethod
-    def joined(parts: Sequence[Demand]) -> Demand:
-        return Demand(
-            np.concatenate([part.pairs for part in parts]),
-            np.concatenate([part.cx for part in parts]),
-            np.concatenate([part.swap_extra for part in parts]),
-            parts[0].width,
-        )
-
-
-class _States(NamedTuple):
-    site: NDArray  # Where each qubit is.
-    cursor: NDArray  # Each qubit's place in the queue of its blocks.
-    cost: NDArray
-    trail: NDArray  # The last move, as a row of the search's log; before any move, -1 - k for start number k.
-    focus: NDArray  # The block being worked on.
-
-    def take(self, rows: NDArray) -> _States:
-        return _States(*(column[rows] for column in self))
-
-
-def _stack(parts: Sequence[_States]) -> _States:
-    return parts[0] if len(parts) == 1 else _States(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def search(
-    demand: Demand, region: Region, starts: NDArray, *, beam: int, keep: int, home: NDArray | None = None
-) -> list[Route]:
-    """The `keep` best routes from any of the placements `starts`, drawn towards `home` if it is given."""
-    return _Search(demand, region, beam, home).run(starts, keep)
+def search(tasks: Sequence[Task], *, paths: int, by_depth: bool = False) -> list[Found]:
+    return _Search(Batch(tasks), by_depth).run(paths) if tasks else []
 
 
 class _Search:
-    def __init__(self, demand: Demand, region: Region, beam: int, home: NDArray | None) -> None:
-        self.demand, self.region, self.beam, self.home = demand, region, beam, home
-        self.blocks = len(demand.pairs)
-        self.first, self.second = demand.pairs.T
-        self.short = np.maximum(region.distance - 1, 0).astype(np.float32).ravel()
-        self.active = np.unique(demand.pairs)
-        self.column = np.zeros(region.size, dtype=np.intp)
-        self.column[self.active] = np.arange(len(self.active))
-        # One queue of blocks for each active qubit, end to end. Padding names the qubit as its own partner.
-        block: list[int] = []
-        partner, heads = [], []
-        for qubit in self.active.tolist():
-            mine = np.flatnonzero((demand.pairs == qubit).any(axis=1))
-            heads.append(len(block))
-            block += mine.tolist() + [self.blocks] * len(_OUTLOOK)
-            partner += (demand.pairs[mine].sum(axis=1) - qubit).tolist() + [qubit] * len(_OUTLOOK)
-        self.heads = np.array(heads, dtype=np.intp)
-        self.block, self.partner = np.array(block, dtype=np.intp), np.array(partner, dtype=np.intp)
-        self.ahead = np.array([np.roll(self.partner, -k) for k in range(len(_OUTLOOK))]).T.copy()
-        halves = np.append(demand.cx, 0)[self.block] / 2
-        self.cx_before = np.cumsum(halves) - halves
-        self.weights = np.tile(_OUTLOOK, len(self.active))
-        salt = np.random.default_rng(0).integers(1 << 44, size=demand.width + len(self.active))
-        self.site_salt, self.cursor_salt = salt[: demand.width], salt[demand.width :]
+    def __init__(self, batch: Batch, by_depth: bool) -> None:
+        self.batch, self.by_depth, self.done = batch, by_depth, 0
+        self.cursors, self.levels = SITES + batch.size, SITES + batch.size + batch.active
+        self.weights = np.repeat(_OUTLOOK, batch.active)
+        self.has_homes, self.total_beam = batch.drawn_home.any(), batch.beam.sum()
+        rng = np.random.default_rng(0)
+        self.qubit_salt = rng.integers(1 << 44, size=batch.in_use.shape) * batch.in_use
+        self.block_salt = rng.integers(1 << 44, size=len(batch.cx))
         self.log: list[NDArray] = []
         self.logged = 0
 
-    def run(self, starts: NDArray, keep: int) -> list[Route]:
-        count = len(starts)
-        zeros = np.zeros(count, dtype=np.intp)
-        cursor = np.tile(self.heads, (count, 1))
-        states = _States(starts.copy(), cursor, np.zeros(count), -1 - np.arange(count), zeros)
-        for done in range(self.blocks):
-            states = self._best(self._run_one_more(self._choose(states), done), done + 1)
-        log = np.concatenate(self.log) if self.log else np.zeros((0, 4), dtype=np.intp)
-        routes = []
-        for row in range(min(keep, len(states.cost))):
-            moves, trail = [], int(states.trail[row])
-            while trail >= 0:
-                trail, kind, first, second = log[trail].tolist()
-                moves.append(Move(Kind(kind), first, second))
-            routes.append(Route(starts[-1 - trail], states.site[row], moves[::-1], float(states.cost[row])))
-        return routes
-
-    def _choose(self, states: _States) -> _States:
-        """One state for each block worth working on next."""
-        rows = np.arange(len(states.cost))[:, None]
-        block, partner = self.block[states.cursor], self.partner[states.cursor]
-        ready = (partner > self.active) & (block[rows, self.column[partner]] == block)
-        hops = self.region.distance[states.site[:, self.active], states.site[rows, partner]]
-        rank = np.where(ready, hops * (self.blocks + 1) + block, np.iinfo(np.intp).max)
-        nearest = np.argsort(rank, axis=1)[:, :_MOST_CHOICES]
-        wanted = ready[rows, nearest]
-        wanted[:, 1:] &= hops[rows, nearest[:, :1]] > 1
-        row, choice = np.nonzero(wanted)
-        return states.take(row)._replace(focus=block[row, nearest[row, choice]])
-
-    def _run_one_more(self, states: _States, done: int) -> _States:
-        finished = []
-        while True:
-            rows = np.arange(len(states.cost))
-            a, b = states.site[rows, self.first[states.focus]], states.site[rows, self.second[states.focus]]
-            hops = self.region.distance[a, b]
-            if (near := np.flatnonzero(hops == 1)).size:
-                finished += self._run_adjacent(states.take(near), a[near], b[near])
-            if (over := np.flatnonzero((hops == 2) & (self.demand.cx[states.focus] == 1))).size:
-                finished.append(self._bridge(states.take(over), a[over], b[over]))
-            if not (far := np.flatnonzero(hops > 1)).size:
-                return _stack(finished)
-            states = self._approach(states.take(far), a[far], b[far])
-            if len(states.cost) > self.beam:
-                states = self._best(states, done)
-
-    def _run_adjacent(self, states: _States, a: NDArray, b: NDArray) -> list[_States]:
-        price, block = self.region.price[a, b], states.focus
-        states = self._advanced(states, price * self.demand.cx[block])
-        swapped = states.site.copy()
-        rows = np.arange(len(block))
-        swapped[rows, self.first[block]], swapped[rows, self.second[block]] = b, a
-        merged = states._replace(site=swapped, cost=states.cost + price * self.demand.swap_extra[block])
+    def run(self, paths: int) -> list[Found]:
+        batch, states = self.batch, self._starts()
+        finished: dict[int, NDArray] = {}
+        for length in sorted(set(batch.blocks.tolist())):
+            while self.done < length:
+                states = self._run_one_more(self._choose(states))
+                self.done += 1
+                states = self._logged(self._best(states))
+            for task in np.flatnonzero(batch.blocks == length).tolist():
+                finished[task] = states[:, states[TASK] == task]
+            states = states.compress(batch.blocks[states[TASK]] > length, axis=1)
+        log = np.concatenate(self.log, axis=1) if self.log else np.zeros((2, 0), dtype=np.int64)
         return [
-            self._logged(states, Kind.RUN, block, block),
-            self._logged(merged, Kind.RUN_AND_SWAP, block, block),
+            Found(
+                batch.placements(task, finished[task][SITES : self.cursors]),
+                [self._path(log, task, trail) for trail in finished[task][TRAIL, :paths].tolist()],
+            )
+            for task in range(len(batch.tasks))
         ]
 
-    def _bridge(self, states: _States, a: NDArray, b: NDArray) -> _States:
-        options, price = self.region.neighbours[a], self.region.price
-        rows = np.arange(len(a))
-        spare = (states.site[:, None, self.demand.width :] == options[:, :, None]).any(axis=2)
-        cost = 2 * price[a[:, None], options] + np.where(spare, 1, 2) * price[options, b[:, None]]
-        cost[self.region.distance[options, b[:, None]] != 1] = np.inf
-        choice = cost.argmin(axis=1)
-        advanced = self._advanced(states, cost[rows, choice])
-        return self._logged(advanced, Kind.BRIDGE, states.focus, options[rows, choice])
+    def _starts(self) -> NDArray:
+        batch = self.batch
+        counts = [len(task.starts) for task in batch.tasks]
+        states = np.zeros((self.levels + batch.size * self.by_depth, sum(counts)), dtype=np.int64)
+        states[TASK] = tasks = np.repeat(np.arange(len(counts)), counts)
+        states[TRAIL] = np.concatenate([-1 - np.arange(count) for count in counts])
+        states[SITES : self.cursors] = np.hstack([batch.sites(k, task.starts) for k, task in enumerate(batch.tasks)])
+        states[self.cursors : self.levels] = batch.heads[:, tasks]
+        states[KEY] = (states[SITES : self.cursors] * self.qubit_salt[:, tasks]).sum(axis=0)
+        return states
 
-    def _approach(self, states: _States, a: NDArray, b: NDArray) -> _States:
+    def _path(self, log: NDArray, number: int, trail: int) -> tuple[NDArray, list[Move]]:
+        task, moves = self.batch.tasks[number], []
+        first_site, first_block = self.batch.first_site[task.region], int(self.batch.first_block[number])
+        while trail >= 0:
+            trail, move = log.item(0, trail), log.item(1, trail)
+            kind, (first, second) = move >> 2 * _FIELD, divmod(move % (1 << 2 * _FIELD), 1 << _FIELD)
+            origin = first_site if kind in (Kind.SWAP, Kind.PLACE) else first_block
+            moves.append((kind, first - origin, second - first_site))
+        return task.starts[-1 - trail], moves[::-1]
+
+    def _choose(self, states: NDArray) -> NDArray:
+        """One state for each block worth working on next."""
+        batch, count = self.batch, states.shape[1]
+        sites, cursors = states[SITES : SITES + batch.active], states[self.cursors : self.levels]
+        block, offset = batch.block.take(cursors), batch.partners[0].take(cursors)
+        partner = offset * count + np.arange(offset.size).reshape(offset.shape)
+        limit = batch.step_end[batch.first_block[states[TASK]] + self.done]
+        ready = (offset > 0) & (block.take(partner) == block) & (block < limit)
+        hops = batch.hops.take(sites * batch.all_sites + sites.take(partner))
+        rank = np.sort(np.where(ready, hops << _FIELD | block, _NEVER), axis=0)[:_MOST_CHOICES]
+        wanted = rank < _NEVER
+        wanted[1:] &= rank[0] >= 2 << _FIELD
+        states = states.take(wanted.nonzero()[1], axis=1)
+        states[FOCUS] = rank[wanted] % (1 << _FIELD)
+        return states
+
+    def _run_one_more(self, states: NDArray) -> NDArray:
+        batch, adjacent, bridged = self.batch, [], []
+        while True:
+            _, _, a, b = self._focus(states)
+            hops = batch.hops[a, b]
+            adjacent.append(states.compress(hops == 1, axis=1))
+            bridged.append(states.compress((hops == 2) & (batch.cx[states[FOCUS]] == 1), axis=1))
+            if not (far := (hops > 1).nonzero()[0]).size:
+                return np.concatenate(list(self._run(np.hstack(adjacent), np.hstack(bridged))), axis=1)
+            states = self._approach(states, far, a[far], b[far])
+            states = self._logged(self._best(states) if states.shape[1] > self.total_beam else states)
+
+    def _focus(self, states: NDArray) -> tuple[NDArray, NDArray, NDArray, NDArray]:
+        """The qubits of each state's block, and their sites."""
+        p, q, each = self.batch.first[states[FOCUS]], self.batch.second[states[FOCUS]], np.arange(states.shape[1])
+        return p, q, states[SITES + p, each], states[SITES + q, each]
+
+    def _approach(self, states: NDArray, far: NDArray, a: NDArray, b: NDArray) -> NDArray:
         """Every SWAP that moves either qubit of the block a hop towards the other."""
+        batch, focus = self.batch, states[FOCUS, far]
         mover, goal = np.concatenate([a, b]), np.concatenate([b, a])
-        options, distance = self.region.neighbours[mover], self.region.distance
-        index, choice = np.nonzero(distance[options, goal[:, None]] < distance[mover, goal][:, None])
-        source, onto = mover[index], options[index, choice]
-        states = states.take(index % len(a))
-        rows = np.arange(len(index))
-        moving = (states.site == source[:, None]).argmax(axis=1)
-        displaced = (states.site == onto[:, None]).argmax(axis=1)
-        states.site[rows, moving], states.site[rows, displaced] = onto, source
-        cost = states.cost + np.where(displaced < self.demand.width, 3, 2) * self.region.price[source, onto]
-        return self._logged(states._replace(cost=cost), Kind.SWAP, source, onto)
+        options = batch.neighbours[:, mover]
+        choice, index = (batch.hops[options, goal] < batch.hops[mover, goal]).nonzero()
+        source, onto = mover[index], options[choice, index]
+        states = states.take(far[index % len(far)], axis=1)
+        moving = np.concatenate([batch.first[focus], batch.second[focus]])[index]
+        displaced = (states[SITES : self.cursors] == onto).argmax(axis=0)
+        free = batch.may_place[states[TASK]] & self._untouched(states, moving) & self._untouched(states, displaced)
+        count = np.where(free, 0, 2 + batch.in_use[displaced, states[TASK]])
+        states[COST] += count * batch.price[source, onto]
+        states[MOVE] = _move(np.where(free, int(Kind.PLACE), int(Kind.SWAP)), source, onto)
+        self._exchange(states, moving, displaced, source, onto)
+        self._deepen(states, count, moving, displaced)
+        return states
 
-    def _advanced(self, states: _States, cost: NDArray) -> _States:
-        rows = np.arange(len(cost))
-        states.cursor[rows, self.column[self.first[states.focus]]] += 1
-        states.cursor[rows, self.column[self.second[states.focus]]] += 1
-        return states._replace(cost=states.cost + cost)
+    def _untouched(self, states: NDArray, qubit: NDArray) -> NDArray:
+        queue = np.minimum(qubit, self.batch.active - 1)
+        cursor = states[self.cursors + queue, np.arange(len(qubit))]
+        return (qubit > queue) | (cursor == self.batch.heads[queue, states[TASK]])
 
-    def _logged(self, states: _States, kind: Kind, first: NDArray, second: NDArray) -> _States:
-        entries = np.empty((len(first), 4), dtype=np.int32)
-        entries[:, 0], entries[:, 1], entries[:, 2], entries[:, 3] = states.trail, kind, first, second
-        self.log.append(entries)
-        self.logged += len(first)
-        return states._replace(trail=np.arange(self.logged - len(first), self.logged))
+    def _run(self, adjacent: NDArray, bridged: NDArray) -> Iterator[NDArray]:
+        batch, block = self.batch, adjacent[FOCUS]
+        p, q, a, b = self._advance(adjacent)
+        price, cx, extra = batch.price[a, b], batch.cx[block], batch.swap_extra[block]
+        adjacent[COST] += (price - ONE_CX) * cx
+        adjacent[MOVE] = _move(int(Kind.RUN), block, a)
+        self._deepen(adjacent, cx, p, q)
+        yield adjacent
+        swapped = adjacent.copy()
+        swapped[COST] += price * extra
+        swapped[MOVE] = _move(int(Kind.RUN_AND_SWAP), block, a)
+        self._exchange(swapped, p, q, a, b)
+        self._deepen(swapped, extra, p, q)
+        yield swapped
+        if bridged.size:
+            yield self._bridge(bridged)
 
-    def _best(self, states: _States, done: int) -> _States:
-        """The beam's worth of distinct states with the least cost so far plus outlook, in that order."""
-        size, count = self.region.size, len(states.cost)
-        partners = self.ahead[states.cursor] + (np.arange(count) * size)[:, None, None]
-        between = states.site.ravel()[partners] + (states.site[:, self.active] * size)[:, :, None]
-        # Blocks differ in length, so their own CX are left out: states must not gain by putting them off.
-        spent = self.cx_before[states.cursor].sum(axis=1)
-        score = states.cost - spent + self.short[between].reshape(count, -1) @ self.weights
-        if self.home is not None:
-            width = self.demand.width
-            astray = self.region.distance[states.site[:, :width], self.home[:width]].sum(axis=1)
+    def _bridge(self, states: NDArray) -> NDArray:
+        batch = self.batch
+        p, q, a, b = self._advance(states)
+        options = batch.neighbours[:, a]
+        choice, index = (batch.hops[options, b] == 1).nonzero()
+        states, middle = states.take(index, axis=1), options[choice, index]
+        over = (states[SITES : self.cursors] == middle).argmax(axis=0)
+        onward = 1 + batch.in_use[over, states[TASK]]
+        states[COST] += 2 * batch.price[a[index], middle] + onward * batch.price[middle, b[index]] - ONE_CX
+        states[MOVE] = _move(int(Kind.BRIDGE), states[FOCUS], middle)
+        self._deepen(states, 2 + onward, p[index], q[index], over)
+        return states
+
+    def _advance(self, states: NDArray) -> tuple[NDArray, NDArray, NDArray, NDArray]:
+        """Take each state's block off its queues, and give `_focus`."""
+        p, q, a, b = self._focus(states)
+        each = np.arange(len(p))
+        states[self.cursors + p, each] += 1
+        states[self.cursors + q, each] += 1
+        states[KEY] += self.block_salt[states[FOCUS]]
+        return p, q, a, b
+
+    def _exchange(self, states: NDArray, p: NDArray, q: NDArray, a: NDArray, b: NDArray) -> None:
+        each = np.arange(len(p))
+        states[SITES + p, each], states[SITES + q, each] = b, a
+        states[KEY] += (self.qubit_salt[p, states[TASK]] - self.qubit_salt[q, states[TASK]]) * (b - a)
+
+    def _deepen(self, states: NDArray, layers: NDArray, *qubits: NDArray) -> None:
+        if self.by_depth:
+            where = self.levels + np.array(qubits), np.arange(len(layers))
+            states[where] = states[where].max(axis=0) + layers
+
+    def _logged(self, states: NDArray) -> NDArray:
+        self.log.append(states[[TRAIL, MOVE]])
+        states[TRAIL] = np.arange(self.logged, self.logged + states.shape[1])
+        self.logged += states.shape[1]
+        return states
+
+    def _best(self, states: NDArray) -> NDArray:
+        """For each task, its beam's worth of distinct states with the least score, in that order."""
+        scores = np.rint(self._scores(states) * ONE_CX).astype(np.int64)
+        order = (scores + (states[TASK] << 40)).argsort(kind="stable")
+        keys = states[KEY, order]
+        by_key = keys.argsort(kind="stable")
+        distinct = np.ones(len(keys), dtype=bool)
+        distinct[by_key[1:]] = keys[by_key[1:]] != keys[by_key[:-1]]
+        order = order[distinct]
+        tasks = states[TASK, order]
+        place = np.arange(len(tasks)) - tasks.searchsorted(tasks)
+        return states.take(order[place < self.batch.beam[tasks]], axis=1)
+
+    def _scores(self, states: NDArray) -> NDArray:
+        """The cost so far plus the outlook, in CX."""
+        batch, count = self.batch, states.shape[1]
+        sites, cursors = states[SITES : SITES + batch.active], states[self.cursors : self.levels]
+        partners = batch.partners.take(cursors, axis=1)
+        partners *= count
+        partners += np.arange(sites.size).reshape(sites.shape)
+        between = sites.take(partners)
+        between += sites * batch.all_sites
+        short = batch.hops_short.take(between)
+        scores = states[COST] / ONE_CX + self.weights @ short.reshape(-1, count)
+        if self.has_homes:
+            tasks = states[TASK]
+            astray = batch.hops[states[SITES : self.cursors], batch.homes[:, tasks]] * batch.drawn_home[:, tasks]
             # A hop from home matters little while many blocks remain, and costs half a SWAP at the end.
-            score += astray * (0.3 + 1.2 * 0.8 ** (self.blocks - done))
-        order = np.argsort(score.round(3), kind="stable")
-        key = states.site[:, : self.demand.width] @ self.site_salt + states.cursor @ self.cursor_salt
-        _, distinct = np.unique(key[order], return_index=True)
-        return states.take(order[np.sort(distinct)[: self.beam]])
+            pull = 0.3 + 1.2 * 0.8 ** np.maximum(batch.blocks - self.done, 0)
+            scores += astray.sum(axis=0) * pull[tasks] * (1 + _CX_A_LAYER * self.by_depth / 2)
+        if self.by_depth:
+            levels = states[self.levels : self.levels + batch.active]
+            ends = levels + _ROUTED_DEPTH * (batch.remaining.take(cursors) + short[0])
+            last = ends.max(axis=0)
+            near = np.exp((ends - last) / _NEARLY_CRITICAL).sum(axis=0)
+            scores += _CX_A_LAYER * (last + _NEARLY_CRITICAL * np.log(near))
+        return scores
+
+
+def _move(kind: int | NDArray, first: NDArray, second: NDArray) -> NDArray:
+    return kind << 2 * _FIELD | first << _FIELD | second

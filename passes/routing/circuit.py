@@ -1,37 +1,43 @@
-"""Route one basic circuit from a given placement."""
+"""Route basic circuits from given placements."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import CX, Op, inverse, relabel
 from gqsvt_compiler.passes.optimise import optimise
-from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks
-from gqsvt_compiler.passes.routing.beam import Demand, Kind, Move, search
+from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks, fewest_cx
+from gqsvt_compiler.passes.routing.batch import Task
+from gqsvt_compiler.passes.routing.beam import search
+from gqsvt_compiler.passes.routing.demand import Demand, Kind, Move, Route
 from gqsvt_compiler.passes.routing.permute import swaps_between
 from gqsvt_compiler.passes.routing.region import Region
-from gqsvt_compiler.passes.synthesis.two_qubit import cx_needed
 
-_FINALISTS = 4  # Routes that are written out and optimised, since cancellation can change their order.
 _MOST_BLOCKS_FOR_FINALISTS = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Routed:
-    """`ops` on a region's sites, taking the qubits from placement `start` to placement `end`."""
+    """`ops` on a region's sites, taking the qubits from placement `start` to placement `end`.
+
+    `cx` weighs each gate by the price of its edge, and `depth` counts layers of CX.
+    """
 
     ops: tuple[Op, ...]
     start: NDArray
     end: NDArray
-    cost: float
+    cx: float
+    depth: int
 
     def mirrored(self) -> Routed:
-        return Routed(tuple(inverse(self.ops)), self.end, self.start, self.cost)
+        return replace(self, ops=tuple(inverse(self.ops)), start=self.end, end=self.start)
 
 
 class Routable:
@@ -54,20 +60,9 @@ class Routable:
             np.array([block.pair for block in self.blocks], dtype=np.intp).reshape(-1, 2),
             np.array([block.cx for block in self.blocks], dtype=np.intp),
             np.array([_swap_extra(block) for block in self.blocks], dtype=np.intp),
+            np.zeros(len(self.blocks), dtype=np.intp),
             width,
         )
-
-    def route(self, region: Region, start: NDArray, *, beam: int, home: NDArray | None = None) -> Routed:
-        """The cheapest circuit found from `start`, ending at `home` if that is given."""
-        finalists = _FINALISTS if len(self.blocks) <= _MOST_BLOCKS_FOR_FINALISTS and beam > 16 else 1
-        routes = search(self.demand, region, start[None], beam=beam, keep=4 * finalists, home=home)
-        options = []
-        for route in routes:
-            closing = [] if home is None else swaps_between(route.end, home, self.width, region)
-            moves = route.moves + [Move(Kind.SWAP, a, b) for a, b in closing]
-            options.append((route.cost + 3 * len(closing), moves))
-        options.sort(key=lambda option: option[0])
-        return min((self.write(region, start, moves) for _, moves in options[:finalists]), key=lambda r: r.cost)
 
     def write(self, region: Region, start: NDArray, moves: Sequence[Move]) -> Routed:
         site, ops = start.tolist(), list(self.phases)
@@ -98,15 +93,51 @@ class Routable:
                 swap(control, target)
         ops += relabel([op for waiting in self.loose.values() for op in waiting], site)
         ops = optimise(ops)
-        cost = sum(region.price[op.control, op.target] for op in ops if isinstance(op, CX))
-        return Routed(tuple(ops), start, np.array(site), float(cost))
+        cx, level = 0.0, [0] * region.size
+        for a, b in (op.qubits for op in ops if isinstance(op, CX)):
+            cx += region.listed_price[a][b]
+            level[a] = level[b] = max(level[a], level[b]) + 1
+        return Routed(tuple(ops), start, np.array(site), cx, max(level))
+
+
+class Trip(NamedTuple):
+    """A circuit to route from `start`, ending at `home` if that is given."""
+
+    routable: Routable
+    region: Region
+    start: NDArray
+    home: NDArray | None
+    beam: int
+
+
+def plan_trips(trips: Sequence[Trip], objective: TwoQubitGates, *, paths: int) -> list[list[Route]]:
+    """Up to `paths` routes for each trip, the cheapest first."""
+    tasks = [Task(trip.routable.demand, trip.region, trip.start[None], trip.beam, trip.home) for trip in trips]
+    planned = []
+    for task, found in zip(tasks, search(tasks, paths=paths, by_depth=objective.counts_layers), strict=True):
+        routes = []
+        for (start, moves), end in zip(found.paths, found.ends, strict=False):
+            closing = [] if task.home is None else swaps_between(end, task.home, task.demand.width, task.region)
+            routes.append(Route.of(task.demand, task.region, start, moves + [(Kind.SWAP, *edge) for edge in closing]))
+        planned.append(sorted(routes, key=lambda route: objective.of_step(route.cx, route.depth)))
+    return planned
+
+
+def route_trips(trips: Sequence[Trip], objective: TwoQubitGates, *, finalists: int) -> list[Routed]:
+    """The best `finalists` routes of each are written out, since gates that cancel can change their order."""
+    best = []
+    for (routable, region, *_), routes in zip(trips, plan_trips(trips, objective, paths=3 * finalists), strict=True):
+        routes = routes[: finalists if len(routable.blocks) <= _MOST_BLOCKS_FOR_FINALISTS else 1]
+        written = [routable.write(region, route.start, route.moves) for route in routes]
+        best.append(min(written, key=lambda step: objective.of_step(step.cx, step.depth)))
+    return best
 
 
 def _swap_extra(block: Block) -> int:
     if block.cx == 1:
         return 1
     first_cx = next(index for index, op in enumerate(block.ops) if isinstance(op, CX))
-    return cx_needed(matrices.SWAP @ Block(block.pair, block.ops[first_cx:]).matrix()) - block.cx
+    return fewest_cx(matrices.SWAP @ Block(block.pair, block.ops[first_cx:]).matrix()) - block.cx
 
 
 def _bridge(control: int, middle: int, target: int, *, spare: bool) -> list[Op]:

@@ -8,19 +8,23 @@ from gqsvt_compiler.passes.routing.region import Region, distances
 
 def swaps_between(start: NDArray, end: NDArray, width: int, region: Region) -> list[tuple[int, int]]:
     """Edges to swap, in order, that take the first `width` qubits from `start` to `end`."""
-    goal = np.full(region.size, -1)  # Where the qubit on each site is going; spare ones go anywhere.
-    goal[start[:width]] = end[:width]
-    # Squared distances let a far qubit push a near one aside.
-    strain = np.pad(region.distance**2, ((0, 0), (0, 1)))
-    a, b = np.nonzero(np.triu(region.price))
+    goal = [-1] * region.size  # Where the qubit on each site is going; spare ones go anywhere.
+    for here, there in zip(start[:width].tolist(), end[:width].tolist(), strict=True):
+        goal[here] = there
+    astray = {site for site, there in enumerate(goal) if there not in (site, -1)}
+    strain = region.strain
     swaps: list[tuple[int, int]] = []
-    while strain[np.arange(region.size), goal].any():
-        change = strain[a, goal[b]] + strain[b, goal[a]] - strain[a, goal[a]] - strain[b, goal[b]]
-        best = change.argmin()
-        if change[best] >= 0:
-            return swaps + _settle_from_the_rim(goal, region)
-        swaps.append((int(a[best]), int(b[best])))
-        goal[[a[best], b[best]]] = goal[[b[best], a[best]]]
+    while astray:
+        change, a, b = min(
+            (strain[a][goal[b]] + strain[b][goal[a]] - strain[a][goal[a]] - strain[b][goal[b]], a, b)
+            for a in astray
+            for b in region.neighbours[a].tolist()
+        )
+        if change >= 0:
+            return swaps + _settle_from_the_rim(np.array(goal), region)
+        swaps.append((a, b))
+        goal[a], goal[b] = goal[b], goal[a]
+        astray = astray - {a, b} | {site for site in (a, b) if goal[site] not in (site, -1)}
     return swaps
 
 

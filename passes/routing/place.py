@@ -4,51 +4,58 @@ A placement is a permutation: qubit q sits on site `placement[q]`. Qubits past t
 the region's spare sites.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.routing.region import Region
 
+_MOVES_A_SITE = 4
 
-def static_placements(traffic: NDArray, region: Region, count: int, rng: np.random.Generator) -> NDArray:
-    """`count` placements with a low sum of traffic times distance, the lowest first.
 
-    This is the quadratic assignment problem; each row is one run of tabu search over exchanges.
+def static_placements(traffics: Sequence[NDArray], region: Region, count: int, rng: np.random.Generator) -> NDArray:
+    """For each table of traffic between qubits, `count` placements with a low sum of traffic times distance.
+
+    This is the quadratic assignment problem; each placement is one run of tabu search over exchanges.
     """
-    size = region.size
-    flow = np.zeros((size, size), dtype=np.float32)
-    flow[: len(traffic), : len(traffic)] = traffic / max(traffic.max(initial=0), 1)
+    size, runs = region.size, count * len(traffics)
+    flow = np.zeros((len(traffics), size, size), dtype=np.float32)
+    for own, traffic in zip(flow, traffics, strict=True):
+        own[: len(traffic), : len(traffic)] = traffic / max(traffic.max(initial=0), 1)
     distance = region.distance.astype(np.float32)
-    current = np.array([_spectral(flow, distance, rng) for _ in range(count)])
-    best, best_cost = current.copy(), np.full(count, np.inf)
-    rows = np.arange(count)
-    idle = flow.sum(axis=0) == 0
-    banned_until = np.where(np.tri(size, dtype=bool) | (idle[:, None] & idle), np.inf, -1.0)
-    banned_until = np.tile(banned_until.ravel(), (count, 1))
-    for move in range(8 * size):
-        apart = distance[current[:, :, None], current[:, None, :]]
+    current = np.concatenate([_spectral(own, distance, count, rng) for own in flow])
+    flow = np.repeat(flow, count, axis=0)
+    best, best_cost = current.copy(), np.full(runs, np.inf)
+    rows = np.arange(runs)
+    idle = flow.sum(axis=1) == 0
+    banned_until = np.where(np.tri(size, dtype=bool) | (idle[:, None] & idle[:, :, None]), np.inf, -1.0).reshape(
+        runs, -1
+    )
+    for move in range(_MOVES_A_SITE * size):
+        apart = distance.take(current[:, :, None] * size + current[:, None, :])
         pull = flow @ apart
         own = np.einsum("kii->ki", pull)
         cost = own.sum(axis=1)
         better = cost < best_cost
         best[better], best_cost[better] = current[better], cost[better]
         change = pull + pull.transpose(0, 2, 1) - own[:, :, None] - own[:, None, :] + 2 * flow * apart
-        choice = np.where(banned_until > move, np.inf, change.reshape(count, -1)).argmin(axis=1)
-        banned_until[rows, choice] = move + rng.integers(size // 2, 2 * size, count)
+        choice = np.where(banned_until > move, np.inf, change.reshape(runs, -1)).argmin(axis=1)
+        banned_until[rows, choice] = move + rng.integers(size // 2, 2 * size, runs)
         first, second = divmod(choice, size)
         current[rows, first], current[rows, second] = current[rows, second], current[rows, first]
-    return best[np.argsort(best_cost, kind="stable")]
+    return best.reshape(len(traffics), count, size)
 
 
-def _spectral(flow: NDArray, distance: NDArray, rng: np.random.Generator) -> NDArray:
+def _spectral(flow: NDArray, distance: NDArray, count: int, rng: np.random.Generator) -> NDArray:
     """Lay the circuit's longest direction along a sweep of the region, so that chains start unbroken."""
     size = len(flow)
     steps = flow + np.diag(flow.sum(axis=0) + 1e-9)
     steps /= steps.sum(axis=1, keepdims=True)
     # Diffusion from random values leaves a smooth coordinate, a different one each time.
-    coordinate = np.linalg.matrix_power(steps.astype(float), 1 + size * size // 16) @ rng.normal(size=size)
-    start = rng.integers(size)
-    sweep = np.argsort(distance[distance[start].argmax()] - distance[start] + rng.random(size), kind="stable")
-    placement = np.empty(size, dtype=np.intp)
-    placement[np.argsort(coordinate.round(9), kind="stable")] = sweep
-    return placement
+    coordinates = rng.normal(size=(count, size)) @ np.linalg.matrix_power(steps.astype(float), 1 + size * size // 16).T
+    near = distance[rng.integers(size, size=count)]
+    sweeps = np.argsort(distance[near.argmax(axis=1)] - near + rng.random((count, size)), kind="stable")
+    placements = np.empty_like(sweeps)
+    np.put_along_axis(placements, np.argsort(coordinates.round(9), kind="stable"), sweeps, axis=1)
+    return placements

@@ -34,8 +34,23 @@ class Region:
         return len(self.qubits)
 
     @cached_property
+    def is_uniform(self) -> bool:
+        """Whether every placement is as good as any other."""
+        prices = self.price[~np.eye(self.size, dtype=bool)]
+        return bool((prices == prices[:1]).all())
+
+    @cached_property
     def distance(self) -> NDArray:
         return distances(self.price > 0)
+
+    @cached_property
+    def listed_price(self) -> list[list[float]]:
+        return self.price.tolist()
+
+    @cached_property
+    def strain(self) -> list[list[int]]:
+        """Squared distances, which let a far qubit push a near one aside; and 0 to site -1, which is anywhere."""
+        return [[*row, 0] for row in (self.distance**2).tolist()]
 
     @cached_property
     def neighbours(self) -> NDArray:
