@@ -1,4 +1,6 @@
-"""Two-qubit gates and depth beside Qiskit and pytket, as a Markdown table. docs/benchmarks.md gives the method.
+"""Two-qubit gates and depth beside Qiskit and pytket, as Markdown tables. docs/benchmarks.md gives the method.
+
+The first gives the peers the textbook circuit, and the second gives Qiskit our own, compiled for all-to-all qubits.
 
 python benchmarks/gates.py [--specs SPEC.json ...] [--devices DEVICE.json ...]
 """
@@ -6,6 +8,7 @@ python benchmarks/gates.py [--specs SPEC.json ...] [--devices DEVICE.json ...]
 import argparse
 import json
 import tempfile
+from collections import defaultdict
 from importlib import metadata
 from pathlib import Path
 
@@ -26,7 +29,7 @@ def block_error(circuit: QuantumCircuit, enters: list[int], leaves: list[int], e
     def positions(qubits: list[int]) -> np.ndarray:
         return sum((np.arange(len(expected)) >> k & 1) << qubit for k, qubit in enumerate(reversed(qubits)))
 
-    x = np.exp(2j * np.pi * np.random.default_rng(0).random(len(expected))) / np.sqrt(len(expected))
+    x = problems.random_input(len(expected))
     state = np.zeros(1 << circuit.num_qubits, dtype=complex)
     state[positions(enters)] = x
     plain = transpile(
@@ -41,15 +44,28 @@ def block_error(circuit: QuantumCircuit, enters: list[int], leaves: list[int], e
     return float(np.linalg.norm(found[positions(leaves)] - expected @ x))
 
 
-def ours(spec: Path, device: Path, expected: np.ndarray) -> dict:
+def ours(spec: Path, device: Path, expected: np.ndarray) -> tuple[dict, QuantumCircuit]:
+    """The report, and the written file as Qiskit reads it."""
     compiled = gqsvt.compile(spec, target=device)
-    layout = compiled.report["layout"]
-    error = block_error(
-        qasm3.loads(compiled.qasm()), layout["system_in"], layout["system_out"], expected / compiled.scale
-    )
+    layout, circuit = compiled.report["layout"], qasm3.loads(compiled.qasm())
+    error = block_error(circuit, layout["system_in"], layout["system_out"], expected / compiled.scale)
     if error > 1e-9:
         raise SystemExit(f"{spec.stem} on {device.stem} is off by {error:.1e}")
-    return compiled.report
+    return compiled.report, circuit
+
+
+def best_by_qiskit(circuits: list[QuantumCircuit], device: dict) -> np.ndarray:
+    """The fewest two-qubit gates and the least two-qubit depth."""
+    return np.min([peers.two_qubit_costs(peers.by_qiskit(c, device, seed)) for c in circuits for seed in SEEDS], axis=0)
+
+
+def summary(ratios: list[np.ndarray]) -> str:
+    mean, worst = np.exp(np.log(ratios).mean(axis=0)), np.max(ratios, axis=0)
+    return f"geometric mean cost {mean[0]:.2f}, depth {mean[1]:.2f}; worst cost {worst[0]:.2f}, depth {worst[1]:.2f}."
+
+
+def line(cells: list, counts: list, ratios: np.ndarray) -> str:
+    return f"| {' | '.join([*map(str, cells), *(f'{n:,}' for n in counts), *(f'{r:.2f}' for r in ratios)])} |"
 
 
 def main() -> None:
@@ -62,28 +78,39 @@ def main() -> None:
     print(", ".join(f"{name} {metadata.version(name)}" for name in ("gqsvt-compiler", "qiskit", "pytket")), end="\n\n")
     print("| problem | device | strategy | qubits | scale | 2q gates | Qiskit | pytket | cost ratio | depth ratio |")
     print("| --- " * 10 + "|")
-    ratios = []
+    textbook, same, same_lines = [], defaultdict(list), []
     with tempfile.TemporaryDirectory() as folder:
+        full = problems.write_device(Path(folder), problems.DEVICES[0])
         devices = arguments.devices or [problems.write_device(Path(folder), name) for name in problems.DEVICES]
         for spec in arguments.specs or problems.write_specs(Path(folder)):
             job = peers.Job(spec)
-            expected, circuits = job.expected(), [job.circuit(ladder=ladder) for ladder in (True, False)]
+            expected, circuits = job.expected(), [job.circuit(job.angles(), ladder=ladder) for ladder in (True, False)]
             system = list(range(job.system))
             if (error := max(block_error(circuit, system, system, expected) for circuit in circuits)) > 1e-8:
                 raise SystemExit(f"the peers' circuit for {spec.stem} is off by {error:.1e}")
             optimised = peers.optimised_by_pytket(circuits[0])
+            unrouted, own_circuit = ours(spec, full, expected)
             for path in devices:
-                device, report = json.loads(path.read_text()), ours(spec, path, expected)
-                tries = [peers.two_qubit_costs(peers.by_qiskit(c, device, seed)) for c in circuits for seed in SEEDS]
-                qiskit, pytket = np.min(tries, axis=0), peers.routed_by_pytket(optimised, device)
-                ratios.append(np.array([report["cost"], report["two_qubit_depth"]]) / np.minimum(qiskit, pytket))
-                cells = [spec.stem, device["name"], report["strategy"], report["qubits"], f"{report['scale']:.3g}"]
-                cells += [f"{n:,}" for n in (report["two_qubit_gates"], qiskit[0], pytket[0])]
-                print("| " + " | ".join(map(str, cells + [f"{r:.2f}" for r in ratios[-1]])) + " |", flush=True)
-    mean, worst = np.exp(np.log(ratios).mean(axis=0)), np.max(ratios, axis=0)
-    print(
-        f"\nGeometric mean: cost {mean[0]:.2f}, depth {mean[1]:.2f}. Worst: cost {worst[0]:.2f}, depth {worst[1]:.2f}."
-    )
+                device, report = (
+                    json.loads(path.read_text()),
+                    unrouted if path == full else ours(spec, path, expected)[0],
+                )
+                costs, names = np.array([report["cost"], report["two_qubit_depth"]]), [spec.stem, device["name"]]
+                qiskit, pytket = best_by_qiskit(circuits, device), peers.routed_by_pytket(optimised, device)
+                textbook.append(costs / np.minimum(qiskit, pytket))
+                cells = [*names, report["strategy"], report["qubits"], f"{report['scale']:.3g}"]
+                print(line(cells, [report["two_qubit_gates"], qiskit[0], pytket[0]], textbook[-1]), flush=True)
+                if peers.needs_routing(device):
+                    qiskit = best_by_qiskit([own_circuit], device)
+                    same[device["name"]].append(ratios := costs / qiskit / [unrouted["scale"], 1])
+                    counts = [unrouted["two_qubit_gates"], report["two_qubit_gates"], qiskit[0]]
+                    same_lines.append(line(names, counts, ratios))
+    print(f"\nAgainst the textbook circuit: {summary(textbook)}\n")
+    if same:
+        print("| problem | device | 2q gates unrouted | routed by us | by Qiskit | cost ratio | depth ratio |")
+        print("| --- " * 7 + "|", *same_lines, sep="\n")
+        print(f"\nAgainst Qiskit on our own circuit: {summary([each for rows in same.values() for each in rows])}")
+        print(*(f"- {name}: {summary(rows)}" for name, rows in same.items()), sep="\n")
 
 
 if __name__ == "__main__":

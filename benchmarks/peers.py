@@ -152,6 +152,10 @@ def _margolus(circuit: QuantumCircuit, first: int, second: int, target: int) -> 
     circuit.ry(-np.pi / 4, target)
 
 
+def needs_routing(device: dict) -> bool:
+    return 2 * len(device["edges"]) < device["qubits"] * (device["qubits"] - 1)
+
+
 def by_qiskit(circuit: QuantumCircuit, device: dict, seed: int) -> QuantumCircuit:
     coupling = CouplingMap([*device["edges"], *(edge[::-1] for edge in device["edges"])])
     options = {"basis_gates": device["gates"], "coupling_map": coupling, "seed_transpiler": seed}
@@ -182,7 +186,7 @@ def routed_by_pytket(optimised, device: dict) -> tuple[int, int]:
     from pytket.architecture import Architecture
 
     circuit = optimised.copy()
-    if 2 * len(device["edges"]) < device["qubits"] * (device["qubits"] - 1):
+    if needs_routing(device):
         passes.DefaultMappingPass(Architecture(list(map(tuple, device["edges"])))).apply(circuit)
     after = [passes.KAKDecomposition(allow_swaps=False), passes.CliffordSimp(False), passes.SynthesiseTket()]
     passes.SequencePass(after, strict=False).apply(circuit)

@@ -21,6 +21,10 @@ def series(degree: int, *, parity: int | None = None, real: bool = True) -> dict
     return {"chebyshev": coefficients if real else list(map(str, coefficients)), "variable": "normalized"}
 
 
+def random_input(size: int) -> np.ndarray:
+    return np.exp(2j * np.pi * np.random.default_rng(0).random(size)) / np.sqrt(size)
+
+
 def spins(count: int, couplings: str, field: str, *, ring: bool) -> dict:
     """Random couplings between neighbours, and a random field on each spin."""
     supports = [{q: letter, (q + 1) % count: letter} for q in range(count - (not ring)) for letter in couplings]
