@@ -24,6 +24,8 @@ class Kind(IntEnum):
     PLACE = 4  # Two qubits that no gate has touched trade places, which they may as well do before the start.
 
 
+_RUNS = (Kind.RUN, Kind.RUN_AND_SWAP, Kind.BRIDGE)
+
 # A SWAP of two sites, or a way to run a block: its number, then the site that a bridge goes over.
 Move = tuple[int, int, int]
 
@@ -105,43 +107,51 @@ class Route:
     @staticmethod
     def of(demand: Demand, region: Region, start: NDArray, moves: Sequence[Move], only: range | None = None) -> Route:
         """The route that `moves` take; or its stretch from the first block in `only` to the last, renumbered."""
-        begun, ends_early = only is None, only is not None
-        only = range(len(demand.cx)) if only is None else only
-        blocks, price, width = demand.listed, region.listed_price, demand.width
-        site, holder = start.tolist(), np.argsort(start).tolist()
-        first, level = site.copy(), [0] * len(site)
-        kept: list[Move] = []
-        cx, left = 0.0, len(only)
-        for kind, a, b in moves:
-            if ends_early and not left:
-                break
-            if kind in (Kind.SWAP, Kind.PLACE):
-                p, q = holder[a], holder[b]
-                move, count = (kind, a, b), 2 if max(p, q) >= width else 3
-                counts = kind == Kind.SWAP and begun
-                if kind == Kind.PLACE:
-                    first[p], first[q] = first[q], first[p]
-            else:
-                p, q, count, extra = blocks[a]
-                move, counts, middle = (kind, a - only.start, b), a in only, b
-                if counts and not begun:
-                    first, begun = site.copy(), True
-                a, b, left = site[p], site[q], left - counts
-                count += extra * (kind == Kind.RUN_AND_SWAP)
-            if counts and kind == Kind.BRIDGE:
-                onward = 1 if holder[middle] >= width else 2
-                cx += 2 * price[a][middle] + onward * price[middle][b]
-                level[a] = level[b] = level[middle] = max(level[a], level[b], level[middle]) + 2 + onward
-            elif counts:
-                cx += count * price[a][b]
-                level[a] = level[b] = max(level[a], level[b]) + count
-            if counts:
-                kept.append(move)
-            if kind not in (Kind.RUN, Kind.BRIDGE):
-                site[p], site[q], holder[a], holder[b] = b, a, q, p
-        return Route(np.array(first), np.array(site), kept, cx, max(level))
+        walk, skipped = _Walk(demand, region, start.tolist()), 0
+        if only is not None:
+            inside = [index for index, (kind, block, _) in enumerate(moves) if kind in _RUNS and block in only]
+            first, stop = (inside[0], inside[-1] + 1) if inside else (0, 0)
+            walk.follow(moves[:first])
+            walk, moves, skipped = _Walk(demand, region, walk.site), moves[first:stop], only.start
+        walk.follow(moves)
+        kept = [(kind, a - skipped * (kind in _RUNS), b) for kind, a, b in moves if kind != Kind.PLACE]
+        return Route(np.array(walk.start), np.array(walk.site), kept, walk.cx, max(walk.level))
 
     def reversed(self, blocks: int) -> Route:
         """The same route for the demand's mirror image."""
         moves = [(kind, a if kind == Kind.SWAP else blocks - 1 - a, b) for kind, a, b in self.moves[::-1]]
         return Route(self.end, self.start, moves, self.cx, self.depth)
+
+
+class _Walk:
+    """Follows moves from `start`, and adds up their cost."""
+
+    def __init__(self, demand: Demand, region: Region, start: list[int]) -> None:
+        self.blocks, self.width, self.price = demand.listed, demand.width, region.listed_price
+        self.start, self.site = start.copy(), start.copy()
+        self.holder = sorted(range(len(start)), key=start.__getitem__)
+        self.level, self.cx = [0] * len(start), 0.0
+
+    def follow(self, moves: Sequence[Move]) -> None:
+        site, holder = self.site, self.holder
+        for kind, first, second in moves:
+            if kind in _RUNS:
+                p, q, count, extra = self.blocks[first]
+                count += extra * (kind == Kind.RUN_AND_SWAP)
+            else:
+                p, q = holder[first], holder[second]
+                count = 2 if max(p, q) >= self.width else 3
+            a, b = site[p], site[q]
+            if kind == Kind.PLACE:
+                self.start[p], self.start[q] = self.start[q], self.start[p]
+            elif kind == Kind.BRIDGE:
+                for end in (a, b, a, b)[: 4 if holder[second] < self.width else 3]:
+                    self._gates(end, second, 1)
+            else:
+                self._gates(a, b, count)
+            if kind not in (Kind.RUN, Kind.BRIDGE):
+                site[p], site[q], holder[a], holder[b] = b, a, q, p
+
+    def _gates(self, a: int, b: int, count: int) -> None:
+        self.cx += count * self.price[a][b]
+        self.level[a] = self.level[b] = max(self.level[a], self.level[b]) + count
