@@ -25,16 +25,15 @@ from gqsvt_compiler.problem.model import PauliSum
 _FEW_TERMS = 200  # Looser groupings sometimes route better, but past this they are not worth the time to try.
 _GATES_A_LETTER = 2
 # PREPARE's tree and SELECT's order. A balanced tree is the shallowest, and a chain keeps every rotation between
-# neighbours, which most often routes best. Layers cancel most gates between queries.
+# neighbours, which most often routes best.
 _PLAIN_SHAPES = (("balanced", "layers"), ("chain", "along"), ("chain", "layers"))
 _RANDOM_SHAPES = (
-    ("chain", "random layers"),
-    ("chain", "along"),
     ("chain", "layers"),
-    ("balanced", "random layers"),
     ("chain", "along"),
-    ("chain", "random"),
     ("random", "layers"),
+    ("chain", "random layers"),
+    ("balanced", "layers"),
+    ("chain", "random"),
 )
 _VARIED_MARGIN = 1.4  # A grouping with so many times the gates of the best one gets no variations.
 _MOST_BLUR = 0.8  # In qubits: the spread of the noise on a group's position.
@@ -132,10 +131,7 @@ def _givens(angle: float, source: int, other: int) -> list[Op]:
 
 
 def _in_layers(groups: Sequence[Group], order: Sequence[int]) -> list[int]:
-    """Each group in `order` joins the first layer that has its qubits free.
-
-    The two layers with most frames come first and last, where half of each frame cancels between queries.
-    """
+    """Each group in `order` joins the first layer that has its qubits free."""
     busy: dict[int, set[int]] = {}
     layers: dict[int, list[int]] = {}
     for k in order:
@@ -143,8 +139,7 @@ def _in_layers(groups: Sequence[Group], order: Sequence[int]) -> list[int]:
         layers.setdefault(layer := min(set(range(len(taken) + 1)) - taken), []).append(k)
         for qubit in groups[k].support:
             busy.setdefault(qubit, set()).add(layer)
-    first, *others = sorted(layers.values(), key=lambda layer: -sum(len(groups[k].frame) for k in layer))
-    return [k for layer in (first, *others[1:], *others[:1]) for k in layer]
+    return [k for layer in sorted(layers) for k in layers[layer]]
 
 
 def binary(groups: Sequence[Group], system: int, *, scratch: int) -> BlockEncoding:
