@@ -75,7 +75,8 @@ def main() -> None:
     )
     parser.add_argument("--devices", nargs="+", type=Path)
     arguments = parser.parse_args()
-    print(", ".join(f"{name} {metadata.version(name)}" for name in ("gqsvt-compiler", "qiskit", "pytket")), end="\n\n")
+    versions = (f"{name} {metadata.version(name)}" for name in ("qiskit", "pytket"))
+    print(f"gqsvt-compiler {gqsvt.__version__}", *versions, sep=", ", end="\n\n")
     print("| problem | device | strategy | qubits | scale | 2q gates | Qiskit | pytket | cost ratio | depth ratio |")
     print("| --- " * 10 + "|")
     textbook, same, same_lines = [], defaultdict(list), []
