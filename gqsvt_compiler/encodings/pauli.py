@@ -36,6 +36,8 @@ _RANDOM_SHAPES = (
     ("chain", "random"),
 )
 _VARIED_MARGIN = 1.4  # A grouping with so many times the gates of the best one gets no variations.
+_MANY_BRANCHES = 16
+_FURTHER_QUBITS = 3  # What a second signal qubit, a control and amplification may add.
 _MOST_BLUR = 0.8  # In qubits: the spread of the noise on a group's position.
 
 
@@ -68,6 +70,8 @@ def _with_rotations(matrix: PauliSum, allowance: Allowance) -> list[BlockEncodin
     # Groupings with equally many branches would share a name, so the last of them stands.
     groupings = list({len(groups): groups for groups in groupings}.values())
     candidates, least = [], min(sum(group.cost for group in groups) for groups in groupings)
+    # Where every ancilla can sit beside a system qubit, an index that must reach them all routes far worse.
+    is_local = variations and _MANY_BRANCHES < min(map(len, groupings)) <= min(system, most - system - _FURTHER_QUBITS)
     for groups in groupings:
         if len(groups) > 1 and (matrix.encoding == "one-hot" or (not matrix.encoding and len(groups) <= most - system)):
             may_win = sum(group.cost for group in groups) <= _VARIED_MARGIN * least
@@ -75,6 +79,8 @@ def _with_rotations(matrix: PauliSum, allowance: Allowance) -> list[BlockEncodin
             candidates += [one_hot(groups, system, seed=seed) for seed in range(tries)]
             if matrix.encoding:
                 continue
+        if is_local and not matrix.encoding:
+            continue
         bits = (len(groups) - 1).bit_length()
         # As much scratch as fits, and as much as leaves room for a second signal qubit.
         spare = {min(bits, max(0, most - system - bits - left)) for left in (0, 1)}

@@ -127,7 +127,7 @@ def _grown_regions(target: Target, width: int, size: int) -> list[Region]:
         if len(component) < width:
             continue
         seeds = component[:1] if len(component) <= size else component
-        for seed in seeds[:: max(1, len(seeds) * max(size, _SMALL_REGION) // (_SMALL_REGION * _MOST_SEEDS))]:
+        for seed in seeds[:: max(1, len(seeds) * max(size, _SMALL_REGION) ** 2 // (_SMALL_REGION**2 * _MOST_SEEDS))]:
             region = _region_of(sorted(_grow(prices, seed, min(size, len(component)))), prices)
             shapes.setdefault((_spread(region), *sorted(region.distance.sum(axis=0))), region)
     return [shapes[key] for key in sorted(shapes)]
