@@ -99,25 +99,10 @@ def report(
     """The costs of the circuit that `compile` would give, at any degree.
 
     Args:
-        spec: A spec: a path, a table or the result of `make_spec`. With `matrix`, f itself: a NumPy polynomial,
-            monomial coefficients (lowest first), a function's name, an expression in x, or a callable.
-        matrix: An array, a sparse matrix, a Pauli sum, a block-encoding circuit, a path, a table or a spec.
+        spec: A spec or a polynomial, as for `compile`.
+        matrix: The matrix, as for `compile`.
         compare: Add every strategy's costs.
-        target: The device: a name, a path, a table or a vendor's object. By default, all-to-all.
-        strategy: The circuit's shape. "auto" takes the cheapest.
-        objective: What is minimised, times the scale: "two-qubit", "depth" or "t-count". By default, the target's.
-        effort: How long to search for a layout, from 0 to 3.
-        least_scale: Put the least scale before the fewest gates.
-        scale_below_one: Enlarge a small f, so that the circuit succeeds more often.
-        max_qubits: Touch at most this many qubits.
-        diagonalise: Whether a classical diagonalisation may supply the encoding or the spectrum's bounds.
-        unitary: On "fault-tolerant", undo ANDs by Toffolis and not by measurement.
-        state: The input to prepare: an index, amplitudes, text such as "01+-" or "uniform", or a file.
-        amplify: Raise the success probability for `state` to at least this, or to 0.9 if True.
-        min_norm: For `amplify`, a lower bound on the length of f(A) times `state`.
-        controlled: Put the transform under one more qubit.
-        measure: End by measuring the system, then the ancillas.
-        **keys: Keys of the spec, such as `epsilon`, `time`, `encoding` or `transform`.
+        **keys: Keys of the spec. These and the other options are as for `compile`.
 
     Returns:
         A dictionary with the keys of docs/report.md, which prints as a table.
@@ -155,27 +140,14 @@ def simulate(
     """Compile, and run the circuit's gates on `state`.
 
     Args:
-        spec: A spec: a path, a table or the result of `make_spec`. With `matrix`, f itself: a NumPy polynomial,
-            monomial coefficients (lowest first), a function's name, an expression in x, or a callable.
-        matrix: An array, a sparse matrix, a Pauli sum, a block-encoding circuit, a path, a table or a spec.
+        spec: A spec or a polynomial, as for `compile`.
+        matrix: The matrix, as for `compile`.
         observable: A Hermitian Pauli sum, whose expectation in the normalised output is wanted.
         shots: Sample this many runs; for an observable, this many in each basis that it needs.
         seed: For the shots.
-        target: The device: a name, a path, a table or a vendor's object. By default, all-to-all.
-        strategy: The circuit's shape. "auto" takes the cheapest.
-        objective: What is minimised, times the scale: "two-qubit", "depth" or "t-count". By default, the target's.
-        effort: How long to search for a layout, from 0 to 3.
-        least_scale: Put the least scale before the fewest gates.
-        scale_below_one: Enlarge a small f, so that the circuit succeeds more often.
-        max_qubits: Touch at most this many qubits.
-        diagonalise: Whether a classical diagonalisation may supply the encoding or the spectrum's bounds.
-        unitary: On "fault-tolerant", undo ANDs by Toffolis and not by measurement.
-        state: The input to prepare: an index, amplitudes, text such as "01+-" or "uniform", or a file. By default, 0.
-        amplify: Raise the success probability for `state` to at least this, or to 0.9 if True.
-        min_norm: For `amplify`, a lower bound on the length of f(A) times `state`.
+        state: The input, as for `compile`. By default, 0.
         controlled: Put the transform under one more qubit. The run is then a Hadamard test.
-        measure: Counts the measurements in the warnings; `shots` is what samples.
-        **keys: Keys of the spec, such as `epsilon`, `time`, `encoding` or `transform`.
+        **keys: Keys of the spec. These and the other options are as for `compile`.
 
     Returns:
         f(A) times the input, the output state, the success probability, and any counts or expectation.

@@ -77,10 +77,9 @@ def amplification_facts(rounds: Rounds, norm: OutputNorm, scale: float, options:
     }
 
 
-def amplified(plan: Plan, rounds: Rounds, phase: float, options: Options) -> Program:
-    core, solution = plan.encoding, plan.aim.solution
-    inner = plan.strategy.program(core, plan.degree, real=plan.real, wiring=plan.wiring, reusable=True)
-    inner = inner.with_angles(solution.angles) if solution else inner
+def amplified(plan: Plan, inner: Program, rounds: Rounds, phase: float, options: Options) -> Program:
+    """`inner` is the plan's reusable circuit."""
+    core = plan.encoding
     signals, used = range(core.width, core.width + plan.strategy.signals), inner.touched()
     flags = [qubit for qubit in (*core.flags, *signals) if qubit in used]
     clean = [qubit for qubit in (*core.scratch, *range(signals.stop, inner.width)) if qubit in used]
@@ -89,9 +88,10 @@ def amplified(plan: Plan, rounds: Rounds, phase: float, options: Options) -> Pro
     discards = FRAME_ANCILLA in touched(plan.closing)
     spare = inner.width + discards
     start = [*range(core.system), *flags, *[inner.width] * discards]
-    wanted = len(start) - 1 if options.target.fault_tolerant else int(not isinstance(rounds, EqualRounds))
-    room = options.most_qubits - core.system - len(used - set(range(core.system))) - discards
-    clean += range(spare, spare + min(wanted - len(clean), max(room, int(not isinstance(rounds, EqualRounds)))))
+    needed = int(not isinstance(rounds, EqualRounds))  # An angle that varies is turned on a clean qubit.
+    wanted = len(start) - 1 if options.target.fault_tolerant else needed
+    free = options.most_qubits - len(used.union(range(core.system))) - discards
+    clean += range(spare, spare + min(wanted - len(clean), max(free, needed)))
     closing = _renamed(plan.closing, inner.width)
 
     steps = dict(inner.steps) if plan.degree else {}

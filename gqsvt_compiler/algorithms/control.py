@@ -15,12 +15,9 @@ from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.strategies.strategy import under_control
 
 
-def with_control(plan: Plan) -> Program:
-    """The control is the last qubit."""
-    core, solution = plan.encoding, plan.aim.solution
-    inner = plan.strategy.program(core, plan.degree, real=plan.real, wiring=plan.wiring, reusable=True)
-    inner = inner.with_angles(solution.angles) if solution else inner
+def with_control(plan: Plan, inner: Program) -> Program:
+    """`inner` is the plan's reusable circuit. The control is the last qubit."""
     opening, closing = list(plan.opening), list(plan.closing)
     if not undo_each_other(opening, closing):
         opening, closing = controlled(opening, inner.width), controlled(closing, inner.width)
-    return framed(under_control(inner), core.system, plan.preparation, opening, closing)
+    return framed(under_control(inner), plan.encoding.system, plan.preparation, opening, closing)

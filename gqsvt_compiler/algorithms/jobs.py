@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gqsvt_compiler.algorithms.amplify import amplification_facts, amplified, plan_rounds
@@ -46,7 +46,7 @@ class Enclosure:
 
     @staticmethod
     def of(task: Task, driver: Driver, *, may_estimate: bool = False) -> Enclosure:
-        """The cheapest transform that leaves room for what encloses it."""
+        """The cheapest transform that leaves a qubit for what encloses it."""
         found = Enclosure(task, driver, driver.choose(task.problem, may_sketch=may_estimate), may_estimate)
         most = task.options.most_qubits
         if found.program.width > most:
@@ -95,12 +95,20 @@ class Enclosure:
 
     @functools.cached_property
     def program(self) -> Program:
+        plan, options = self.plan, self.task.options
         if self.rounds and self.rounds.count:
-            return amplified(self.plan, self.rounds, self.facts["amplification"]["phase"], self.task.options)
-        if self.task.options.controlled:
-            return with_control(self.plan)
+            return amplified(plan, self._reusable(), self.rounds, self.facts["amplification"]["phase"], options)
+        return with_control(plan, self._reusable()) if options.controlled else self._solved(plan.program)
+
+    def _reusable(self) -> Program:
+        plan = self.plan
+        return self._solved(
+            plan.strategy.program(plan.encoding, plan.degree, real=plan.real, wiring=plan.wiring, reusable=True)
+        )
+
+    def _solved(self, program: Program) -> Program:
         solution = self.plan.aim.solution
-        return self.plan.program.with_angles(solution.angles) if solution else self.plan.program
+        return program.with_angles(solution.angles) if solution else program
 
     def job(self, last: Sequence[Op] = (), facts: Mapping[str, Any] | None = None) -> Job:
         """`last` is a change of basis on the system to end with, and `facts` tell the header of it."""
@@ -117,9 +125,10 @@ class Enclosure:
         return self.described(replace(done, header_facts={**done.header_facts, **self.facts, **(facts or {})}))
 
     def described(self, done: Build) -> Job:
-        task, done = self.task, replace(done, choice=replace(done.choice, plan=self.plan))
-        return Job(
-            **{each.name: getattr(done, each.name) for each in fields(done)},
+        task = self.task
+        return Job.of(
+            done,
+            choice=replace(done.choice, plan=self.plan),
             runs=2 * self.rounds.count + 1 if self.rounds else 1,
             control=self.program.width - 1 if task.options.controlled else None,
             success=self._success,

@@ -14,11 +14,11 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.algorithms.jobs import Enclosure, build_job
 from gqsvt_compiler.algorithms.observable import Observable, drawn, expectation_text
 from gqsvt_compiler.algorithms.tasks import Task, gathered_warnings
-from gqsvt_compiler.driver.build import Build, Driver
+from gqsvt_compiler.driver.build import Driver
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.job import Job
-from gqsvt_compiler.output.reporting import report_of, swamped
+from gqsvt_compiler.output.reporting import LEAST_SUCCESS, report_of, swamped
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import gate
 from gqsvt_compiler.passes.ir.program import Program, Step, once
@@ -32,7 +32,6 @@ from gqsvt_compiler.text.printing import html_pre
 from gqsvt_compiler.verification.measured import measured_block
 
 _MOST_SHOTS = 10**15
-_LEAST_SUCCESS = 1e-24  # The direction of an output shorter than 1e-12 is only rounding.
 _ROWS_SHOWN = 64
 _QUICK_VECTOR_WORK = 2e7  # In the units of `WorkMeter`.
 _LONGEST_VECTOR_WORK = 2e9  # About half an hour.
@@ -106,11 +105,12 @@ def simulate_task(
         amplitudes, overlap = _output(job)
         single = amplitudes = amplitudes[:rows]
         if enclosure and job.runs > 1:  # Amplification hides the length of the result, so one transform gives it.
-            single = _output(driver.finish(task.problem, enclosure.choice))[0][:rows]
+            plain = driver.finish(task.problem, enclosure.choice)
+            single = output_amplitudes(plain.native, plain.system_out)[:rows]
     success, result = min(1.0, float(np.linalg.norm(amplitudes)) ** 2), job.scale * single
     report = report_of(replace(job, success=dict))
     notes += swamped(float(np.linalg.norm(result)), report["error"]["total"])
-    state = amplitudes / np.sqrt(success) if success > _LEAST_SUCCESS else 0 * amplitudes
+    state = amplitudes / np.sqrt(success) if success > LEAST_SUCCESS else 0 * amplitudes
     counts = expectation = standard_error = None
     if shots is not None:
         times = drawn(abs(amplitudes) ** 2, shots, rng)
@@ -127,9 +127,9 @@ def simulate_task(
     return run, report
 
 
-def _output(done: Build) -> tuple[NDArray, complex | None]:
+def _output(done: Job) -> tuple[NDArray, complex | None]:
     """What a success leaves. Under a control, that is where the control is 1, and a Hadamard test gives an overlap."""
-    if not isinstance(done, Job) or not done.control_sites:
+    if not done.control_sites:
         return output_amplitudes(done.native, done.system_out), None
     (entering, leaving), native = done.control_sites, done.native
     steps = {**native.steps, "plus": Step((gate(matrices.H, entering),))}

@@ -14,6 +14,7 @@ from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.dialects import DIALECTS, check_dialect, dialect_for
 from gqsvt_compiler.output.header import header_of
 from gqsvt_compiler.output.ionq import to_ionq_json
+from gqsvt_compiler.output.job import Job
 from gqsvt_compiler.output.job_warnings import job_warnings
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.output.report import Report
@@ -37,8 +38,8 @@ class Compiled:
     """
 
     def __init__(self, build: Build) -> None:
-        self._build = build
-        self.report = Report(report_of(build))
+        self._build = Job.of(build)
+        self.report = Report(report_of(self._build))
         self.scale: float = self.report["scale"]
 
     @cached_property
@@ -58,15 +59,11 @@ class Compiled:
     @property
     def control_in(self) -> cirq.Qid | None:
         """Where the control of a controlled transform enters."""
-        return self._control("control")
+        return next(iter(self._in_cirq(self._build.control_sites[:1])), None)
 
     @property
     def control_out(self) -> cirq.Qid | None:
-        return self._control("control_out")
-
-    def _control(self, key: str) -> cirq.Qid | None:
-        layout = self.report["layout"]
-        return self._in_cirq([layout[key]])[0] if key in layout else None
+        return next(iter(self._in_cirq(self._build.control_sites[1:])), None)
 
     def _in_cirq(self, sites: Iterable[int]) -> list[cirq.Qid]:
         from gqsvt_compiler.targets.cirq_gates import cirq_qubits

@@ -61,14 +61,16 @@ def placement_figure(target: Target, roles: Mapping[int, str], traffic: Mapping[
         (list(traffic), {"color": "#566273", "linewidths": [1 + 4 * n / busiest for n in traffic.values()]}),
     ):
         axes.add_collection(LineCollection([(where[a], where[b]) for a, b in edges], zorder=1, **style))
-    roomy = len(graph) <= 40
+    is_small = len(graph) <= 40
     for role, colour in _COLOURS.items():
         if members := [qubit for qubit in graph if roles.get(qubit, "unused") == role]:
             x, y = np.array([where[qubit] for qubit in members]).T
-            axes.scatter(x, y, s=330 if roomy else 150, color=colour, label=role)
+            axes.scatter(x, y, s=330 if is_small else 150, color=colour, label=role)
     for qubit in graph:
         ink = "white" if qubit in roles else "#566273"
-        axes.annotate(str(qubit), tuple(where[qubit]), ha="center", va="center", color=ink, fontsize=9 if roomy else 6)
+        axes.annotate(
+            str(qubit), tuple(where[qubit]), ha="center", va="center", color=ink, fontsize=9 if is_small else 6
+        )
     axes.margins(0.06, 0.12)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from gqsvt_compiler.driver.build import Build
@@ -18,11 +18,15 @@ class Job(Build):
     `again` builds the same job under other options.
     """
 
-    runs: int
-    control: int | None
-    success: Callable[[], dict[str, Any]]
-    notes: tuple[str, ...]
-    again: Callable[[Options], Job]
+    runs: int = 1
+    control: int | None = None
+    success: Callable[[], dict[str, Any]] = dict
+    notes: tuple[str, ...] = ()
+    again: Callable[[Options], Job] | None = None
+
+    @staticmethod
+    def of(done: Build, **asked: Any) -> Job:
+        return Job(**{each.name: getattr(done, each.name) for each in fields(done)} | asked)
 
     @property
     def control_sites(self) -> tuple[int, ...]:

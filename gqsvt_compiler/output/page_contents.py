@@ -8,22 +8,22 @@ import numpy as np
 
 from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.output import figures
+from gqsvt_compiler.output.job import Job
 from gqsvt_compiler.output.page import page
-from gqsvt_compiler.output.report import Report
-from gqsvt_compiler.output.reporting import compared, report_of
+from gqsvt_compiler.output.reporting import full_report
+from gqsvt_compiler.output.scalar_model import realised
 from gqsvt_compiler.passes.cost.count import is_gate, is_pair, total
 from gqsvt_compiler.passes.ir.ops import Fan
 from gqsvt_compiler.passes.ir.program import Loop
 from gqsvt_compiler.problem.budget import allowed_error
-from gqsvt_compiler.step_names import EPILOGUE, FIRST_QUERY, QUERY
-from gqsvt_compiler.verification.scalar_model import realised
+from gqsvt_compiler.step_names import QUERIES, QUERY
 
 _POINTS = (64, 960)
 _MODEL_WORK = 10_000_000  # Points times degree: a few seconds.
 
 
-def page_of(done: Build) -> str:
-    report = Report(report_of(done) | {"strategies": compared(done)})
+def page_of(done: Job) -> str:
+    report = full_report(done, compare=True)
     drawn = {"Function": _function(done)} if done.solution else {}
     if not done.options.target.fault_tolerant:
         drawn["Placement"] = _placement(done)
@@ -66,12 +66,14 @@ def _placement(done: Build) -> tuple[str, str]:
 
 
 def _step(done: Build) -> tuple[str, str]:
+    """A query or, where there is none, the longest step."""
     program = done.in_steps
-    name = next(name for name in (QUERY, FIRST_QUERY, EPILOGUE) if name in program.steps)
+    uses = program.uses()
+    name = max(uses, key=lambda name: (name in QUERIES, name == QUERY, len(program.steps[name].ops)))
     alone = replace(program, loops=(Loop((name,), np.zeros((1, program.steps[name].slots))),))
     ops = (op for leaf, _ in alone.calls() for op in program.steps[leaf].ops)
     gates = (gate for op in ops for gate in (op.gates() if isinstance(op, Fan) else [op]) if is_gate(gate))
     size, most = total(alone, is_gate), figures.MOST_DRAWN_GATES
     cut = f"; the first {most} are shown" if size > most else ""
-    caption = f'"{name}" runs {program.uses()[name]:,} times and has {size:,} gates{cut}.'
+    caption = f'"{name}" runs {uses[name]:,} times and has {size:,} gates{cut}.'
     return caption, figures.circuit_figure(list(itertools.islice(gates, most)))

@@ -16,9 +16,9 @@ from gqsvt_compiler.passes.cost.count import gates_by_name
 from gqsvt_compiler.passes.ir.ops import Angle, Fan, Measure, Native, Op
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.targets import Target
+from gqsvt_compiler.verification.header import HEADER_KEY
 
 _CHUNK_CHARACTERS = 1 << 20
-_HEADER_KEY = r"[A-Za-z_][A-Za-z0-9_.-]*"
 
 
 def qasm_chunks(
@@ -71,7 +71,7 @@ def _callees(step: Step) -> set[str]:
 
 def _header_lines(header: Mapping[str, object]) -> Iterator[str]:
     for key, value in header.items():
-        if not re.fullmatch(_HEADER_KEY, key):
+        if not re.fullmatch(HEADER_KEY, key):
             raise ValueError(f"{key!r} cannot be a header key")
         text = json.dumps(value, allow_nan=False, default=lambda array: array.tolist())
         # Some readers search the raw text for these marks. In JSON they occur only inside strings.

@@ -115,15 +115,15 @@ class Report(dict[str, Any]):
             ]
             for row in self["parts"]
         ]
-        tables: list[Table] = [
-            ("Cost after each pass", ["pass", *_COUNTS.values()], passes),
-            ("Cost by part", ["step", "runs", "2q gates each", "2q gates in all"], parts),
-        ]
+        tables: list[Table] = [("Cost after each pass", ["pass", *_COUNTS.values()], passes)]
+        if not (is_fault_tolerant := "toffoli_count" in self):  # Two-qubit gates cost next to nothing there.
+            tables.append(("Cost by part", ["step", "runs", "2q gates each", "2q gates in all"], parts))
         if "split" in self:
             split = [[part, *(f"{row[key]:,}" for key in _T_COUNTS)] for part, row in self["split"].items()]
             tables.insert(0, ("T count by part", ["part", *_T_COUNTS.values()], split))
         if "strategies" in self:
             costs = _STRATEGY_COSTS | ({"t_count": "T count"} if "t_count" in self else {})
+            costs = _T_COUNTS if is_fault_tolerant else costs
             heads = ["strategy", "queries", "qubits", "scale", *costs.values()]
             tables.append(("Strategies compared", heads, [_strategy_row(row, costs) for row in self["strategies"]]))
         return tables

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import asdict, replace
 from typing import Any
 
-from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.job import Job
 from gqsvt_compiler.output.job_warnings import job_warnings
@@ -17,12 +16,16 @@ from gqsvt_compiler.problem.budget import CONTRACT, allowed_error
 from gqsvt_compiler.strategies import STRATEGIES, queries_in
 
 FORMAT_VERSION = 1
+LEAST_SUCCESS = 1e-24  # An amplitude below 1e-12 is only rounding.
 _HOPELESS_FIDELITY = 0.01
 _SWAMPING_SHARE = 0.5
-_LEAST_SUCCESS = 1e-24  # An amplitude below 1e-12 is only rounding.
+_COMPARED = (
+    *("strategy", "queries", "qubits", "scale", "two_qubit_gates", "two_qubit_depth", "cost"),
+    *("toffoli_count", "t_gates", "rotations", "t_count"),
+)
 
 
-def report_of(done: Build) -> dict[str, Any]:
+def report_of(done: Job) -> dict[str, Any]:
     problem, plan, native = done.problem, done.choice.plan, done.native
     lowered, routed = done.choice.lowered, done.choice.routed.program
     counts = asdict(count(native))
@@ -30,8 +33,7 @@ def report_of(done: Build) -> dict[str, Any]:
     # Where the ANDs are kept to the end, no pass has gates of its own to count.
     shown = {} if done.options.target.fault_tolerant else stages
     passes = [{"name": name, **asdict(count(program))} for name, program in shown.items()]
-    job = done if isinstance(done, Job) else None
-    control = dict(zip(("control", "control_out"), job.control_sites if job else (), strict=False))
+    control = dict(zip(("control", "control_out"), done.control_sites, strict=False))
     report: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "polynomial": problem.request.describe(),
@@ -42,7 +44,7 @@ def report_of(done: Build) -> dict[str, Any]:
         "scale": float(done.scale),
         "alpha": float(problem.alpha),
         "degree": plan.degree,
-        "queries": plan.encoding.calls * (job.runs * queries_in(plan.program) if job else queries_in(routed)),
+        "queries": plan.encoding.calls * done.runs * queries_in(plan.program),
         "qubits": len(done.system_out + done.ancillas_out) + bool(control),
         **counts,
         "cost": counts["two_qubit_gates"] * float(done.scale),
@@ -64,7 +66,7 @@ def report_of(done: Build) -> dict[str, Any]:
     }
     if done.options.pays_for_rotations:
         report |= t_report(done)
-    if job and (success := job.success()):
+    if success := done.success():
         report |= success | {"per_success": _per_success(report, success["success_bounds"][0])}
     if done.measured:
         system = len(done.system_out)
@@ -74,24 +76,24 @@ def report_of(done: Build) -> dict[str, Any]:
             "rule": f"keep the shots where bits {system} to {len(done.measured) - 1} are all 0; "
             f"bits 0 to {system - 1} then give the result's index, bit 0 the most significant",
         }
-    return report | {"warnings": [*(job.notes if job else ()), *_warnings(done, report)]}
+    return report | {"warnings": [*done.notes, *_warnings(done, report)]}
 
 
 def _per_success(report: dict[str, Any], probability: float) -> dict[str, float] | None:
     """What the runs cost, on average, until one succeeds."""
-    if probability < _LEAST_SUCCESS:
+    if probability < LEAST_SUCCESS:
         return None
     costs = ("queries", "gates", "two_qubit_gates", "toffoli_count", "t_count")
     return {"runs": 1 / probability} | {key: report[key] / probability for key in costs if key in report}
 
 
-def full_report(done: Build, *, compare: bool) -> Report:
+def full_report(done: Job, *, compare: bool) -> Report:
     return Report(report_of(done) | ({"strategies": compared(done)} if compare else {}))
 
 
-def compared(done: Build) -> list[dict[str, Any]]:
+def compared(done: Job) -> list[dict[str, Any]]:
     """The headline costs of every strategy, or why it cannot be used."""
-    assert isinstance(done, Job)
+    assert done.again
     rows: list[dict[str, Any]] = []
     for name, strategy in STRATEGIES.items():
         if strategy.only_evolution and done.problem.evolution_time is None:
@@ -102,13 +104,12 @@ def compared(done: Build) -> list[dict[str, Any]]:
         except InputError as error:
             rows.append({"strategy": name, "refused": str(error)})
             continue
-        report = report_of(other)
-        keys = ("strategy", "queries", "qubits", "scale", "two_qubit_gates", "two_qubit_depth", "cost", "t_count")
-        rows.append({key: report[key] for key in keys if key in report})
+        report = report_of(replace(other, success=dict))
+        rows.append({key: report[key] for key in _COMPARED if key in report})
     return rows
 
 
-def _parts(done: Build) -> list[dict[str, Any]]:
+def _parts(done: Job) -> list[dict[str, Any]]:
     program = done.in_steps
     return [
         {
@@ -132,7 +133,7 @@ def swamped(norm: float, error: float) -> list[str]:
     ]
 
 
-def _warnings(done: Build, report: dict[str, Any]) -> list[str]:
+def _warnings(done: Job, report: dict[str, Any]) -> list[str]:
     warnings = done.problem.warnings(done.choice.plan.series, done.scale)
     if report.get("output_norm") is not None:
         warnings += swamped(report["output_norm"], report["error"]["total"])

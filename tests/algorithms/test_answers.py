@@ -149,4 +149,6 @@ def test_keywords_override_a_table():
 @pytest.mark.parametrize("function", [gqsvt.compile, gqsvt.report, gqsvt.simulate])
 def test_every_option_is_a_documented_keyword(function):
     names = inspect.signature(function).parameters
-    assert set(OPTIONS) <= set(names) and all(f"{name}: " in function.__doc__ for name in names)
+    defaults = {name: inspect.signature(gqsvt.compile).parameters[name].default for name in OPTIONS}
+    assert {name: names[name].default for name in OPTIONS} == defaults
+    assert all(f"{name}: " in (gqsvt.compile if name in OPTIONS else function).__doc__ for name in names)

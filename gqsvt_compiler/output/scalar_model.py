@@ -9,25 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.dense import encode_diagonal
-from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir import matrices
-from gqsvt_compiler.passes.ir.ops import Op, Rotation, gate, relabel, value_of
+from gqsvt_compiler.passes.ir.ops import Op, Phase, Rotation, gate, relabel, value_of
 from gqsvt_compiler.passes.ir.program import Program, Step
 from gqsvt_compiler.passes.simulate.evolve import evolve, unitary
 from gqsvt_compiler.problem.spectra import qubits_for
-from gqsvt_compiler.strategies import Strategy
 from gqsvt_compiler.strategies.projector import Projector
+from gqsvt_compiler.strategies.strategy import Template
 
 _ROWS_AT_ONCE = 4096
 
 
-def realised(program: Program, strategy: Strategy, *, real: bool, x: NDArray) -> NDArray:
+def realised(program: Program, strategy: Template, *, real: bool, x: NDArray) -> NDArray:
     """The block at each `x` in [-1, 1]. Only the names and angles of `program`'s steps are read."""
     core = encode_diagonal(x, qubits_for(x.shape), 1.0)
     model = strategy.steps(core, Projector.of(core.flags, (), witnesses=1), real=real)
     others = 1 + strategy.signals
-    if any(step.slots != (model[name].slots if name in model else 0) for name, step in program.steps.items()):
-        raise InputError(f"the steps do not take the angles that strategy {strategy.name} gives them")
     # The system holds which x is meant, and no step changes it: one small matrix for each x.
     basis = np.tile(np.eye(1 << others), (1 << core.system, 1))
     queries = {
@@ -58,7 +55,9 @@ def _transposed(step: Step, local: dict[int, int], angles: NDArray) -> NDArray:
     total = np.tile(np.eye(1 << width, dtype=complex), (len(angles), 1, 1))
     ops: Sequence[Op] = relabel(step.ops, local)
     for op in ops:
-        if isinstance(op, Rotation):
+        if isinstance(op, Phase):
+            total = total * np.exp(1j * np.reshape(value_of(op.angle, angles.T), (-1, 1, 1)))
+        elif isinstance(op, Rotation):
             half = np.asarray(value_of(op.angle, angles.T))[:, None, None] / 2
             pauli = unitary([gate(matrices.PAULI[op.axis], op.target)], width)
             total = np.cos(half) * total - 1j * np.sin(half) * _times(total, pauli)
