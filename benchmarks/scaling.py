@@ -12,10 +12,10 @@ from pathlib import Path
 
 import problems
 
-DEGREES = (3, 10, 30, 100, 1_000, 10_000, 100_000)
+DEGREES = (3, 10, 100, 1_000, 10_000, 100_000)
 MOST_QISKIT_DEGREE = 1_000
-MOST_REPEATED_DEGREE = 100
-REPEATS = 5
+MOST_REPEATED_DEGREE = 20
+REPEATS = 3
 PEER = Path(__file__).with_name("peers.py")
 # A child's peak memory starts from its parent's, so this process stays small and leaves the angles to another.
 SOLVE = "import sys, numpy, pathlib, peers; numpy.save(sys.argv[2], peers.Job(pathlib.Path(sys.argv[1])).angles())"
@@ -64,8 +64,8 @@ def main() -> None:
         for name, matrix, device, degrees in (
             ("Ising ring", problems.spins(4, "Z", "X", ring=True), small, DEGREES),
             ("Heisenberg chain", problems.spins(4, "XYZ", "Z", ring=False), small, (3, 12)),
-            ("oracle", problems.oracle(folder), small, (3, 15, 99)),
-            ("50 spins", problems.spins(50, "Z", "X", ring=False), large, (3, 10, 100_000)),
+            ("oracle", problems.oracle(folder), small, (3, 15)),
+            ("50 spins", problems.spins(50, "Z", "X", ring=False), large, (3, 100_000)),
         ):
             for degree in degrees:
                 parity, transform = (1, "diamond") if "qasm" in matrix else (None, "eigen")
