@@ -71,7 +71,6 @@ class SignalModel:
         state: dict[Family, NDArray] = {side: np.ones((1, len(x)), dtype=complex)}
         frame, rows, started, self.dropped = self.layout.opening, defaultdict[Part, int](int), False, 0.0
         rules: dict[tuple[Part, Family, Frame, bool], _Rule] = {}
-        ends: dict[tuple[Part, Frame], Frame] = {}
         for index, part in enumerate(self.layout.middle):
             if part.rows:
                 if is_final := index == len(self.layout.middle) - 1:
@@ -88,8 +87,7 @@ class SignalModel:
                     self._extend(rule, key, amplitudes, factors)
                 for other, factor in rule.factors.items():
                     later[other] = later[other] + factor * amplitudes if other in later else factor * amplitudes
-            end = ends.get((part, frame)) or ends.setdefault((part, frame), frame.after(self.layout.moves(part)))
-            state, frame, started = later, end, True
+            state, frame, started = later, self.reader.end_of(part, frame), True
         if (frame.system, frame.ones) != (self.layout.closing.system, self.layout.closing.ones):
             raise FaultError("layout", "the qubits do not end where and as the header says")
         return self.reader.phase * np.array([state[end][0] if end in state else 0 * x for end in (0, 1)])

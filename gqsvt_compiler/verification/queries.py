@@ -17,9 +17,11 @@ from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.passes.simulate.sequence import GateSequence
 from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, SimulatedState
 from gqsvt_compiler.passes.simulate.tape import Part
+from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS
 from gqsvt_compiler.verification.frames import FaultError, Frame, carried, rehomed
 from gqsvt_compiler.verification.layout import Layout
 from gqsvt_compiler.verification.probes import BasisProbes, Match, Probes, Wanted
+from gqsvt_compiler.verification.recovery import frame_after
 
 BLOCK, INVERSE, REFLECTION = "block encoding", "inverse", "reflection"
 
@@ -89,6 +91,7 @@ class QueryReader:
         self.closing: NDArray | None = None
         self._sequences: dict[Part, GateSequence] = {}
         self._queries: dict[tuple[Part, Frame, int, int], tuple[Query, SimulatedState]] = {}
+        self._frames: dict[tuple[Part, Frame], Frame] = {}
         self._kinds: dict[Frame, list[Garbage]] = defaultdict(list)
         head, tail = self._sequence(layout.head), self._sequence(layout.tail)
         self._ends = Ends(layout.first, head, layout.opening, layout.closing, tail, layout.last)
@@ -163,11 +166,19 @@ class QueryReader:
         (state := _after(self._started(ends.first, 0), into)).project(query.end.home(self.layout.sites, query.signal))
         return _after(state, [rehomed(query.end, query.signal, ends.closing, 0), ends.leave]), ends.last, 0
 
+    def end_of(self, part: Part, frame: Frame) -> Frame:
+        if (part, frame) not in self._frames:
+            layout, found = self.layout, None
+            if layout.claimed is None and len(layout.sites) <= MOST_QUBITS and not layout.changes_basis:
+                found = frame_after(layout.tape.ops(part), frame, layout.sites, self.probes.encoded, self.probes.meter)
+            self._frames[part, frame] = found or frame.after(layout.moves(part))
+        return self._frames[part, frame]
+
     def at_home(self, part: Part, frame: Frame, signal: int, side: int) -> Query:
         """`side` is 0 for eigenvectors and right singular vectors, and 1 for left ones."""
         if (part, frame, signal, side) not in self._queries:
             state = _after(self._started(frame, signal), [self._sequence(part)])
-            query = Query(part, signal, frame, frame.after(self.layout.moves(part)), side, None, 1)
+            query = Query(part, signal, frame, self.end_of(part, frame), side, None, 1)
             self._note(BLOCK, part, state.stray(query.end.signal_bits(signal)), f"step {part.name} turns the signal")
             self._queries[part, frame, signal, side] = self._classified(query, state), state
         return self._queries[part, frame, signal, side][0]
