@@ -51,10 +51,14 @@ def _run_elsewhere(circuit: Any, names: dict[Any, tuple[int, ...]], state: NDArr
         return isinstance(circuit, getattr(sys.modules.get(module), kind, ()))
 
     if is_from("qiskit.circuit", "QuantumCircuit"):
+        from qiskit.exceptions import QiskitError
         from qiskit.quantum_info import Statevector
 
-        gates = circuit.remove_final_measurements(inplace=False)
-        return "in Qiskit", Statevector(state.T.ravel()).evolve(gates).data.reshape(state.shape).T
+        try:
+            result = Statevector(state.T.ravel()).evolve(circuit.remove_final_measurements(inplace=False))
+        except QiskitError:
+            return None
+        return "in Qiskit", result.data.reshape(state.shape).T
     import cirq
 
     from gqsvt_compiler.verification.qasm_in_cirq import UnreadError, qasm_in_cirq
