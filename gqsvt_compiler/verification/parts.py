@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -15,11 +16,11 @@ from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.run import basis_train
 from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, ErasureError, OutOfReachError, WorkMeter
 from gqsvt_compiler.passes.simulate.tape import Part
-from gqsvt_compiler.polynomials import Approximation, chebyshev
 from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.problem.states import amplitudes, factors
-from gqsvt_compiler.verification import queries, turns
+from gqsvt_compiler.verification import runner, turns
+from gqsvt_compiler.verification.angles import distance_from_f
 from gqsvt_compiler.verification.frames import FaultError, Frame, rehomed
 from gqsvt_compiler.verification.layout import Layout
 from gqsvt_compiler.verification.model import SOME_VALUES, SignalModel
@@ -30,16 +31,12 @@ from gqsvt_compiler.verification.truth import is_structured
 from gqsvt_compiler.verification.written import WrittenCircuit
 
 _SIMULATOR_WORK = 6e7  # For each simulator that is tried, in the units of `WorkMeter`.
-_MODEL_WORK = 1 << 28  # Points times queries: about half a minute.
-_LEAST_POINTS = 256
-_OVERSAMPLING = 16
-_QUICK_SPECTRUM = 1024
 _PRODUCT_INPUT_QUBITS = 16  # Up to here, a change of basis cannot entangle a product state too much to follow.
 
 _OFF = "control at 0"
 _FOUND = {
-    queries.INVERSE: "each query undoes the one before, and does nothing where it is switched off",
-    queries.REFLECTION: "the qubits that the turns read tell inside the projector from outside",
+    runner.INVERSE: "each query undoes the one before, and does nothing where it is switched off",
+    runner.REFLECTION: "the qubits that the turns read tell inside the projector from outside",
     turns.SUBJECT: "at every row of angles, each acts on the signal alone, in one way inside and one outside",
 }
 
@@ -160,7 +157,7 @@ class _PartsCheck:
         difference = self.file.scale * self.start_phase * model.block()[:rows, :columns] - expected
         if (state := self.file.state_within(columns)) is not None:
             difference = difference[:, : len(vector := amplitudes(state, columns))] @ vector
-        yield Check(queries.BLOCK, "passed", f"measured {probes.description}, and the same in every query")
+        yield Check(runner.BLOCK, "passed", f"measured {probes.description}, and the same in every query")
         yield from self._structure(reader)
         how = "all of them, through the 2x2 model on the block that was measured, against f(A) from NumPy"
         doubt = sum(self._totals(model).values())
@@ -172,27 +169,28 @@ class _PartsCheck:
         reader = QueryReader(self.layout, probes, hermitian=self.hermitian, most_block_error=most)
         self.may_mislead &= not reader.crossed
         model = SignalModel(reader)
-        self._model_at(model, SOME_VALUES)
+        values = functools.partial(self._model_at, model)
+        values(SOME_VALUES)
         self.may_mislead = False
-        block_error = max(reader.errors[queries.BLOCK].values(), default=0.0)
+        block_error = max(reader.errors[runner.BLOCK].values(), default=0.0)
         is_exact = block_error <= SIGNIFICANT
         if not is_exact and not probes.every_input:
             raise OutOfReachError("the block is inexact, and a random input does not bound its error")
         logger.info("multiplying the angles out")
-        error, where, series = self._angles(model, exact=is_exact)
+        error, where, series = distance_from_f(self.problem, self.encoded, model, values, exact=is_exact)
         totals = self._totals(model)
         if not is_exact:
             slope = self.encoded.alpha * self.problem.sensitivity(series, self.encoded.alpha, self.encoded.shift)
             if series.parity is None and reader.skew > SIGNIFICANT:  # The even and the odd part then err apart.
                 slope = max(slope, 2**0.5 * series.slope)
-            totals[queries.BLOCK] = slope * block_error
+            totals[runner.BLOCK] = slope * block_error
         how = f"{probes.description}: off by {block_error:.1e}, which can move the result by"
-        yield Check(queries.BLOCK, "passed", f"{how} {totals.get(queries.BLOCK, 0):.1e}", block_error)
+        yield Check(runner.BLOCK, "passed", f"{how} {totals.get(runner.BLOCK, 0):.1e}", block_error)
         yield from self._structure(reader)
         how = f"all of them, through the 2x2 model {where}"
         check = Check.measured("angles", error, self.allowed, how, doubt=sum(totals.values()))
         if check.status == "not checked" and block_error > self.claimed_error + SIGNIFICANT:
-            check = Check(queries.BLOCK, "failed", f"it is further off than the header says; {check}", block_error)
+            check = Check(runner.BLOCK, "failed", f"it is further off than the header says; {check}", block_error)
         yield check
 
     def _structure(self, reader: QueryReader) -> Iterator[Check]:
@@ -216,51 +214,9 @@ class _PartsCheck:
         start = int(transform == "left" and not self.hermitian)
         end = int(reader.crossed or (transform != "right" and not self.hermitian))
         if reader.crossed and transform in ("left", "right") and not self.hermitian:
-            raise FaultError(queries.INVERSE, "the last steps do not undo the first")
+            raise FaultError(runner.INVERSE, "the last steps do not undo the first")
         found = model.run(y, start)
         if (astray := float(abs(found[1 - end]).max(initial=0))) > SIGNIFICANT:
-            raise FaultError(queries.BLOCK, "the queries end on the other singular vectors", astray)
+            raise FaultError(runner.BLOCK, "the queries end on the other singular vectors", astray)
         model.dropped += astray
         return self.file.scale * self.start_phase * found[end]
-
-    def _angles(self, model: SignalModel, *, exact: bool) -> tuple[float, str, Approximation]:
-        """How far the model is from f, where that was measured, and the model as a series."""
-        problem, alpha, shift, degree = self.problem, self.encoded.alpha, self.encoded.shift, model.queries
-        most = max(_LEAST_POINTS, _MODEL_WORK // (degree + 1))
-        is_quick = exact and (problem.spectrum_diagonalised or max(problem.matrix_shape) <= _QUICK_SPECTRUM)
-        points = problem.points if is_quick else None
-        if points is not None:
-            x, where = np.unique(points), "at every value of the spectrum"
-        else:
-            count = _OVERSAMPLING * (degree + _LEAST_POINTS) if degree < most else most
-            x = _across(problem.matched(alpha, shift=shift), count, alpha, shift)
-            if degree and exact and not model.reader.makes_garbage:  # The block is unitary.
-                ends = [end for end in (shift - alpha, shift + alpha) if (abs(x - end) <= 1e-6 * alpha).any()]
-                x = np.array(ends) if ends else x
-            where = f"at {len(x):,} points across the possible spectrum"
-        y = np.clip((x - shift) / alpha, -1, 1)
-        if degree < most and (not exact or len(x) > degree):
-            samples = self._model_at(model, chebyshev.nodes(degree + 1).astype(float))
-            coefficients = chebyshev.from_nodes(samples)
-            for part in (coefficients[::2], coefficients[1::2]):
-                part *= abs(part).sum() > SIGNIFICANT * abs(coefficients).sum() / 100
-            found, series = chebyshev.values(coefficients, y), Approximation(coefficients, 0.0)
-        elif len(x) > 4 * most:
-            raise OutOfReachError(f"{len(x):,} values at degree {degree:,} would take too long")
-        else:
-            found = self._model_at(model, y)
-            series = Approximation(np.zeros(1), 0.0) if exact else problem.series(alpha, shift=shift)
-        error = float(abs(found - problem.f(x)).max(initial=0))
-        if self.hermitian and points is not None and len(points) < problem.shape[0]:  # `diamond` drops the kernel.
-            error = max(error, abs(self._model_at(model, np.clip([-shift / alpha], -1, 1))[0]))
-        return error, where, series
-
-
-def _across(intervals: tuple[tuple[float, float], ...], count: int, alpha: float, shift: float) -> NDArray:
-    """Points that crowd towards ±`alpha` as a polynomial's wiggles do, with the ends of each interval."""
-    points = [np.zeros(0)]
-    for low, high in intervals:
-        start, stop = np.arccos(np.clip((np.array([low, high]) - shift) / alpha, -1, 1))
-        inner = shift + alpha * np.cos(np.linspace(start, stop, 2 + count // len(intervals)))
-        points += [np.array([low, high]), np.clip(inner, low, high)]
-    return np.unique(np.concatenate(points))

@@ -20,10 +20,9 @@ from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS
 from gqsvt_compiler.verification.frames import FaultError, Frame, carried, rehomed
 from gqsvt_compiler.verification.layout import Layout
-from gqsvt_compiler.verification.probes import BasisProbes, Match, Probes, Wanted
+from gqsvt_compiler.verification.probes import Probes
 from gqsvt_compiler.verification.recovery import frame_after
-
-BLOCK, INVERSE, REFLECTION = "block encoding", "inverse", "reflection"
+from gqsvt_compiler.verification.runner import BLOCK, INVERSE, REFLECTION, PartRunner, after
 
 _MOST_KINDS = 4  # Of garbage in one frame: U's and its adjoint's, from either side.
 
@@ -56,115 +55,26 @@ class Garbage:
     path: tuple[GateSequence, ...]
 
 
-class Ends(NamedTuple):
-    """`enter` takes the system from the spec's basis, in the frame `first`, to the queries'; `leave` takes it back."""
-
-    first: Frame
-    enter: GateSequence
-    opening: Frame
-    closing: Frame
-    leave: GateSequence
-    last: Frame
-
-    def backwards(self) -> Ends:
-        return Ends(self.last, self.leave.undone, self.closing, self.opening, self.enter.undone, self.first)
-
-    def mirrored(self) -> Ends:
-        return self._replace(closing=self.opening, leave=self.enter.undone, last=self.first)
-
-
-class QueryReader:
-    """`errors` holds, for each subject, the most by which each part missed what was found of it.
-
-    With `measure`, the first query's block is not compared with the spec: it becomes `block`, which the others must
-    match, and `closing` is what the head and the tail do together. Otherwise that is only a `phase`, unless the
-    circuit is `crossed`: its head and tail are then the two ends of U, which the queries between them leave out.
-    """
+class QueryReader(PartRunner):
+    """With `measure`, the first query's block is not compared with the spec: it becomes `block`, for all to match."""
 
     def __init__(
         self, layout: Layout, probes: Probes, *, hermitian: bool, most_block_error: float, measure: bool = False
     ) -> None:
-        self.layout, self.probes, self.hermitian, self.most_block_error = layout, probes, hermitian, most_block_error
-        self.errors: dict[str, dict[Part, float]] = defaultdict(lambda: defaultdict(float))
-        self.skew, self.makes_garbage, self.phase, self.crossed = 0.0, False, 1 + 0j, False
+        super().__init__(layout, probes, measure=measure)
+        self.hermitian, self.most_block_error = hermitian and not self.crossed, most_block_error
+        self.skew, self.makes_garbage = 0.0, False
         self.block: NDArray | None = None
-        self.closing: NDArray | None = None
-        self._sequences: dict[Part, GateSequence] = {}
         self._queries: dict[tuple[Part, Frame, int, int], tuple[Query, SimulatedState]] = {}
         self._frames: dict[tuple[Part, Frame], Frame] = {}
         self._kinds: dict[Frame, list[Garbage]] = defaultdict(list)
-        head, tail = self._sequence(layout.head), self._sequence(layout.tail)
-        self._ends = Ends(layout.first, head, layout.opening, layout.closing, tail, layout.last)
-        self._through_ends = layout.changes_basis
-        self._read_ends(measure)
-
-    def _read_ends(self, measure: bool) -> None:
-        layout, ends, probes = self.layout, self._ends, self.probes
-        if measure:
-            self.closing, self._ends = probes.matrix(self._left(discards=True), ends.last.system), ends.mirrored()
-            return
-        if isinstance(probes, BasisProbes):
-            self.phase = 0
-            for index in probes.inputs:
-                probes.start_from(index)
-                self.phase, error, _ = probes.match(self._left(), ends.last.system, "identity", self.phase)
-                self._note(INVERSE, layout.tail, error, "the last steps do not undo the first")
-            probes.change_basis(lambda: self._entered().amplitudes(ends.opening.system))
-            self._through_ends = False
-            return
-        match = probes.match(self._left(), ends.last.system, "identity")
-        if match.error > SIGNIFICANT and layout.changes_basis:
-            self.crossed, self.hermitian = True, False
-        else:
-            self._note(INVERSE, layout.tail, match.error, "the system does not end where the header says")
-            self.phase = match.phase
-
-    def _entered(self) -> SimulatedState:
-        state = _after(self._started(self._ends.first, 0), [self._ends.enter])
-        return self._kept_home(state, self._ends.opening, self.layout.head)
-
-    def _left(self, *, discards: bool = False) -> SimulatedState:
-        """After the head and the tail alone. If the tail `discards` some states, that is no fault."""
-        ends = self._ends
-        state = _after(self._entered(), [rehomed(ends.opening, 0, ends.closing, 0), ends.leave])
-        if discards and state.stray(ends.last.home(self.layout.sites, 0)) > SIGNIFICANT:
-            raise OutOfReachError("its last steps discard some states")
-        return self._kept_home(state, ends.last, self.layout.tail)
-
-    def _kept_home(self, state: SimulatedState, frame: Frame, part: Part) -> SimulatedState:
-        _require_precise(state, stray := state.stray(home := frame.home(self.layout.sites, 0)))
-        self._note(INVERSE, part, stray + state.lost, f"step {part.name} leaves ancillas changed")
-        state.project(home)
-        return state
-
-    def _note(self, subject: str, part: Part, error: float, fault: str) -> None:
-        if error > SIGNIFICANT:
-            raise FaultError(subject, fault, error)
-        self.errors[subject][part] = max(self.errors[subject][part], error)
-
-    def _sequence(self, part: Part) -> GateSequence:
-        if part not in self._sequences:
-            self._sequences[part] = self.probes.simulator.sequence(self.layout.tape.ops(part))
-        return self._sequences[part]
-
-    def _started(self, frame: Frame, signal: int) -> SimulatedState:
-        return _after(self.probes.start(frame.system), [rehomed(Frame(frame.system), 0, frame, signal)])
-
-    def _match(self, state: SimulatedState, frame: Frame, signal: int, wanted: Wanted) -> Match:
-        home = frame.home(self.layout.sites, signal)
-        (inside := state.copy()).project(home)
-        match = self.probes.match(inside, frame.system, wanted)
-        _require_precise(inside, match.error)
-        if wanted == "identity" and match.error <= SIGNIFICANT:
-            return match._replace(error=match.error + state.stray(home) + inside.lost)
-        return match._replace(error=match.error + inside.lost)
 
     def _between_ends(self, query: Query) -> tuple[SimulatedState, Frame, int]:
         """The head, the query's block and the tail: the system as the spec sees it, with its frame and signal."""
         ends = self._ends.backwards() if self.crossed and query.side else self._ends
         into = [ends.enter, rehomed(ends.opening, 0, query.start, query.signal), self._sequence(query.part)]
-        (state := _after(self._started(ends.first, 0), into)).project(query.end.home(self.layout.sites, query.signal))
-        return _after(state, [rehomed(query.end, query.signal, ends.closing, 0), ends.leave]), ends.last, 0
+        (state := after(self._started(ends.first, 0), into)).project(query.end.home(self.layout.sites, query.signal))
+        return after(state, [rehomed(query.end, query.signal, ends.closing, 0), ends.leave]), ends.last, 0
 
     def end_of(self, part: Part, frame: Frame) -> Frame:
         if (part, frame) not in self._frames:
@@ -177,7 +87,7 @@ class QueryReader:
     def at_home(self, part: Part, frame: Frame, signal: int, side: int) -> Query:
         """`side` is 0 for eigenvectors and right singular vectors, and 1 for left ones."""
         if (part, frame, signal, side) not in self._queries:
-            state = _after(self._started(frame, signal), [self._sequence(part)])
+            state = after(self._started(frame, signal), [self._sequence(part)])
             query = Query(part, signal, frame, self.end_of(part, frame), side, None, 1)
             self._note(BLOCK, part, state.stray(query.end.signal_bits(signal)), f"step {part.name} turns the signal")
             self._queries[part, frame, signal, side] = self._classified(query, state), state
@@ -218,7 +128,7 @@ class QueryReader:
         kinds = self._kinds[garbage.frame]
         for kind in (kind for kind in kinds if kind.side == garbage.side):
             back = [rehomed(garbage.frame, garbage.signal, kind.frame, kind.signal), *_undone(kind.path)]
-            match = self._match(_after(garbage.state.copy(), back), *kind.origin, "identity")
+            match = self._match(after(garbage.state.copy(), back), *kind.origin, "identity")
             if match.error <= SIGNIFICANT:
                 self._note(INVERSE, part, match.error, "")
                 return kind, match.phase * kind.phase / garbage.phase
@@ -229,7 +139,7 @@ class QueryReader:
 
     def _run_on(self, garbage: Garbage, query: Query) -> tuple[SimulatedState, list[GateSequence]]:
         path = [rehomed(garbage.frame, garbage.signal, query.start, query.signal), self._sequence(query.part)]
-        return _after(garbage.state.copy(), path), path
+        return after(garbage.state.copy(), path), path
 
     def undoes(self, query: Query, garbage: Garbage) -> complex:
         """The phase with which `query` takes x |home> + s |garbage> home."""
@@ -252,7 +162,7 @@ class QueryReader:
     def try_erasures(self, garbage: Garbage, ops: Sequence[Op]) -> None:
         sequence, frame = self.probes.simulator.sequence(ops), garbage.frame
         for signal in range(1 << len(frame.signals)):
-            _after(garbage.state.copy(), [rehomed(frame, garbage.signal, frame, signal), sequence])
+            after(garbage.state.copy(), [rehomed(frame, garbage.signal, frame, signal), sequence])
 
     def dirty(self, garbage: Garbage, qubits: Iterable[int], part: Part) -> set[int]:
         """Those of `qubits` that are not at home throughout `garbage`."""
@@ -275,22 +185,10 @@ class QueryReader:
             return garbage
         if len(garbage.path) > 4 * _MOST_KINDS:
             raise OutOfReachError("its turns never bring the qubits back")
-        state = _after(garbage.state.copy(), [sequence])
+        state = after(garbage.state.copy(), [sequence])
         later = replace(garbage, frame=frame, state=state, path=(*garbage.path, sequence))
         self._kinds[frame] = self._kinds[frame] or [later]
         return later
-
-
-def _require_precise(state: SimulatedState, error: float) -> None:
-    """An `error` that truncation could explain is no fault, and no proof either."""
-    if state.lost > SIGNIFICANT / 2 and error <= SIGNIFICANT + state.lost:
-        raise OutOfReachError(f"truncation moves the state by up to {state.lost:.1e}")
-
-
-def _after(state: SimulatedState, sequences: Iterable[GateSequence]) -> SimulatedState:
-    for sequence in sequences:
-        state.apply(sequence)
-    return state
 
 
 def _undone(path: Sequence[GateSequence]) -> list[GateSequence]:

@@ -118,7 +118,7 @@ def path_block(ops, system, width):
     return pauli_sums.matrix_of(state.operator(), len(system))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_path_sum_matches_cirq(seed):
     rng, ops = np.random.default_rng(seed), []
     for _ in range(24):

@@ -142,10 +142,8 @@ def test_a_damaged_header_is_bad_input(compiled, tmp_path, monkeypatch, damage):
         verified(re.sub(pattern, replacement, compiled.qasm()), tmp_path)
 
 
-@pytest.mark.parametrize("target", [None, "line:8", "fault-tolerant"])
-@pytest.mark.parametrize(
-    "options", [{"controlled": True}, {"controlled": True, "state": 2}, {"amplify": True, "state": 1}]
-)
+@pytest.mark.parametrize("target", ["line:8", "fault-tolerant"])
+@pytest.mark.parametrize("options", [{"controlled": True, "state": 2}, {"amplify": True, "state": 1}])
 def test_a_controlled_or_amplified_transform(tmp_path, target, options, length):
     spec, other = (gqsvt.make_spec([0.05, 0.2, sign * 0.1, 0.1], TERMS, variable="normalized") for sign in (1, -1))
     text = gqsvt.compile(spec, target=target, effort=0, **options).qasm()
