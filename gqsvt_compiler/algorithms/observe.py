@@ -111,11 +111,10 @@ class Observation:
         return json.dumps(document, indent=2) + "\n"
 
     def __str__(self) -> str:
-        rows = [
-            [basis, str(len(self._observable.bases[basis])), f"{compiled.report['two_qubit_gates']:,}"]
-            for basis, compiled in self.circuits.items()
-        ]
-        return text_table([["basis", "terms", "2q gates"], *rows])
+        reports = {basis: compiled.report for basis, compiled in self.circuits.items()}
+        key, head = ("t_count", "T count") if "t_count" in next(iter(reports.values())) else ("two_qubit_gates", "2q gates")
+        rows = [[basis, str(len(self._observable.bases[basis])), f"{reports[basis][key]:,}"] for basis in reports]
+        return text_table([["basis", "terms", head], *rows])
 
     def _repr_html_(self) -> str:
         return html_pre(str(self))

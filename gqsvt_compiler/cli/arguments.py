@@ -14,7 +14,11 @@ from gqsvt_compiler.cli.spec_flags import MATRIX_FLAGS, POLYNOMIAL_FLAGS
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    return _parser().parse_args(_with_values_attached(argv))
+    words, (parser, commands) = _with_values_attached(argv), _parsers()
+    # Only a parser without subcommands lets flags stand between two file names, and then it loses a "--".
+    if words and words[0] in commands and "--" not in words:
+        return commands[words[0]].parse_intermixed_args(words[1:], argparse.Namespace(command=words[0]))
+    return parser.parse_args(words)
 
 
 def outputs(arguments: argparse.Namespace) -> list[Path]:
@@ -40,7 +44,8 @@ def _examples(lines: Sequence[str]) -> dict[str, Any]:
     return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The whole grammar, and each command's."""
     parser = argparse.ArgumentParser(
         prog="gqsvt",
         description="Compile a polynomial or a function of a matrix to a routed, verified quantum circuit.\n"
@@ -52,4 +57,4 @@ def _parser() -> argparse.ArgumentParser:
     for name, command in COMMANDS.items():
         texts = {"help": command.SUMMARY, "description": command.SUMMARY, "usage": command.USAGE}
         command.define(commands.add_parser(name, **texts, **_examples(command.EXAMPLES)))
-    return parser
+    return parser, commands.choices

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -12,7 +13,7 @@ from gqsvt_compiler.text.printing import html_table, printable, text_table
 Table = tuple[str, Sequence[str], list[list[str]]]
 _COUNTS = {"two_qubit_gates": "2q gates", "two_qubit_depth": "2q depth", "gates": "gates", "depth": "depth"}
 _STRATEGY_COSTS = {"two_qubit_gates": "2q gates", "two_qubit_depth": "2q depth", "cost": "cost"}
-_T_COUNTS = {"toffoli_count": "Toffolis", "t_gates": "T gates", "rotations": "rotations", "t_count": "T count"}
+_T_COUNTS = {"toffoli_count": "Toffolis", "t_gates": "bare T gates", "rotations": "rotations", "t_count": "T count"}
 
 
 class Report(dict[str, Any]):
@@ -36,6 +37,7 @@ class Report(dict[str, Any]):
 
     def facts(self) -> list[list[str]]:
         layout, error = self["layout"], self["error"]
+        is_alpha_used = math.isclose(self["alpha"], self["encoding"]["alpha"], rel_tol=1e-6)
         rows = [
             ["polynomial", self["polynomial"]],
             ["transform", "{}, {}x{}".format(self["transform"], *self["shape"])],
@@ -45,7 +47,7 @@ class Report(dict[str, Any]):
             ["degree", f"{self['degree']:,}"],
             ["queries", f"{self['queries']:,}"],
             ["scale", f"{self['scale']:.10g}" + (" (the block is f divided by this)" if self["scale"] != 1 else "")],
-            ["alpha", f"{self['alpha']:.10g}"],
+            ["alpha", f"{self['alpha']:.10g}" + ("" if is_alpha_used else " (nominal; the circuit uses the encoding's)")],
             ["qubits", str(self["qubits"])],
             ["system in", " ".join(map(str, layout["system_in"]))],
             ["system out", " ".join(map(str, layout["system_out"]))],
@@ -76,7 +78,7 @@ class Report(dict[str, Any]):
         if "toffoli_count" in self:
             return [
                 ["Toffolis", f"{self['toffoli_count']:,}"],
-                ["T gates", f"{self['t_gates']:,}"],
+                ["bare T gates", f"{self['t_gates']:,}"],
                 ["rotations", f"{self['rotations']:,}"],
                 ["T count", f"{self['t_count']:,} (4 a Toffoli, {self['t_per_rotation']:.1f} a rotation)"],
             ]
