@@ -112,7 +112,9 @@ class Observation:
 
     def __str__(self) -> str:
         reports = {basis: compiled.report for basis, compiled in self.circuits.items()}
-        key, head = ("t_count", "T count") if "t_count" in next(iter(reports.values())) else ("two_qubit_gates", "2q gates")
+        key, head = (
+            ("t_count", "T count") if "t_count" in next(iter(reports.values())) else ("two_qubit_gates", "2q gates")
+        )
         rows = [[basis, str(len(self._observable.bases[basis])), f"{reports[basis][key]:,}"] for basis in reports]
         return text_table([["basis", "terms", head], *rows])
 

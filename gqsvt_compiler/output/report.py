@@ -47,7 +47,10 @@ class Report(dict[str, Any]):
             ["degree", f"{self['degree']:,}"],
             ["queries", f"{self['queries']:,}"],
             ["scale", f"{self['scale']:.10g}" + (" (the block is f divided by this)" if self["scale"] != 1 else "")],
-            ["alpha", f"{self['alpha']:.10g}" + ("" if is_alpha_used else " (nominal; the circuit uses the encoding's)")],
+            [
+                "alpha",
+                f"{self['alpha']:.10g}" + ("" if is_alpha_used else " (nominal; the circuit uses the encoding's)"),
+            ],
             ["qubits", str(self["qubits"])],
             ["system in", " ".join(map(str, layout["system_in"]))],
             ["system out", " ".join(map(str, layout["system_out"]))],

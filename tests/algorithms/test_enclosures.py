@@ -80,7 +80,7 @@ def test_amplification_gives_the_normalised_result(case, bound):
     assert report["queries"] == once * (2 * report["amplification"]["rounds"] + 1)
 
 
-@pytest.mark.parametrize("case", [*CASES, "evolution", "half-times", "folded"])
+@pytest.mark.parametrize("case", [*CASES, "evolution", "half-times", "folded", "polyphase"])
 def test_a_control_switches_the_transform(case):
     evolution = ("evolution", PAULI, {"time": 0.7, "epsilon": 1e-4, "strategy": case}, expm(-0.7j * H))
     polynomial, matrix, keys, block = CASES.get(case, evolution)
@@ -94,6 +94,15 @@ def test_a_control_switches_the_transform(case):
     layout = compiled.report["layout"]
     assert layout["control_out"] not in layout["ancillas_out"] + layout["system_out"]
     assert compiled.report["qubits"] == len(compiled.circuit.all_qubits() | set(compiled.system_in))
+
+
+def test_a_control_on_evolution_leaves_every_query_alone():
+    plain, switched = (
+        {part["name"]: part["two_qubit_gates"] for part in report["parts"]}
+        for report in (gqsvt.report("evolution", PAULI, time=2, epsilon=1e-3, controlled=on) for on in (False, True))
+    )
+    assert all(switched[name] <= plain[name] + 2 for name in ("query", "first_query", "last_query"))
+    assert switched["turn_a"] <= 2 * plain["turn_a"] + 2
 
 
 @pytest.mark.parametrize(

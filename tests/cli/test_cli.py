@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pytket.qasm import circuit_from_qasm
 
 from gqsvt_compiler.cli import arguments, delivery, main
 from gqsvt_compiler.polynomials import FUNCTIONS
@@ -41,8 +42,18 @@ def test_compile_then_verify(run):
     assert (status, err) == (0, "")
     assert f"{json.loads(Path('out.json').read_text())['two_qubit_gates']} two-qubit gates" in out
     assert run("verify spec.json out.qasm")[0] == 0
-    status, out, _ = run("verify spec.json out.qasm --monomial 0.1,0.4 --json")
+    status, out, _ = run("verify spec.json --monomial 0.1,0.4 out.qasm --json")
     assert (status, json.loads(out)["verdict"]) == (1, "failed")
+
+
+def test_more_measured_bits_than_pytket_takes_in_a_register(run):
+    job = "--monomial 0,1 --pauli '0.5 X0 + 0.5 Z33'"
+    report = json.loads(run(f"compile {job} --dialect qasm2 --measure -o out.qasm --report -")[1])
+    readout = {qubit.index[0]: bit for qubit, bit in circuit_from_qasm("out.qasm").qubit_readout.items()}
+    assert sorted(readout, key=readout.get) == report["layout"]["system_out"] + report["layout"]["ancillas_out"]
+    assert len(readout) > 32 and run(f"verify {job} out.qasm")[0] == 0
+    Path("out.qasm").write_text(Path("out.qasm").read_text().replace("-> c001[0]", "-> c[0]"))
+    assert run(f"verify {job} out.qasm")[0] == 1
 
 
 def test_flags_give_the_same_file_as_a_spec(run):
