@@ -17,8 +17,10 @@ from gqsvt_compiler.encodings.cropping import discard_from
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir.ops import relabel, touched
 from gqsvt_compiler.passes.ir.routine import Routine
-from gqsvt_compiler.problem.kinds import Nested, Transformed
-from gqsvt_compiler.problem.model import Matrix, Spec
+from gqsvt_compiler.problem import guesses
+from gqsvt_compiler.problem.budget import CONTRACT
+from gqsvt_compiler.problem.kinds import Matrix, Nested, Transformed
+from gqsvt_compiler.problem.model import Spec
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.strategies.strategy import under_control
 from gqsvt_compiler.targets import load_target
@@ -40,13 +42,22 @@ def _resolved(matrix: Matrix, diagonalise: bool, *, scale_below_one: bool) -> Ma
         return matrix.with_children(parts)
     inner = _Inner(problem_for(matrix.spec, diagonalise=diagonalise, scale_below_one=scale_below_one), diagonalise)
     entries = functools.cache(inner.problem.expected)
-    return Nested(matrix.spec, inner.hermitian(), inner.encodings, entries, inner.nominal_alpha)
+    return Nested(
+        matrix.spec,
+        inner.hermitian(),
+        inner.encodings,
+        entries,
+        inner.nominal_alpha,
+        epsilon=inner.epsilon,
+        warnings=inner.warnings,
+    )
 
 
 class _Inner:
     def __init__(self, problem: Problem, diagonalise: bool) -> None:
         self.problem, self.diagonalise = problem, diagonalise
-        self.encoding = functools.cache(self._encoding)
+        self.plan = functools.cache(self._plan)
+        self.encoding = functools.cache(lambda *choices: as_encoding(problem, self.plan(*choices)))
 
     def hermitian(self) -> bool | None:
         if self.problem.transform == "diamond" and self.problem.method != "eigen":
@@ -55,6 +66,15 @@ class _Inner:
 
     def nominal_alpha(self) -> float:
         return self.encoding("two-qubit", None).alpha
+
+    def epsilon(self) -> float:
+        """0 where the circuit is exact, whatever the spec would have allowed."""
+        nominal, problem = self.encoding("two-qubit", None), self.problem
+        is_fitted = problem.asked.is_function or problem.method == "fit"
+        return problem.epsilon if is_fitted or nominal.error > CONTRACT * nominal.alpha else 0.0
+
+    def warnings(self) -> list[str]:
+        return guesses.of_inner(self.problem, self.plan("two-qubit", None).series, self.nominal_alpha())
 
     def encodings(self, allowance: Allowance) -> list[BlockEncoding]:
         """The cheapest circuit, and narrower ones if that does not fit."""
@@ -65,13 +85,13 @@ class _Inner:
                 found.append(replace(self.encoding(objective, cap), name=f"compiled transform on at most {cap} qubits"))
         return found
 
-    def _encoding(self, objective: str, max_qubits: int | None) -> BlockEncoding:
+    def _plan(self, objective: str, max_qubits: int | None) -> Plan:
         options = Options(load_target(None), max_qubits=max_qubits, objective=objective, diagonalise=self.diagonalise)
         options = replace(options, scale_below_one=self.problem.scale_below_one)
         # A shift could change the scale, which is the nominal alpha that `normalized` divides by.
         planner = Planner(self.problem, options, shares_for(self.problem, options), may_shift=options.cost.in_t_gates)
         ranked = rank_plans(planner, Lowering(options.target, options.cost, options.most_qubits))
-        return as_encoding(self.problem, next(iter(ranked)))
+        return next(iter(ranked))
 
 
 def as_encoding(problem: Problem, plan: Plan) -> BlockEncoding:

@@ -31,7 +31,7 @@ def encode_singular_values(entries: NDArray, alpha: float | None = None) -> Bloc
     """An encoding whose `select` holds the singular values, even where A is Hermitian and indefinite."""
     alpha, system = norm_or_alpha(entries, alpha), qubits_for(entries.shape)
     left, values, right = np.linalg.svd(entries)
-    values[rank(values) :] = 0
+    values[rank(values, entries.shape) :] = 0
     before, after = _basis(right, system), _basis(left, system)
     return replace(encode_diagonal(values, system, alpha), before=before, after=after, diagonalised=True)
 

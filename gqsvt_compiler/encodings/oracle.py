@@ -22,7 +22,7 @@ from gqsvt_compiler.passes.ir.ops import (
 )
 from gqsvt_compiler.passes.simulate.involution import is_own_inverse
 from gqsvt_compiler.passes.simulate.zeros import ZeroTracker, restored
-from gqsvt_compiler.problem.model import Oracle
+from gqsvt_compiler.problem.kinds import Oracle
 
 
 def encode_oracle(matrix: Oracle) -> list[BlockEncoding]:

@@ -21,8 +21,18 @@ _BLOCKS = {"right": "f(√(A†A))", "diamond": "Σ f(σ) |w><v|"}
 
 
 def warnings(problem: Problem, series: Approximation, scale: float) -> list[str]:
+    return [*_found(problem, series, scale), *_inheritance(problem, scale)]
+
+
+def of_inner(problem: Problem, series: Approximation, scale: float) -> list[str]:
+    """For a nested spec. What it inherits goes unsaid, being part of the outer spec's error."""
+    return [f"matrix.spec: {warning}" for warning in _found(problem, series, scale)]
+
+
+def _found(problem: Problem, series: Approximation, scale: float) -> list[str]:
     phase = problem.symmetry.dropped_phase
     return [
+        *dict.fromkeys(warning for inner in problem.nested for warning in inner.warnings()),
         *series.warnings,
         *([phase] if phase else []),
         *_transform(problem),
@@ -79,12 +89,6 @@ def _epsilon(problem: Problem, scale: float) -> Iterator[str]:
                 f"relative_epsilon is a share of {problem.height:.3g}, which |f| reaches only if the spectrum reaches "
                 "its bounds; if it does not, tighten matrix.eigenvalues or matrix.sigma_max"
             )
-    elif not asked.epsilon:
-        if problem.epsilon > CONTRACT * scale:
-            yield (
-                f"there is no polynomial.epsilon, but the nested spec has one, which may move this result by up to "
-                f"{problem.epsilon:.2g}; lower it for a tighter bound, or measure the error with verify"
-            )
     elif problem.epsilon < asked.epsilon:
         yield (
             f"polynomial.epsilon = {asked.epsilon:g} exceeds the whole result, since |f| is at most "
@@ -95,6 +99,14 @@ def _epsilon(problem: Problem, scale: float) -> Iterator[str]:
         yield (
             f"polynomial.epsilon = {asked.epsilon:g} is {asked.epsilon / problem.height:.0%} of the largest |f| on the "
             "spectrum, so little of the result is fixed; set polynomial.relative_epsilon to give the error as a share"
+        )
+
+
+def _inheritance(problem: Problem, scale: float) -> Iterator[str]:
+    if not (problem.asked.epsilon or problem.asked.relative_epsilon) and problem.epsilon > CONTRACT * scale:
+        yield (
+            f"there is no polynomial.epsilon, but a nested spec has one, which may move this result by up to "
+            f"{problem.epsilon:.2g}; lower it for a tighter bound, or measure the error with verify"
         )
 
 
@@ -115,5 +127,5 @@ def _faintness(problem: Problem, series: Approximation, scale: float) -> Iterato
         yield f"|f| is at most {height:.3g}, which rounding would swamp at scale 1, so the scale is {scale:.3g}"
     elif 0 < height < _FAINT * scale:
         lost = "the result is lost in rounding" if height < CONTRACT * scale else "a run will hardly ever succeed"
-        way_out = "; set scale_below_one, or change the units" if series.maximum < scale / 2 else ""
+        way_out = "; compile with scale_below_one, or change the units" if series.maximum < scale / 2 else ""
         yield f"|f| is at most {height:.3g} on the spectrum while scale is {scale:.3g}, so {lost}{way_out}"

@@ -14,7 +14,8 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials.functions import Function, Shape
 from gqsvt_compiler.polynomials.request import Intervals
 from gqsvt_compiler.problem import spectra
-from gqsvt_compiler.problem.model import Matrix, Spec
+from gqsvt_compiler.problem.kinds import Matrix
+from gqsvt_compiler.problem.model import Spec
 from gqsvt_compiler.problem.spectrum import MatrixSpectrum, around
 from gqsvt_compiler.problem.symmetry import Symmetry
 

@@ -15,9 +15,9 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import Approximation, Domain, Request, approximate, guessed_slope, matched_intervals
 from gqsvt_compiler.polynomials.request import Intervals
 from gqsvt_compiler.problem import guesses
-from gqsvt_compiler.problem.kinds import Nested
+from gqsvt_compiler.problem.kinds import Fable, Matrix, Nested
 from gqsvt_compiler.problem.meaning import Meaning
-from gqsvt_compiler.problem.model import Fable, Matrix, Spec
+from gqsvt_compiler.problem.model import Spec
 from gqsvt_compiler.problem.spectrum import clipped, spread
 
 _SURVEY = 4098  # Points at which the size of f is read.
@@ -52,10 +52,14 @@ class Problem(Meaning):
             return _SWAMPED_SHARE * self.height
         return stated or self._inherited_epsilon()
 
+    @property
+    def nested(self) -> list[Nested]:
+        return [leaf for leaf in self.matrix.leaves() if isinstance(leaf, Nested)]
+
     def _inherited_epsilon(self) -> float:
         """How far the errors that nested specs allow themselves may move the result."""
         # Errors as shares of alpha add up at worst, in sums and products alike.
-        shares = sum(_error_share(leaf) for leaf in self.matrix.leaves() if isinstance(leaf, Nested))
+        shares = sum(inner.epsilon() / inner.nominal_alpha for inner in self.nested)
         if not shares:
             return 0.0
         series = approximate(self.asked, self._domain(self.alpha, 0.0))
@@ -158,14 +162,6 @@ class Problem(Meaning):
     def warnings(self, series: Approximation, scale: float) -> list[str]:
         """What was guessed, and what may make the result useless although it keeps the contract."""
         return guesses.warnings(self, series, scale)
-
-
-def _error_share(nested: Nested) -> float:
-    """The error that a nested spec allows in a fit, over its alpha."""
-    inner = nested.spec.polynomial
-    if not inner.is_function and not nested.spec.promises.sigma_min:
-        return 0.0
-    return min(filter(None, (inner.epsilon / nested.nominal_alpha, inner.relative_epsilon)), default=0.0)
 
 
 def _may_lose_symmetry(leaf: Matrix) -> bool:

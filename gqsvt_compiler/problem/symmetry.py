@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import Request
 from gqsvt_compiler.problem import spectra
-from gqsvt_compiler.problem.model import Oracle, Transform
+from gqsvt_compiler.problem.kinds import Oracle
+from gqsvt_compiler.problem.model import Transform
 from gqsvt_compiler.problem.spectrum import MatrixSpectrum
 
 _NEARLY_HERMITIAN = 1e-4  # Closer than this is a Hermitian matrix that was typed or computed to a few digits.

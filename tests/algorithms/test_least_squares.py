@@ -154,7 +154,7 @@ def test_the_solution_comes_from_the_simulated_circuits(method, monkeypatch):
 @pytest.mark.parametrize("target", [None, "line:6", "fault-tolerant"])
 def test_an_exported_solution_circuit_gives_the_solution_in_qiskit(target):
     a, b = problem(7, 2, 2)
-    result = gqsvt.lstsq(a, b, method="inverse", target=target, tolerance=1e-2)
+    result = gqsvt.lstsq(a, b, method="inverse", target=target, tolerance=0.1)
     text = result.circuits()["000_solution"]
     header = {key: json.loads(value) for key, value in re.findall(r"// gqsvt (\w+): (.*)", text)}
     state = Statevector(qasm3.loads(text).remove_final_measurements(inplace=False)).data

@@ -8,7 +8,7 @@ from gqsvt_compiler.passes.ir.matrices import SWAP, H, S, X, Y, Z, rotation
 from gqsvt_compiler.passes.ir.ops import CX, And, Erase, Phase, controlled, gate, inverse
 from gqsvt_compiler.passes.simulate import involution
 from gqsvt_compiler.passes.simulate.evolve import evolve, unitary
-from gqsvt_compiler.problem.model import Oracle
+from gqsvt_compiler.problem.kinds import Oracle
 
 
 def toffoli(a, b, target, values=(1, 1)):

@@ -164,7 +164,7 @@ def test_a_query_costs_qualtrans_toffolis_and_one_reflection():
     words = ["I" * i + pair + "I" * (8 - i) for i in range(9) for pair in ("ZZ", "XY")]
     bloq = pauli_sum(words, np.linspace(1, 2, len(words)).tolist(), precision=1e-2)
     theirs = get_cost_value(bloq, QECGatesCost())
-    keys = {"target": "fault-tolerant", "hermitian": True, "variable": "normalized"}
+    keys = {"target": "fault-tolerant", "hermitian": True, "variable": "normalized", "effort": 0}
     low, high = (gqsvt.compile({"chebyshev": [0.1, 0.2] + [0] * n + [0.5]}, bloq, **keys).report for n in (4, 14))
     each = (high["toffoli_count"] - low["toffoli_count"]) / 10
     flags = len(encode_oracle(oracle(bloq))[0].flags)

@@ -166,3 +166,13 @@ def test_other_objects_are_refused_by_their_type(value):
 def test_faulty_operators_are_refused(value, qubits, message):
     with pytest.raises(InputError, match=message):
         terms(value, qubits=qubits)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"alpha": 2}, {"encoding": "dense"}, {"encoding": "sparse"}, {"encoding": "fable", "threshold": 1e-3}]
+)
+@pytest.mark.parametrize("operator", [SparsePauliOp(["XZ", "IY"], [0.5, -0.25]), Pauli("XY")])
+def test_beside_an_option_for_entries_a_qiskit_operator_is_its_matrix(operator, keys):
+    found, expected = (spec_from_values([0, 1], each, **keys).matrix for each in (operator, operator.to_matrix()))
+    assert (type(found), found.nominal_alpha) == (type(expected), expected.nominal_alpha)
+    assert abs(found.entries - expected.entries).max() == 0

@@ -78,10 +78,22 @@ def test_in_a_table():
         (sympy.oo * x, "infinite|not a polynomial"),
         (sympy.Poly(x + 1, modulus=2), "finite field"),
         (np.poly1d([np.nan, 1]), "NaN"),
-        ({"monomial": np.poly1d([2, 1])}, "type poly1d"),  # Its coefficients stand the other way round.
     ],
     ids=lambda value: type(value).__name__,
 )
 def test_refusals(polynomial, message):
     with pytest.raises(InputError, match=message):
         request(polynomial)
+
+
+@pytest.mark.parametrize("key", ["monomial", "chebyshev"])
+def test_a_poly1d_in_place_of_coefficients_is_a_list_and_that_is_said(key, caplog):
+    assert request({key: np.poly1d([0.5, 0.1])}).evaluate(POINTS, 1) == pytest.approx(0.5 + 0.1 * POINTS)
+    assert "reverse of its own order" in caplog.text
+    with pytest.raises(InputError, match=r"give it as polynomial\.function"):
+        request({key: np.polynomial.Chebyshev([0.5, 0.1])})
+
+
+def test_a_sympy_lambda_is_a_function_of_many_points_at_once():
+    found, points = request({"function": sympy.Lambda(x, sympy.exp(-x)), "epsilon": 1e-3}), np.linspace(-1, 1, 10**5)
+    assert abs(found.evaluate(points, 1) - np.exp(-points)).max() < 1e-15

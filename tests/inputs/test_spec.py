@@ -136,7 +136,8 @@ def test_a_spec_inside_a_spec():
         loaded(matrix={"adjoint": {"spec": "../job/spec.json"}})
 
 
-def test_specs_that_multiply_are_cut_off():
+def test_specs_that_multiply_are_cut_off(monkeypatch):
+    monkeypatch.setattr("gqsvt_compiler.inputs.spec.tables.MATRIX_PARTS", 300)
     table = {"pauli": "X"}
     for _ in range(12):
         table = {"sum": [table] * 10}

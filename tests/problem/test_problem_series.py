@@ -160,8 +160,32 @@ def test_a_false_promise_is_refused_where_it_can_be_checked(polynomial, matrix):
         problem(polynomial | {"epsilon": 1e-3}, matrix | {"eigenvalues": [0, 3]}).series(4)
 
 
-def test_a_nested_epsilon_is_inherited_and_named():
+def around(inner, *coefficients):
+    return {"polynomial": {"monomial": coefficients}, "matrix": {"spec": inner}}
+
+
+def epsilon_and_warnings(spec):
+    found = problem_for(make_spec(spec))
+    return found.epsilon, found.warnings(found.series(found.alpha), 1)
+
+
+@pytest.mark.parametrize("levels", [0, 1, 2])
+def test_a_nested_epsilon_is_inherited_and_named_once(levels):
     inner = {"polynomial": {"function": "inverse", "epsilon": 0.01}, "matrix": SMALL}
-    found = problem_for(make_spec({"polynomial": {"monomial": [0, 0, 1]}, "matrix": {"spec": inner}}))
-    assert 2 * 0.01 <= found.epsilon < 0.03
-    assert "nested spec" in found.warnings(found.series(found.alpha), 1)[0]
+    for _ in range(levels):
+        inner = around(inner, 0, 1)
+    epsilon, (warning,) = epsilon_and_warnings(around(inner, 0, 0, 1))
+    worst = 2 * 0.01 / abs(np.linalg.eigvalsh(SMALL)).min()  # The slope of x² times the error in x.
+    assert worst <= epsilon < 3 * worst
+    assert "nested spec" in warning
+
+
+def test_an_exact_nested_spec_hands_on_no_epsilon():
+    inner = {"polynomial": {"monomial": [0, 0.1], "epsilon": 0.01}, "matrix": SMALL}
+    assert epsilon_and_warnings(around(inner, 0, 1)) == (0, [])
+
+
+def test_what_is_guessed_about_a_nested_spec_is_said():
+    inner = {"polynomial": {"monomial": [0, 1, 0, 1]}, "matrix": [[0.5, 0.4], [0, 0.3]]}
+    (warning,) = epsilon_and_warnings(around(around(inner, 0, 1), 0, 1))[1]
+    assert warning.startswith("matrix.spec: matrix.spec: the matrix is not Hermitian")

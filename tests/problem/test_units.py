@@ -30,26 +30,47 @@ def positive_matrix(seed):
     return vectors * rng.uniform([1, 3], [1.5, 4]) @ vectors.T
 
 
-def assert_same_circuit(one, other, factor):
-    first, second = (gqsvt.compile(spec, scale_below_one=True) for spec in (one, other))
-    assert [first.report[key] for key in COUNTS] == [second.report[key] for key in COUNTS]
-    assert second.scale == pytest.approx(factor * first.scale, rel=1e-6)
-    assert np.allclose(first.circuit.unitary()[:, 0], second.circuit.unitary()[:, 0], atol=1e-3)
+def assert_same_circuit(spec_in, factor_in):
+    """Both arguments are functions of the unit."""
+    first, *others = (gqsvt.compile(spec_in(c), scale_below_one=True, effort=0) for c in (1.0, *FACTORS))
+    state = first.circuit.final_state_vector()
+    for c, other in zip(FACTORS, others, strict=True):
+        assert [first.report[key] for key in COUNTS] == [other.report[key] for key in COUNTS], c
+        assert other.scale == pytest.approx(factor_in(c) * first.scale, rel=1e-6, abs=0), c
+        assert np.allclose(state, other.circuit.final_state_vector(), atol=1e-3), c
 
 
-@pytest.mark.parametrize("c", FACTORS)
 @pytest.mark.parametrize("case", range(len(in_units(1.0))))
-def test_units_do_not_change_the_circuit(case, c):
-    (plain, _), (scaled, factor), a = in_units(1.0)[case], in_units(c)[case], positive_matrix(case)
-    assert_same_circuit({"polynomial": plain, "matrix": a}, {"polynomial": scaled, "matrix": c * a}, factor)
+def test_units_do_not_change_the_circuit(case):
+    a = positive_matrix(case)
+    assert_same_circuit(lambda c: {"polynomial": in_units(c)[case][0], "matrix": c * a}, lambda c: in_units(c)[case][1])
 
 
-@pytest.mark.parametrize("c", FACTORS)
 @pytest.mark.parametrize("case", [0, -1])
-def test_nor_do_the_units_of_a_nested_spec(case, c):
+def test_nor_do_the_units_of_a_nested_spec(case):
     def nested(c):
         inner, factor = in_units(c)[case]
         outer = {"function": "cos", "time": 0.5 / factor, "epsilon": 0.05}
         return {"polynomial": outer, "matrix": {"spec": {"polynomial": inner, "matrix": c * positive_matrix(0)}}}
 
-    assert_same_circuit(nested(1.0), nested(c), 1)
+    assert_same_circuit(nested, lambda _: 1)
+
+
+def small_inverse(size, nested):
+    spec = {"polynomial": {"function": "inverse", "epsilon": 1e-3 / size}, "matrix": size * np.array([[2, 1], [1, 3]])}
+    return {"polynomial": {"monomial": [0, 1]}, "matrix": {"spec": spec}} if nested else spec
+
+
+@pytest.mark.parametrize("nested", [False, True])
+@pytest.mark.parametrize(("size", "asked"), [(1e4, True), (1e15, True), (1e15, False)])
+def test_a_scale_below_one_verifies_only_against_its_own_spec(tmp_path, size, asked, nested):
+    compiled, path = gqsvt.compile(small_inverse(size, nested), scale_below_one=asked, effort=0), tmp_path / "out.qasm"
+    path.write_text(compiled.qasm())
+    assert compiled.scale < 2 / size
+    assert any("rounding would swamp" in warning for warning in compiled.report["warnings"]) != asked
+    assert gqsvt.verify(small_inverse(size, nested), path).verdict == "verified"
+    assert gqsvt.verify(small_inverse(1.05 * size, nested), path).verdict == "failed"
+
+
+def test_a_result_that_scale_one_would_lose_keeps_its_direction():
+    assert np.allclose(1e15 * gqsvt.simulate(small_inverse(1e15, False), state=0).result, [0.6, -0.2], atol=1e-3)

@@ -34,7 +34,7 @@ from gqsvt_compiler.inputs.states import input_state
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import gate
-from gqsvt_compiler.problem import model, spectra
+from gqsvt_compiler.problem import kinds, model, spectra
 from gqsvt_compiler.text.files import exists, read_bytes
 from gqsvt_compiler.text.tables import read_table
 
@@ -139,9 +139,9 @@ def _plain_entries(spec: Spec, *, is_spec: bool) -> NDArray | None:
     matrix = spec.matrix
     if spec.promises != model.Promises() or matrix.encoding not in (None, "dense"):
         return None
-    if isinstance(matrix, model.Dense) and matrix.alpha is None and (_fits(matrix.shape) or not matrix.is_mostly_zero):
+    if isinstance(matrix, kinds.Dense) and matrix.alpha is None and (_fits(matrix.shape) or not matrix.is_mostly_zero):
         return matrix.entries
-    if isinstance(matrix, model.Sparse) and not is_spec and _fits(matrix.shape):
+    if isinstance(matrix, kinds.Sparse) and not is_spec and _fits(matrix.shape):
         return matrix.entries.toarray()
     return None
 

@@ -26,7 +26,7 @@ from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.passes.simulate.evolve import evolve
 from gqsvt_compiler.polynomials import request_from
-from gqsvt_compiler.problem import model, spectra
+from gqsvt_compiler.problem import kinds, model, spectra
 from gqsvt_compiler.problem.problem import Problem
 
 _FEW_QUBITS = 12  # These are quick to simulate however they are used.
@@ -59,7 +59,7 @@ class Stated(Formulation):
             least = float(singular.values[-1])
             logger.warning("without matrix.sigma_min, A's least singular value was found classically: %.6g", least)
         require_countable(problem.alpha / least)
-        adjoint = model.Adjoint(problem.matrix)
+        adjoint = kinds.Adjoint(problem.matrix)
         cheapest = functools.partial(_cheapest_inverse, adjoint, least, tolerance / problem.alpha)
         plan, cap = _narrow(cheapest, options, spectra.qubits_for(shape)) if simulated else (cheapest(options), None)
         self.alpha = alpha = plan.encoding.alpha
@@ -125,7 +125,7 @@ def _narrow(cheapest: Callable[[Options], Plan], options: Options, system: int) 
     return cheapest(options), None
 
 
-def _cheapest_inverse(matrix: model.Matrix, least: float, epsilon: float, options: Options) -> Plan:
+def _cheapest_inverse(matrix: kinds.Matrix, least: float, epsilon: float, options: Options) -> Plan:
     """Only its encoding and wiring are kept. Both methods need odd polynomials, so it may not be shifted."""
     request = request_from("inverse", epsilon=max(epsilon, FINEST_INVERSE / least))
     problem = Problem(model.Spec(request, matrix, "diamond", model.Promises(sigma_min=least)), diagonalise=False)

@@ -16,12 +16,12 @@ from gqsvt_compiler.encodings.tall import encode_columns, row_qubits, undo_rows
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.passes.synthesis.state import prepare_state
 from gqsvt_compiler.polynomials import parse_polynomial
-from gqsvt_compiler.problem import model
+from gqsvt_compiler.problem import kinds, model
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.strategies import Wiring
 
 
-def transform_of(matrix: model.Matrix, epsilon: float = 0.0) -> Problem:
+def transform_of(matrix: kinds.Matrix, epsilon: float = 0.0) -> Problem:
     """What the driver checks an encoding against, and the error that it may spend on amplitudes."""
     request = parse_polynomial({"monomial": np.array([0.0, 1.0]), "variable": "normalized"})
     return problem_for(model.Spec(replace(request, epsilon=epsilon), matrix, "diamond"))
@@ -31,7 +31,7 @@ def transform_of(matrix: model.Matrix, epsilon: float = 0.0) -> Problem:
 class Gates:
     """A† is `opening`, and then `matrix` by its `encoding`. `preparation` makes b."""
 
-    matrix: model.Matrix
+    matrix: kinds.Matrix
     encoding: BlockEncoding
     preparation: Sequence[Op]
     opening: Sequence[Op] = ()
@@ -74,7 +74,7 @@ class System:
             encoding = encode_columns(values, right)
             rows = row_qubits(len(left), encoding.system)
             preparation = prepare_state(np.pad(b, (0, (1 << len(rows)) - len(b))), rows)
-            return Gates(model.Dense(right * values), encoding, preparation, undo_rows(left, encoding.system))
+            return Gates(kinds.Dense(right * values), encoding, preparation, undo_rows(left, encoding.system))
 
         return System(
             gates=gates,

@@ -15,7 +15,8 @@ _POSITION_NAME = re.compile(r"[ij]|rows?(?:[ _]?i\w*)?|r|source|src|from", re.IG
 def note_doubts(names: list[str], line: int, cells: list[list[str]], entries: NDArray) -> None:
     """`names` is empty or has one for each column; `line` is that of the first row."""
     (height, width), top, first = entries.shape, cells[0], [row[0] for row in cells]
-    may_count = headings.COUNTER_NAME.fullmatch(names[0]) if names else width - 1 == height > 2
+    beside_decimals = height > max(width, 4) and width > 1 and (entries[:, 1:].real % 1 != 0).all(axis=1).mean() > 0.5
+    may_count = headings.COUNTER_NAME.fullmatch(names[0]) if names else width - 1 == height > 2 or beside_decimals
     if width in (3, 4) and (not names or _POSITION_NAME.fullmatch(names[0])) and _are_triplets(entries):
         note(
             f"this looks like a list of row, column, value, but is read as a full {height} x {width} matrix; "
@@ -26,6 +27,8 @@ def note_doubts(names: list[str], line: int, cells: list[list[str]], entries: ND
         note(f"{column} looks like row numbers, but is read as values; if it only counts the rows, remove it")
     if not names and height > 2:
         decimals = (entries[1:].real % 1 != 0).mean() > 0.5
+        if decimals and top == [str(height - 1), str(width)] and not headings.counts(top):
+            note(f"line {line} looks like the matrix's size, but is read as values; if it is no row, remove it")
         years = (decimals or width > 1) and headings.are_years(top) and not any(map(headings.is_year, first[1:]))
         if years or (width > 1 and headings.counts(top) and height != width and (decimals or height - 1 == width > 2)):
             note(f"line {line} looks like column headings, but is read as values; if it names the columns, remove it")

@@ -4,7 +4,7 @@ import cmath
 import math
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -147,6 +147,8 @@ def _require_array(value: Any) -> None:
     if shape is None and type(value).__module__.startswith("qiskit."):
         shape = getattr(value, "dim", None) or (2 ** (getattr(value, "num_qubits", None) or 0),) * 2
         shape = shape if isinstance(shape, tuple) else (shape,)
+    elif shape is None and isinstance(value, Sized):
+        shape = (len(value),)
     if not (isinstance(shape, tuple) and hasattr(value, "__array__")) or isinstance(value, type):
         raise InputError(f"{described(value)} cannot be read here; give a list or an array of numbers")
     limits.require(math.prod(shape), DENSE_ENTRIES, f"the number of entries in {described(value)}")

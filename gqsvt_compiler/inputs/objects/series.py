@@ -29,6 +29,8 @@ def as_function(value: Any) -> Any:
     """A polynomial object as a `numpy.polynomial` series; any other function as it is."""
     if _is_symbolic(value):
         return _from_sympy(value)
+    if is_instance(value, "sympy", "Lambda") and len(value.variables) == 1:
+        return sys.modules["sympy"].lambdify(value.variables, value.expr)  # Point by point, SymPy takes minutes.
     if _is_interpolant(value):
         if np.ndim(value(0.0)):
             raise InputError(f"{described(value)} with several values at a point is not one polynomial")

@@ -60,6 +60,8 @@ def _described(read: Callable[[Any, Path], kinds.Matrix]) -> _Parser:
 
 def _data(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
     value = table[kind]
+    if kind == "pauli" and _wanted_as_entries(value, table):
+        return _data("dense", {"dense" if key == kind else key: item for key, item in table.items()}, folder)
     qubits = table.get("qubits")
     if qubits is not None and not operators.is_operator(value):
         with under("qubits"):
@@ -75,6 +77,12 @@ def _data(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
     with under("encoding"):
         encoding = choice(table.get("encoding", "dense" if "alpha" in table else default), ENCODINGS)
     return with_encoding(_BY_ENTRIES.get(encoding, _BY_ENTRIES[default])(content, table), table)
+
+
+def _wanted_as_entries(operator: Any, table: Mapping[str, Any]) -> bool:
+    """Qiskit's operators are arrays too, and are taken as such beside an option for entries."""
+    is_asked = "alpha" in table or str(table.get("encoding")).strip().lower() in _BY_ENTRIES
+    return is_asked and "qubits" not in table and operators.is_operator(operator) and hasattr(operator, "__array__")
 
 
 def default_encoding(entries: Any) -> str:

@@ -13,7 +13,7 @@ from gqsvt_compiler.inputs.spec.ancillas import ancilla_qubits
 from gqsvt_compiler.inputs.spec.keys import path_in, positive, under
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir.ops import Phase, relabel
-from gqsvt_compiler.problem import model
+from gqsvt_compiler.problem import kinds
 
 
 def options_for(value: object) -> tuple[str, ...]:
@@ -21,7 +21,7 @@ def options_for(value: object) -> tuple[str, ...]:
     return ("ancillas", "alpha", "phase", *(["qubits"] if circuits.takes_qubits(value) else []))
 
 
-def oracle(kind: str, table: Mapping[str, Any], folder: Path) -> model.Oracle:
+def oracle(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Oracle:
     """`table[kind]` is a library's circuit, OpenQASM text or a path."""
     with under(kind):
         circuit = _circuit(table[kind], folder, table.get("qubits"))
@@ -42,7 +42,7 @@ def oracle(kind: str, table: Mapping[str, Any], folder: Path) -> model.Oracle:
     width = circuit.width + circuit.allocated
     order = dict.fromkeys([*named, *range(circuit.width, width), *range(circuit.width)])
     ops = relabel(circuit.ops, {qubit: index for index, qubit in enumerate(order)})
-    return model.Oracle((*ops, *([Phase(phase)] if phase else [])), width, len(named) + circuit.allocated, alpha)
+    return kinds.Oracle((*ops, *([Phase(phase)] if phase else [])), width, len(named) + circuit.allocated, alpha)
 
 
 def _circuit(value: Any, folder: Path, qubits: Any) -> OwnCircuit:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, cast, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gqsvt_compiler import limits, polynomials
 from gqsvt_compiler.errors import InputError
@@ -19,8 +20,9 @@ from gqsvt_compiler.inputs.data.places import in_file
 from gqsvt_compiler.inputs.objects import circuits, operators, series
 from gqsvt_compiler.inputs.spec import leaves, sources
 from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, path_in, positive, require_known, under
-from gqsvt_compiler.problem import model
-from gqsvt_compiler.text.messages import quoted, suggestion
+from gqsvt_compiler.log import logger
+from gqsvt_compiler.problem import kinds, model
+from gqsvt_compiler.text.messages import described, quoted, suggestion
 from gqsvt_compiler.text.tables import read_table
 
 VERSION = 1
@@ -81,9 +83,9 @@ def build_spec(value: Mapping[str, Any], context: Context) -> model.Spec:
     _check_top(table)
     request = _polynomial(table["polynomial"], context.folder)
     with under("matrix"):
-        described = matrix_table(table["matrix"], context.folder)
-        matrix = build_matrix({k: v for k, v in described.items() if k not in PROMISE_KEYS}, context)
-        promises = _promises(described)
+        stated = matrix_table(table["matrix"], context.folder)
+        matrix = build_matrix({k: v for k, v in stated.items() if k not in PROMISE_KEYS}, context)
+        promises = _promises(stated)
     with under("transform"):
         transform = choice(table["transform"], get_args(model.Transform)) if "transform" in table else None
     return model.Spec(request, matrix, cast("model.Transform | None", transform), promises)
@@ -117,7 +119,7 @@ def _polynomial(value: Any, folder: Path) -> polynomials.Request:
         for key, item in table.items():
             with under(key):
                 if key in COEFFICIENT_KEYS:
-                    table[key] = sources.vector(item, folder)
+                    table[key] = _coefficients(key, item, folder)
                 elif key == "function" and not isinstance(item, str):
                     table[key] = series.as_function(item)
                 elif isinstance(item, str) and key != "expression":
@@ -126,11 +128,22 @@ def _polynomial(value: Any, folder: Path) -> polynomials.Request:
     return polynomials.parse_polynomial(table)
 
 
+def _coefficients(key: str, value: Any, folder: Path) -> NDArray:
+    if isinstance(value, np.poly1d):
+        logger.warning(
+            f"polynomial.{key}: the poly1d is read as a list, lowest degree first, which is the reverse of its own "
+            "order; for the polynomial that it stands for, give it as polynomial.function"
+        )
+    elif series.is_polynomial(value):
+        raise InputError(f"{described(value)} is no list of coefficients; give it as polynomial.function")
+    return sources.vector(value, folder)
+
+
 def matrix_table(value: Any, folder: Path) -> dict[str, Any]:
     """`value` if it is a `matrix` table, or else the table that would hold it."""
     if isinstance(value, model.Spec):
         return {"spec": value}
-    if isinstance(value, model.Matrix):
+    if isinstance(value, kinds.Matrix):
         return {"built": value}
     if numbers.is_sparse(value):
         return {leaves.default_encoding(value): value}
@@ -154,21 +167,21 @@ def matrix_table(value: Any, folder: Path) -> dict[str, Any]:
     return {"dense": value}
 
 
-def build_matrix(table: Mapping[str, Any], context: Context) -> model.Matrix:
+def build_matrix(table: Mapping[str, Any], context: Context) -> kinds.Matrix:
     context = context.deeper()
     for key in table:
         if key in PROMISE_KEYS:
             raise InputError(f"{key} is about the whole matrix; move it to the spec's outermost matrix table")
         if key == "weight":
             raise InputError("weight is for the parts of a sum; to scale one matrix, make it a sum of one part")
-    if isinstance(table.get("built"), model.Matrix):
+    if isinstance(table.get("built"), kinds.Matrix):
         if len(table) > 1:
             raise InputError(f"{', '.join(sorted(table.keys() - {'built'}))} cannot change a finished matrix")
         return table["built"]
     require_known(table, MATRIX_KEYS)
     if context.depth == 1 and not context.needs_matrix and table.keys() <= {"alpha"}:
         with under("alpha"):
-            return model.Unspecified(positive(table.get("alpha", 1.0)))
+            return kinds.Unspecified(positive(table.get("alpha", 1.0)))
     kind = only_one(table, MATRIX_KINDS)
     if kind in leaves.KINDS:
         return leaves.leaf(kind, table, context.folder)
@@ -179,12 +192,12 @@ def build_matrix(table: Mapping[str, Any], context: Context) -> model.Matrix:
     return leaves.with_encoding(matrix, table)
 
 
-def _combination(kind: str, value: Any, context: Context) -> model.Matrix:
+def _combination(kind: str, value: Any, context: Context) -> kinds.Matrix:
     with under(kind):
         if kind == "adjoint":
-            return model.Adjoint(build_matrix(matrix_table(value, context.folder), context))
+            return kinds.Adjoint(build_matrix(matrix_table(value, context.folder), context))
         if kind == "spec":
-            return model.Transformed(_inner_spec(value, context))
+            return kinds.Transformed(_inner_spec(value, context))
         if not isinstance(value, list | tuple) or not value:
             raise InputError(f"give a list of matrix tables, as in [{_MATRIX_EXAMPLE}, ...]")
     parts, weights = [], []
@@ -198,10 +211,10 @@ def _combination(kind: str, value: Any, context: Context) -> model.Matrix:
             parts.append(build_matrix(table, context))
             weights.append(weight if weight.imag else weight.real)
     if kind != "sum":
-        return model.Product(tuple(parts)) if kind == "product" else model.Tensor(tuple(parts))
+        return kinds.Product(tuple(parts)) if kind == "product" else kinds.Tensor(tuple(parts))
     if not any(weights):
         raise InputError("every weight of the sum is zero, so there is no matrix to encode")
-    return model.Sum(tuple(parts), tuple(weights))
+    return kinds.Sum(tuple(parts), tuple(weights))
 
 
 def _inner_spec(value: Any, context: Context) -> model.Spec:

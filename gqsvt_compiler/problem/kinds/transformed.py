@@ -46,6 +46,7 @@ class Nested(Transformed):
 
     `encodings` takes an `Allowance` and gives `BlockEncoding`s. `alpha` gives the nominal alpha, and `bounds` an
     interval that holds the eigenvalues of a Hermitian result, or the singular values of any other.
+    `epsilon` gives the error that the inner circuit may have, and `warnings` what was guessed about the inner spec.
     """
 
     hermitian: bool | None
@@ -53,6 +54,8 @@ class Nested(Transformed):
     entries: Callable[[], NDArray | None]
     alpha: Callable[[], float] | None = None
     bounds: Callable[[], tuple[float, float] | None] | None = None
+    epsilon: Callable[[], float] = float
+    warnings: Callable[[], list[str]] = list
 
     def _nominal_alpha(self) -> float:
         return self.alpha() if self.alpha else super()._nominal_alpha()
