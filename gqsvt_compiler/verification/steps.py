@@ -24,8 +24,8 @@ from gqsvt_compiler.verification.results import Check
 # Each gate's rounding is near 1e-16 and each two-qubit resynthesis may move 1e-13; a wrong gate moves far more.
 _TOLERANCE = 1e-11
 _VECTOR_QUBITS = 18
-_WIDE_WORK = 3e5  # For one step or encoding, in the units of `WorkMeter`.
-_MOST_WIDE_GATES = 12_000
+_WIDE_WORK = 1.2e5  # For one step or encoding, in the units of `WorkMeter`.
+_MOST_WIDE_GATES = 4000
 _SUPERPOSED_QUBITS = 6  # Of a sparse state's input; the others hold random bits.
 
 
