@@ -122,6 +122,14 @@ def test_columns_that_are_dependent_but_for_rounding_count_as_dependent():
     assert_solved(result, tenths, b)
 
 
+def test_rows_that_pandas_labels_in_another_order_get_a_warning():
+    a, b = pd.DataFrame({"x": [0.5, 2, 4]}), pd.Series([3.0, 1, 2])
+    assert gqsvt.lstsq(a, b).warnings == ()
+    result = gqsvt.lstsq(a, b.sort_values())
+    assert "paired by position" in result.warnings[0]
+    assert_solved(result, a.to_numpy(), np.sort(b))
+
+
 def random_problem(seed):
     rng = np.random.default_rng(seed)
     rows, columns = rng.integers(2, 9), rng.integers(2, 5)

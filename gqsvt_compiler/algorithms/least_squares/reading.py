@@ -80,6 +80,7 @@ def _posed(given: Given, options: Options, tolerance: float, *, simulated: bool)
     a, b, response, columns, intercept, matrix_keys = given
     if (b is None) == (response is None):
         raise InputError("give either b, or the name of the table's response column")
+    tables.note_row_order(a, b)
     if response is not None or columns is not None or _has_words(a):
         if matrix_keys:
             raise InputError(f"{next(iter(matrix_keys))} is for a matrix; a table's columns are scaled and inspected")

@@ -22,6 +22,12 @@ def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "iloc")
 
 
+def note_row_order(a: Any, b: Any) -> None:
+    """pandas itself would pair the rows by their labels."""
+    if is_frame(a) and hasattr(b, "iloc") and not a.index.equals(b.index) and set(a.index) == set(b.index):
+        logger.warning("A and b label their rows in different orders, but are paired by position; try b.loc[a.index]")
+
+
 def table_of(source: Any) -> list[Column]:
     if isinstance(source, str | os.PathLike):
         return read_columns(source)
