@@ -34,7 +34,12 @@ class Effort:
             contenders=math.ceil(self.contenders * share * shortness**0.5),
             finalists=math.ceil(self.finalists * share**0.5 * shortness),
             finished=math.ceil(self.finished * share * shortness),
-            full=replace(self.full, trials=math.ceil(self.full.trials * share), runs=math.ceil(self.full.runs * share)),
+            full=replace(
+                self.full,
+                sweeps=math.ceil(self.full.sweeps * min(1.0, 2 * share)),
+                trials=math.ceil(self.full.trials * share),
+                runs=math.ceil(self.full.runs * share),
+            ),
         )
 
 
