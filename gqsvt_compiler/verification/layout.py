@@ -13,7 +13,7 @@ from gqsvt_compiler.verification.flat import step_of
 from gqsvt_compiler.verification.frames import Frame
 
 
-class Layout:
+class PartLayout:
     """`head` and `tail` are all that comes before the first turn and after the last; `middle` is the rest.
 
     The system is in the frame `first` before the head and `opening` after it, then `closing` before the tail and

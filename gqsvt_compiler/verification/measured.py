@@ -8,7 +8,7 @@ from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, W
 from gqsvt_compiler.passes.simulate.tape import Tape
 from gqsvt_compiler.problem.kinds import PauliSum
 from gqsvt_compiler.verification.frames import FaultError
-from gqsvt_compiler.verification.layout import Layout
+from gqsvt_compiler.verification.layout import PartLayout
 from gqsvt_compiler.verification.model import SignalModel
 from gqsvt_compiler.verification.probes import MEASURED_QUBITS, Encoded, OperatorProbes
 from gqsvt_compiler.verification.queries import QueryReader
@@ -21,7 +21,7 @@ def measured_block(tape: Tape, sites: Sequence[int], system: Sequence[int]) -> N
     if len(system) > MEASURED_QUBITS or not any(part.rows for part in tape.uses):
         raise OutOfReachError("it is no transform of a small matrix")
     unknown = Encoded(PauliSum({"I" * len(system): 1}), len(system), 1.0)
-    layout, probes = Layout(tape, sites, (system, system), {}), OperatorProbes(unknown, WorkMeter(_WORK))
+    layout, probes = PartLayout(tape, sites, (system, system), {}), OperatorProbes(unknown, WorkMeter(_WORK))
     try:
         reader = QueryReader(layout, probes, hermitian=True, most_block_error=SIGNIFICANT, measure=True)
         return SignalModel(reader).block()

@@ -22,7 +22,7 @@ from gqsvt_compiler.problem.states import amplitudes, factors
 from gqsvt_compiler.verification import runner, turns
 from gqsvt_compiler.verification.angles import distance_from_f
 from gqsvt_compiler.verification.frames import FaultError, Frame, rehomed
-from gqsvt_compiler.verification.layout import Layout
+from gqsvt_compiler.verification.layout import PartLayout
 from gqsvt_compiler.verification.model import SOME_VALUES, SignalModel
 from gqsvt_compiler.verification.probes import MEASURED_QUBITS, BasisProbes, Encoded, Probes, candidates
 from gqsvt_compiler.verification.queries import QueryReader
@@ -59,7 +59,7 @@ class _PartsCheck:
         self.encoded = Encoded(problem.matrix, len(file.system_in), alpha, shift)
         self.claimed_error = header.number("encoding.error") / alpha
         self.allowed = allowed_error(problem.epsilon, file.scale)
-        self.layout = Layout(file.tape, file.sites, (file.system_in, file.system_out), file.moves, control)
+        self.layout = PartLayout(file.tape, file.sites, (file.system_in, file.system_out), file.moves, control)
         self.hermitian = problem.method == "eigen"
         self.start_phase, self.start_error, self.may_mislead = 1 + 0j, 0.0, False
 

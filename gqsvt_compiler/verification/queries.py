@@ -19,7 +19,7 @@ from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, S
 from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS
 from gqsvt_compiler.verification.frames import FaultError, Frame, carried, rehomed
-from gqsvt_compiler.verification.layout import Layout
+from gqsvt_compiler.verification.layout import PartLayout
 from gqsvt_compiler.verification.probes import Probes
 from gqsvt_compiler.verification.recovery import frame_after
 from gqsvt_compiler.verification.runner import BLOCK, INVERSE, REFLECTION, PartRunner, after
@@ -59,7 +59,7 @@ class QueryReader(PartRunner):
     """With `measure`, the first query's block is not compared with the spec: it becomes `block`, for all to match."""
 
     def __init__(
-        self, layout: Layout, probes: Probes, *, hermitian: bool, most_block_error: float, measure: bool = False
+        self, layout: PartLayout, probes: Probes, *, hermitian: bool, most_block_error: float, measure: bool = False
     ) -> None:
         super().__init__(layout, probes, measure=measure)
         self.hermitian, self.most_block_error = hermitian and not self.crossed, most_block_error

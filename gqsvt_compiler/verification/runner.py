@@ -12,7 +12,7 @@ from gqsvt_compiler.passes.simulate.sequence import GateSequence
 from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, SimulatedState
 from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.verification.frames import FaultError, Frame, rehomed
-from gqsvt_compiler.verification.layout import Layout
+from gqsvt_compiler.verification.layout import PartLayout
 from gqsvt_compiler.verification.probes import BasisProbes, Match, Probes, Wanted
 
 BLOCK, INVERSE, REFLECTION = "block encoding", "inverse", "reflection"
@@ -42,7 +42,7 @@ class PartRunner:
     unless the circuit is `crossed`: they are then the two ends of U, which the queries between them leave out.
     """
 
-    def __init__(self, layout: Layout, probes: Probes, *, measure: bool) -> None:
+    def __init__(self, layout: PartLayout, probes: Probes, *, measure: bool) -> None:
         self.layout, self.probes, self.phase, self.crossed = layout, probes, 1 + 0j, False
         self.errors: dict[str, dict[Part, float]] = defaultdict(lambda: defaultdict(float))
         self.closing: NDArray | None = None
