@@ -24,7 +24,7 @@ from gqsvt_compiler.passes.ir.program import Program
 from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.problem import spectra
 from gqsvt_compiler.problem.budget import CONTRACT, allowed_error
-from gqsvt_compiler.problem.model import Dense
+from gqsvt_compiler.problem.kinds import Dense
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.strategies import Aim, Strategy, Wiring
 from gqsvt_compiler.strategies.strategy import Evolving, Template

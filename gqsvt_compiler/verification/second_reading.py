@@ -32,7 +32,7 @@ def check_readings(matrix: Matrix) -> Iterator[Check]:
 
 
 def _against_its_source(oracle: Oracle) -> Check | None:
-    source = getattr(oracle, "source", None)
+    source = oracle.source
     if source is None or oracle.width > _MOST_QUBITS or len(oracle.ops) > _MOST_GATES:
         return None
     state = np.exp(2j * np.pi * np.random.default_rng(0).random((2,) * oracle.width)) / 2 ** (oracle.width / 2)

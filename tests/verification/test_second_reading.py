@@ -1,19 +1,13 @@
 """A fault in our reader of the user's U makes the file and the truth wrong alike, so U is read a second way."""
 
-from dataclasses import dataclass
-from types import SimpleNamespace
+from dataclasses import replace
 
 import cirq
-import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
 import gqsvt_compiler as gqsvt
-from gqsvt_compiler.inputs.objects import circuits
 from gqsvt_compiler.inputs.qasm import library
-from gqsvt_compiler.inputs.qasm.reading import parse_circuit
-from gqsvt_compiler.passes.ir.ops import Phase, relabel
-from gqsvt_compiler.problem.kinds import Oracle
 from gqsvt_compiler.verification.second_reading import check_readings
 
 TEXT = """OPENQASM 3.0; include "stdgates.inc"; qubit[2] a; qubit b;
@@ -27,11 +21,6 @@ def test_a_broken_gate_in_the_reader_fails(monkeypatch):
     monkeypatch.setitem(library.STANDARD, "ry", library.STANDARD["rx"])
     result = gqsvt.compile([0, 0.5], matrix, ancillas=1).verify()
     assert [check.subject for check in result.checks if check.status == "failed"] == ["reading of U"]
-
-
-@dataclass(frozen=True)
-class Sourced(Oracle):
-    source: object = None
 
 
 def in_qiskit():
@@ -49,10 +38,10 @@ def in_cirq():
 
 @pytest.mark.parametrize("make", [lambda: TEXT, in_qiskit, in_cirq])
 def test_the_source_is_run_by_other_code(make):
-    given, order = make(), (2, 0, 1)
-    read = parse_circuit(given, "") if isinstance(given, str) else circuits.read(given, None)
-    source = SimpleNamespace(circuit=given, names=read.names, order=order, phase=0.5)
-    ops = (*relabel(read.ops, np.argsort(order).tolist()), Phase(0.5))
-    (right,), (wrong,) = (check_readings(Sourced(each, 3, 1, source=source)) for each in (ops, ops[1:]))
+    given = make()
+    matrix = gqsvt.make_spec(
+        [0, 0.5], {"qasm": given} if isinstance(given, str) else given, ancillas=[2], phase=0.5
+    ).matrix
+    (right,), (wrong,) = (check_readings(each) for each in (matrix, replace(matrix, ops=matrix.ops[1:])))
     assert (right.status, wrong.status) == ("passed", "failed")
     assert "random state" in right.detail

@@ -14,6 +14,8 @@ from gqsvt_compiler.inputs.spec.keys import path_in, positive, under
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir.ops import Phase, relabel
 from gqsvt_compiler.problem import kinds
+from gqsvt_compiler.problem.kinds.oracle import OracleSource
+from gqsvt_compiler.text.files import read_text
 
 
 def options_for(value: object) -> tuple[str, ...]:
@@ -24,7 +26,7 @@ def options_for(value: object) -> tuple[str, ...]:
 def oracle(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Oracle:
     """`table[kind]` is a library's circuit, OpenQASM text or a path."""
     with under(kind):
-        circuit = _circuit(table[kind], folder, table.get("qubits"))
+        circuit, given = _circuit(table[kind], folder, table.get("qubits"))
     if "ancillas" not in table and circuit.ancillas is None:
         raise InputError(
             "a circuit needs ancillas: how many of its first qubits are ancillas (0 if none), or their names or indices"
@@ -42,14 +44,18 @@ def oracle(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Oracle:
     width = circuit.width + circuit.allocated
     order = dict.fromkeys([*named, *range(circuit.width, width), *range(circuit.width)])
     ops = relabel(circuit.ops, {qubit: index for index, qubit in enumerate(order)})
-    return kinds.Oracle((*ops, *([Phase(phase)] if phase else [])), width, len(named) + circuit.allocated, alpha)
+    source = OracleSource(given, circuit.names, tuple(order), phase)
+    return kinds.Oracle(
+        (*ops, *([Phase(phase)] if phase else [])), width, len(named) + circuit.allocated, alpha, source
+    )
 
 
-def _circuit(value: Any, folder: Path, qubits: Any) -> OwnCircuit:
+def _circuit(value: Any, folder: Path, qubits: Any) -> tuple[OwnCircuit, Any]:
     if circuits.is_circuit(value):
-        return circuits.read(value, qubits)
+        return circuits.read(value, qubits), getattr(value, "copy", lambda: value)()  # The user may go on to edit it.
 
     from gqsvt_compiler.inputs.qasm import reading as qasm
 
     is_program = isinstance(value, str) and ";" in value and not sources.names_file(value, folder)
-    return qasm.parse_circuit(value, "the text") if is_program else qasm.read_circuit(path_in(folder, value))
+    text, where = (value, "the text") if is_program else (read_text(path := path_in(folder, value)), str(path))
+    return qasm.parse_circuit(text, where), text

@@ -1,6 +1,7 @@
 """A matrix given by the user's own block encoding."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,15 @@ from gqsvt_compiler.problem.kinds.matrix import Matrix
 _MOST_SIMULATED_AMPLITUDES = 1 << 31  # Gates times amplitudes, to read the block.
 
 
+class OracleSource(NamedTuple):
+    """The circuit as it was given, for `verify` to read again. The oracle's qubit k is its qubit `order[k]`."""
+
+    circuit: Any
+    names: Any
+    order: tuple[int, ...]
+    phase: float
+
+
 @dataclass(frozen=True)
 class Oracle(Matrix):
     """The user's own U on `width` qubits, the first `ancillas` of them ancillas; A is `alpha` x its block."""
@@ -22,6 +32,7 @@ class Oracle(Matrix):
     width: int
     ancillas: int
     alpha: float = 1.0
+    source: OracleSource | None = field(default=None, compare=False, repr=False)
 
     opaque_kind = True
 
