@@ -18,7 +18,7 @@ from gqsvt_compiler.driver.ranking import QUICKLY_SIMULATED_QUBITS, rank_plans
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates, for_routing
 from gqsvt_compiler.passes.ir.ops import two_qubit_count
-from gqsvt_compiler.passes.routing.layout import Layout, improve
+from gqsvt_compiler.passes.routing.layout import LayoutSearch, improve
 from gqsvt_compiler.passes.routing.region import Region, regions
 from gqsvt_compiler.passes.routing.route import RoutedProgram, route, route_by
 from gqsvt_compiler.strategies import Wiring
@@ -73,7 +73,7 @@ class PlanSearch:
         logger.info("routing the best %d", len(finalists))
         improve(list(finalists), effort.full)
         estimates = {layout: plan.scale * layout.estimate() for layout, plan in finalists.items()}
-        winners: dict[Plan, Layout] = {}
+        winners: dict[Plan, LayoutSearch] = {}
         for layout in sorted(estimates, key=estimates.__getitem__):
             if estimates[layout] <= _FINISHING_MARGIN * min(estimates.values()) and len(winners) < effort.finished:
                 winners.setdefault(finalists[layout], layout)
@@ -92,10 +92,12 @@ class PlanSearch:
         region = self._regions_for(plan)[0]
         return self._choice(plan, region, route(self.lowered(plan).optimised, region, budget=self.effort.full))
 
-    def _finalists(self, plans: Sequence[Plan], effort: Effort) -> dict[Layout, Plan]:
+    def _finalists(self, plans: Sequence[Plan], effort: Effort) -> dict[LayoutSearch, Plan]:
         """What gets a full search."""
         contenders = itertools.islice(self._contenders(plans), effort.contenders)
-        layouts = {Layout(self.lowered(plan).optimised, region, self.objective): plan for plan, region in contenders}
+        layouts = {
+            LayoutSearch(self.lowered(plan).optimised, region, self.objective): plan for plan, region in contenders
+        }
         if len(layouts) > effort.finalists:
             logger.info("trying %d layouts", len(layouts))
             improve(list(layouts), effort.rough)

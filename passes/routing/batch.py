@@ -15,7 +15,7 @@ ONE_CX = 64  # Costs are whole numbers, in this unit.
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class RoutingTask:
     """Route `demand` from any of the placements `starts`, keeping `beam` states, drawn towards `home` if given.
 
     With `may_place`, qubits may also start elsewhere.
@@ -37,7 +37,7 @@ class Batch:
     Tables with an entry for each qubit and task have the task last.
     """
 
-    def __init__(self, tasks: Sequence[Task]) -> None:
+    def __init__(self, tasks: Sequence[RoutingTask]) -> None:
         self.tasks = tasks
         self.size = max(task.region.size for task in tasks)
         self.active = max(1, *(len(task.demand.queues.active) for task in tasks))

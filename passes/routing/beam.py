@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.routing.batch import ONE_CX, Batch, Task
+from gqsvt_compiler.passes.routing.batch import ONE_CX, Batch, RoutingTask
 from gqsvt_compiler.passes.routing.demand import Kind, Move
 
 # CX that a state is expected to pay, on each of a block's two qubits, for each hop that the qubit's next,
@@ -40,7 +40,7 @@ class Found(NamedTuple):
     paths: list[tuple[NDArray, list[Move]]]
 
 
-def search(tasks: Sequence[Task], *, paths: int, by_depth: bool = False) -> list[Found]:
+def search(tasks: Sequence[RoutingTask], *, paths: int, by_depth: bool = False) -> list[Found]:
     return _Search(Batch(tasks), by_depth).run(paths) if tasks else []
 
 

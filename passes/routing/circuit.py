@@ -14,7 +14,7 @@ from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import CX, Op, inverse, relabel
 from gqsvt_compiler.passes.optimise import optimise
 from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks, fewest_cx
-from gqsvt_compiler.passes.routing.batch import Task
+from gqsvt_compiler.passes.routing.batch import RoutingTask
 from gqsvt_compiler.passes.routing.beam import search
 from gqsvt_compiler.passes.routing.demand import Demand, Kind, Move, Route
 from gqsvt_compiler.passes.routing.permute import swaps_between
@@ -112,7 +112,7 @@ class Trip(NamedTuple):
 
 def plan_trips(trips: Sequence[Trip], objective: TwoQubitGates, *, paths: int) -> list[list[Route]]:
     """Up to `paths` routes for each trip, the cheapest first."""
-    tasks = [Task(trip.routable.demand, trip.region, trip.start[None], trip.beam, trip.home) for trip in trips]
+    tasks = [RoutingTask(trip.routable.demand, trip.region, trip.start[None], trip.beam, trip.home) for trip in trips]
     planned = []
     for task, found in zip(tasks, search(tasks, paths=paths, by_depth=objective.counts_layers), strict=True):
         routes = []

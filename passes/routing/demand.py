@@ -107,12 +107,12 @@ class Route:
     @staticmethod
     def of(demand: Demand, region: Region, start: NDArray, moves: Sequence[Move], only: range | None = None) -> Route:
         """The route that `moves` take; or its stretch from the first block in `only` to the last, renumbered."""
-        walk, skipped = _Walk(demand, region, start.tolist()), 0
+        walk, skipped = _MoveWalk(demand, region, start.tolist()), 0
         if only is not None:
             inside = [index for index, (kind, block, _) in enumerate(moves) if kind in _RUNS and block in only]
             first, stop = (inside[0], inside[-1] + 1) if inside else (0, 0)
             walk.follow(moves[:first])
-            walk, moves, skipped = _Walk(demand, region, walk.site), moves[first:stop], only.start
+            walk, moves, skipped = _MoveWalk(demand, region, walk.site), moves[first:stop], only.start
         walk.follow(moves)
         kept = [(kind, a - skipped * (kind in _RUNS), b) for kind, a, b in moves if kind != Kind.PLACE]
         return Route(np.array(walk.start), np.array(walk.site), kept, walk.cx, max(walk.level))
@@ -123,7 +123,7 @@ class Route:
         return Route(self.end, self.start, moves, self.cx, self.depth)
 
 
-class _Walk:
+class _MoveWalk:
     """Follows moves from `start`, and adds up their cost."""
 
     def __init__(self, demand: Demand, region: Region, start: list[int]) -> None:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir.ops import inverse, two_qubit_count
 from gqsvt_compiler.passes.ir.program import Loop, Program
-from gqsvt_compiler.passes.routing.batch import Task
+from gqsvt_compiler.passes.routing.batch import RoutingTask
 from gqsvt_compiler.passes.routing.beam import Found, search
 from gqsvt_compiler.passes.routing.circuit import Routable, Trip, plan_trips
 from gqsvt_compiler.passes.routing.demand import Demand, Route
@@ -56,7 +56,7 @@ class Budget:
         return max(1, self._states(demand, region) // self.beam)
 
 
-class Layout:
+class LayoutSearch:
     """The search so far for one basic program on one region.
 
     `chain` is the main step between its companions, and `next_sweep` carries on the first run.
@@ -70,7 +70,7 @@ class Layout:
         self.main = self._main()
         self.main_uses = sum(self.uses[name] for name in (self.main, *self.mirrors(self.main)))
         self.at_start, self.at_end = self._companions()
-        self.next_sweep: Sweep | None = None
+        self.next_sweep: BeamSweep | None = None
         self.routes: dict[Hashable, Route] = {}
         self.companion_costs: dict[Hashable, float] = {}
 
@@ -119,7 +119,7 @@ class Layout:
             np.add.at(traffic, tuple(self.routable(name).demand.pairs.T), uses)
         return traffic + traffic.T
 
-    def take(self, sweep: Sweep, task: Task, found: Found) -> Sweep:
+    def take(self, sweep: BeamSweep, task: RoutingTask, found: Found) -> BeamSweep:
         """Keep the main step's part of each path that `sweep` found, and give the sweep that comes back."""
         blocks, lead = len(self.routable(self.main).blocks), self.at_end if sweep.backwards else self.at_start
         first = sum(len(self.routable(name).blocks) for name in lead)
@@ -128,7 +128,7 @@ class Layout:
             route = route.reversed(blocks) if sweep.backwards else route
             key = route.start.tobytes(), route.end.tobytes()
             self.routes[key] = min(self.routes.get(key, route), route, key=self._main_cost)
-        return Sweep(self, found.ends, not sweep.backwards)
+        return BeamSweep(self, found.ends, not sweep.backwards)
 
     def companions(self, start: NDArray, end: NDArray) -> list[tuple[str, NDArray]]:
         """Each companion with its placement, if the main step goes from `start` to `end`."""
@@ -157,17 +157,17 @@ class Layout:
         return min(map(self._cost, self.routes.values())) * unrouted / routed if routed else unrouted
 
 
-class Sweep(NamedTuple):
-    layout: Layout
+class BeamSweep(NamedTuple):
+    layout: LayoutSearch
     starts: NDArray
     backwards: bool
 
-    def task(self, budget: Budget) -> Task:
+    def task(self, budget: Budget) -> RoutingTask:
         demand, region = self.layout.chain.reversed if self.backwards else self.layout.chain, self.layout.region
-        return Task(demand, region, self.starts, budget.beam_for(demand, region), may_place=True)
+        return RoutingTask(demand, region, self.starts, budget.beam_for(demand, region), may_place=True)
 
 
-def improve(layouts: Sequence[Layout], budget: Budget) -> None:
+def improve(layouts: Sequence[LayoutSearch], budget: Budget) -> None:
     """Spend `budget` on each of the layouts, which share one objective."""
     objective, sweeps = layouts[0].objective, _first_sweeps(layouts, budget)
     longest = max(1, *(len(layout.chain.cx) for layout in layouts))
@@ -180,7 +180,7 @@ def improve(layouts: Sequence[Layout], budget: Budget) -> None:
     _cost_companions(layouts, objective)
 
 
-def _first_sweeps(layouts: Sequence[Layout], budget: Budget) -> list[Sweep]:
+def _first_sweeps(layouts: Sequence[LayoutSearch], budget: Budget) -> list[BeamSweep]:
     rng, sweeps = (
         np.random.default_rng([budget.seed, budget.beam]),
         [layout.next_sweep for layout in layouts if layout.next_sweep],
@@ -196,12 +196,12 @@ def _first_sweeps(layouts: Sequence[Layout], budget: Budget) -> list[Sweep]:
             beam = budget.beam_for(runs[0][0].chain, region)
             count = max(2, min(beam // _BEAM_A_PLACEMENT, _PLACEMENT_WORK // region.size**2))
             starts = static_placements([layout.traffic() for layout, _ in runs], region, count, rng)
-            sweeps += [Sweep(layout, own, run % 2 == 1) for (layout, run), own in zip(runs, starts, strict=True)]
+            sweeps += [BeamSweep(layout, own, run % 2 == 1) for (layout, run), own in zip(runs, starts, strict=True)]
     return sweeps
 
 
-def _cost_companions(layouts: Sequence[Layout], objective: TwoQubitGates) -> None:
-    trips: dict[tuple[Layout, Hashable], Trip] = {}
+def _cost_companions(layouts: Sequence[LayoutSearch], objective: TwoQubitGates) -> None:
+    trips: dict[tuple[LayoutSearch, Hashable], Trip] = {}
     for layout in layouts:
         for route in layout.routes.values():
             for name, placement in layout.companions(route.start, route.end):

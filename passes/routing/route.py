@@ -18,7 +18,7 @@ from gqsvt_compiler.passes.cost.two_qubit import for_routing
 from gqsvt_compiler.passes.ir.ops import relabel
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
 from gqsvt_compiler.passes.routing.circuit import Routable, Routed, Trip, route_trips
-from gqsvt_compiler.passes.routing.layout import Budget, Layout, improve
+from gqsvt_compiler.passes.routing.layout import Budget, LayoutSearch, improve
 from gqsvt_compiler.passes.routing.region import Region
 
 _MOST_BLOCKS_FOR_TRIALS = 300
@@ -59,21 +59,21 @@ def route(
         placements = {name: (placement, placement) for name, step in program.steps.items() if not step.loops}
         moved = replace(moved, width=max(placement) + 1)
         return RoutedProgram(moved, placement, placement, placements, total(program, is_pair))
-    layout = Layout(program, region, for_routing(objective))
+    layout = LayoutSearch(program, region, for_routing(objective))
     if known:
         return _Router(layout, budget).finish(dict(known))
     improve([layout], budget)
     return route_by(layout, budget)
 
 
-def route_by(layout: Layout, budget: Budget) -> RoutedProgram:
+def route_by(layout: LayoutSearch, budget: Budget) -> RoutedProgram:
     """Route a program by the best layout that has been found for it."""
     router = _Router(layout, budget)
     return router.finish(router.period())
 
 
 class _Router:
-    def __init__(self, layout: Layout, budget: Budget) -> None:
+    def __init__(self, layout: LayoutSearch, budget: Budget) -> None:
         self.layout, self.budget, self.objective = layout, budget, layout.objective
         self.program, self.region, self.uses = layout.program, layout.region, layout.uses
 

@@ -11,7 +11,7 @@ from gqsvt_compiler.passes.cost.two_qubit import TwoQubitDepth, TwoQubitGates
 from gqsvt_compiler.passes.ir.matrices import rotation
 from gqsvt_compiler.passes.ir.ops import CX, gate, inverse, relabel
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
-from gqsvt_compiler.passes.routing.batch import Task
+from gqsvt_compiler.passes.routing.batch import RoutingTask
 from gqsvt_compiler.passes.routing.beam import search
 from gqsvt_compiler.passes.routing.circuit import Routable
 from gqsvt_compiler.passes.routing.demand import Kind, Route
@@ -76,7 +76,7 @@ def test_tasks_of_different_shapes_each_get_their_own_route(by_depth):
     rng, tasks, routables = np.random.default_rng(0), [], []
     for target, width, pairs in [("line:7", 7, 9), ("grid:3x3", 5, 14), ("line:4", 3, 0), ("grid:2x3", 6, 3)]:
         region, routable = region_of(target, width), Routable(random_ops(rng, width, pairs), width)
-        tasks.append(Task(routable.demand, region, rng.permutation(region.size)[None], 8, may_place=pairs > 9))
+        tasks.append(RoutingTask(routable.demand, region, rng.permutation(region.size)[None], 8, may_place=pairs > 9))
         routables.append(routable)
     for task, routable, found in zip(tasks, routables, search(tasks, paths=1, by_depth=by_depth), strict=True):
         best = Route.of(task.demand, task.region, *found.paths[0])
