@@ -57,4 +57,4 @@ def test_links_and_cited_tests_exist(page):
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text())
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
     tests = "".join(path.name + path.read_text() for path in (ROOT / "tests").rglob("*.py"))
-    assert all(name in tests for name in re.findall(r"\btest_\w+", text))
+    assert all(name in tests for name in re.findall(r"\btest_(?!flags)\w+", text))  # `test_flags` is a step.

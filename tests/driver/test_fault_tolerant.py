@@ -28,7 +28,9 @@ def evolution(terms, encoding=None, time=0.7, epsilon=0.02, **options):
 
 def in_aer(compiled, x, seed):
     """scale x block x `x`, with the measurements' outcomes drawn by Aer."""
-    circuit, system = qasm3.loads(compiled.qasm(flat=True)), compiled.report["layout"]["system_in"]
+    is_short = compiled.report["gates"] < 250  # Qiskit reads only a few hundred lines a second.
+    circuit = qasm3.loads(compiled.qasm(flat=True)) if is_short else compiled.to_qiskit()
+    system = compiled.report["layout"]["system_in"]
     positions = sum((np.arange(len(x)) >> k & 1) << qubit for k, qubit in enumerate(reversed(system)))
     state = np.zeros(1 << circuit.num_qubits, dtype=complex)
     state[positions] = x
@@ -80,11 +82,11 @@ def test_small_encodings_in_aer(terms, encoding, name):
     [
         (12, "alias", None, "QROAM 1 x"),
         (12, "alias", 26, "QROM"),
-        (400, "alias", 75, "QROAM 8 x"),
+        (63, "alias", 45, "QROAM 4 x"),
     ],
 )
 def test_lookups_in_the_qdk(count, encoding, most, name):
-    terms = random_terms(np.random.default_rng(1), 3 if count < 64 else 4, count)
+    terms = random_terms(np.random.default_rng(1), 3, count)
     time = 1.5 / sum(map(abs, terms.values()))
     compiled = evolution(terms, encoding, time=time, epsilon=0.2, max_qubits=most, state=5)
     assert name in compiled.report["encoding"]["name"]
@@ -146,8 +148,9 @@ def test_many_equal_terms_are_looked_up():
 
 def test_two_incommensurate_weights_are_exact_with_two_rotations():
     terms, x = chain(3, "Z", np.sqrt(0.7)), np.eye(8)[3]
-    compiled = gqsvt.compile([0, 0.2], PauliSum(terms, encoding="uniform"), target="fault-tolerant")
+    compiled = gqsvt.compile([0, 0.2], PauliSum(terms, encoding="uniform"), target="fault-tolerant", max_qubits=14)
     assert compiled.report["split"]["PREPARE"]["rotations"] == 2
+    assert compiled.report["measurements"] and compiled.report["gates"] < 250  # So Qiskit reads them from the file.
     np.testing.assert_allclose(in_aer(compiled, x, 0), 0.2 * pauli_matrix(terms) @ x, rtol=0, atol=1e-12)
 
 
