@@ -187,7 +187,7 @@ def test_a_report_answers_past_the_degree_limit():
 
 
 def test_clifford_t_chooses_by_t_count():
-    band = {"circulant": {"qubits": 12, "diagonals": {-1: -1, 0: 2, 1: -1}}}
+    band = {"circulant": {"qubits": 7, "diagonals": {-1: -1, 0: 2, 1: -1}}}
     by = {
         objective: gqsvt.report(
             Polynomial([0, 0.1, 0, 0.01]), band, epsilon=1e-4, target="clifford-t", objective=objective
