@@ -33,6 +33,7 @@ from gqsvt_compiler.verification.measured import measured_block
 
 _MOST_SHOTS = 10**15
 _ROWS_SHOWN = 64
+_FIXED_FROM = 1e-4  # A smaller result is printed with exponents.
 _QUICK_VECTOR_WORK = 2e7  # In the units of `WorkMeter`.
 _LONGEST_VECTOR_WORK = 2e9  # About half an hour.
 
@@ -69,8 +70,9 @@ class Simulation:
         shown = np.sort(np.argsort(-abs(self.state), kind="stable")[:_ROWS_SHOWN])
         width = len(_label(0, len(self.state))) + 2
         lines.append(f"{'':{width}}  {'output state':32}f(A) times the input")
+        shown_as = "{0.real:+.9e} {0.imag:+.9e}j".format if 0 < abs(self.result).max() < _FIXED_FROM else _number
         for k in shown:
-            lines.append(f"|{_label(k, len(self.state))}>  {_number(self.state[k]):32}{_number(self.result[k])}")
+            lines.append(f"|{_label(k, len(self.state))}>  {_number(self.state[k]):32}{shown_as(self.result[k])}")
         if len(shown) < len(self.state):
             lines.append(f"(the {len(shown)} largest of {len(self.state):,}; --json gives them all)")
         return "\n".join(lines)

@@ -22,7 +22,7 @@ from gqsvt_compiler.problem.budget import CONTRACT
 from gqsvt_compiler.problem.kinds import Matrix, Nested, Transformed
 from gqsvt_compiler.problem.model import Spec
 from gqsvt_compiler.problem.problem import Problem
-from gqsvt_compiler.strategies.strategy import under_control
+from gqsvt_compiler.strategies.control import under_control
 from gqsvt_compiler.targets import load_target
 
 _CAPS_TRIED = 4  # The outer circuit adds a few qubits of its own; how many depends on its strategy.

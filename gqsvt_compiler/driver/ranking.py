@@ -65,12 +65,12 @@ class _Ranking:
 
     def _plans(self) -> list[Plan]:
         plans: list[Plan] = []
-        refusals = []
+        refusals: list[InputError] = []
         for family, (encoding, *_) in self.planner.families.items():
             try:
                 strategies = self._strategies(self.planner.series(encoding))
             except InputError as error:
-                refusals.append(error)
+                refusals.insert(0, error)  # Shifted encodings come last, and need the least.
                 continue
             for strategy in strategies:
                 try:

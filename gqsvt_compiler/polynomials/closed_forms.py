@@ -90,7 +90,7 @@ def _definite_inverse(goal: Goal, spectrum: Spectrum, epsilon: float) -> ClosedF
     phi = 2 * asinh(sqrt(a / width))
     gap = a + (centre - alpha - a) * np.append(_GAP_GRID[::8], 1 - 1e-6)
 
-    def bent(psi: float) -> ClosedForm:
+    def bent_at(psi: float) -> ClosedForm:
         ripple = max(abs(expm1(psi) / expm1(-phi)), (1 + exp(psi)) / (1 + exp(-phi)))
         at_pole = (expm1(phi) - expm1(-phi)) * abs(expm1(phi) - expm1(psi)) / 2
         n = max(1, ceil(log(4 * ripple / (width * at_pole * max(_MARGIN * epsilon, _TINY / a))) / phi))
@@ -110,7 +110,7 @@ def _definite_inverse(goal: Goal, spectrum: Spectrum, epsilon: float) -> ClosedF
             goal, n, lambda y: sign * p(centre + sign * alpha * y), maximum, _inverse_too_high(1 + width / a)
         )
 
-    best = min(map(bent, [-phi, *(phi + phi / _BENDS)]), key=lambda form: (form.degree + 1) * form.maximum)
+    best = min(map(bent_at, [-phi, *(phi + phi / _BENDS)]), key=lambda form: (form.degree + 1) * form.maximum)
     return best if best.maximum <= _MOST_OVERSHOOT / a else None
 
 

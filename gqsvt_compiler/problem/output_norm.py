@@ -153,8 +153,8 @@ def _combined(parts: Sequence[Weighted | None], join: np.ufunc) -> Weighted | No
 
 def _by_series(matrix: Matrix, state: InputState, series: Approximation, alpha: float, shift: float) -> float | None:
     """Clenshaw's recurrence, with a sparse matrix."""
-    room = min(_MOST_NON_ZEROS, _MOST_PRODUCTS // (series.degree + 1))
-    if (sparse := _sparse(matrix, room)) is None or sparse.nnz > room:
+    most = min(_MOST_NON_ZEROS, _MOST_PRODUCTS // (series.degree + 1))
+    if (sparse := _sparse(matrix, most)) is None or sparse.nnz > most:
         return None
     vector = amplitudes(state, matrix.shape[1])
     last, before = 0 * vector, 0 * vector
@@ -163,24 +163,24 @@ def _by_series(matrix: Matrix, state: InputState, series: Approximation, alpha: 
     return float(np.linalg.norm(series.chebyshev[0] * vector + (sparse @ last - shift * last) / alpha - before))
 
 
-def _sparse(matrix: Matrix, room: int) -> Any:
-    """A as a SciPy matrix, or None where that needs more than `room` non-zeros or A has no such form."""
+def _sparse(matrix: Matrix, most: int) -> Any:
+    """A as a SciPy matrix, or None where that needs more than `most` non-zeros or A has no such form."""
     from scipy import sparse
 
     size = matrix.shape[0]
-    if max(matrix.shape) > room:
+    if max(matrix.shape) > most:
         return None
     triples: Callable[[], tuple[NDArray, NDArray, NDArray]]
     match matrix:
         case Derived():
-            return _sparse(matrix.equivalent, room)
+            return _sparse(matrix.equivalent, most)
         case Sum() | Tensor():
-            parts = [_sparse(part, room) for part in matrix.parts]
+            parts = [_sparse(part, most) for part in matrix.parts]
             if any(part is None for part in parts):
                 return None
             if isinstance(matrix, Sum):
                 return sum(weight * part for weight, part in zip(matrix.weights, parts, strict=True))
-            fits = math.prod(part.nnz for part in parts) <= room
+            fits = math.prod(part.nnz for part in parts) <= most
             return functools.reduce(sparse.kron, parts).tocsr() if fits else None
         case PauliSum():
             count, triples = size * len(matrix.terms), functools.partial(pauli_triples, matrix)
@@ -188,7 +188,7 @@ def _sparse(matrix: Matrix, room: int) -> Any:
             count, triples = matrix.non_zeros(), matrix.triples
         case _:
             return None if (entries := matrix.array()) is None else sparse.csr_array(entries)
-    if count > room:
+    if count > most:
         return None
     rows, columns, values = triples()
     return sparse.csr_array((values, (rows, columns)), shape=matrix.shape)

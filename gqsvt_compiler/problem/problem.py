@@ -48,7 +48,8 @@ class Problem(Meaning):
             )
         if relative:
             return min(stated or np.inf, relative * self.height)
-        if stated and 0 < self.height <= stated:
+        is_ramp = self._function is not None and self._function.ramped  # Its shape is set by the stated epsilon.
+        if stated and 0 < self.height <= stated and not is_ramp:
             return _SWAMPED_SHARE * self.height
         return stated or self._inherited_epsilon()
 

@@ -12,12 +12,11 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.passes.ir.ops import Op, controlled, inverse
+from gqsvt_compiler.passes.ir.ops import Op, inverse
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step
 from gqsvt_compiler.polynomials import Approximation
 from gqsvt_compiler.step_names import (
     EPILOGUE,
-    LONE_QUERY,
     PROLOGUE,
     QUERIES,
     QUERY,
@@ -183,21 +182,6 @@ class SeriesStrategy(Strategy):
 def queries_in(program: Program) -> int:
     uses = program.uses()
     return sum(uses[name] for name in QUERIES)
-
-
-def under_control(program: Program) -> Program:
-    """A template's reusable circuit, run only where one more qubit, the last, is 1.
-
-    With the turns switched off, a query and the one that undoes it cancel, so those need no control.
-    """
-    control, steps = program.width, dict(program.steps)
-    loops = [Loop((LONE_QUERY,), loop.angles) if loop.body == (QUERY,) else loop for loop in program.loops]
-    if any(LONE_QUERY in loop.body for loop in loops):
-        steps[LONE_QUERY] = steps[QUERY]
-    for name in steps.keys() - {QUERY, QUERY_UNDONE}:
-        steps[name] = replace(steps[name], ops=tuple(controlled(steps[name].ops, control)), mirror_of=None)
-    used = {name for loop in loops for name in loop.body}
-    return Program(control + 1, {name: step for name, step in steps.items() if name in used}, tuple(loops))
 
 
 def query_steps(projector: Projector, ops: Sequence[Op]) -> dict[str, Step]:

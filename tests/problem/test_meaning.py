@@ -143,3 +143,9 @@ def test_a_ramp_lets_eigenvalues_into_the_gap(keys, ends):
     assert wanted[[1, -1]] == pytest.approx(ends)
     assert (np.diff(wanted) * (ends[1] - ends[0]) >= 0).all()
     assert abs(chebval(x, series.chebyshev) - wanted).max() <= 1e-3 and series.degree < 90
+
+
+def test_a_ramp_past_the_spectrum_keeps_its_stated_epsilon():
+    chain = "-1 Z0 Z1 - 1 Z1 Z2 - 0.8 X0 - 0.8 X1 - 0.8 X2"
+    report = gqsvt.report("threshold", chain, cutoff=-3.3, keep="below", gap=0.3, in_gap="ramp", epsilon=1e-2)
+    assert report["degree"] < 100
