@@ -4,12 +4,13 @@ python benchmarks/product_formula.py
 """
 
 import bisect
+import itertools
 import json
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
-import peers
 import problems
 from gates import best_by_qiskit, block_error
 from qiskit import QuantumCircuit, qasm3
@@ -21,13 +22,22 @@ from scipy.linalg import expm
 import gqsvt_compiler as gqsvt
 
 SPINS, TIME = 6, 10.0
-EPSILONS = (1e-3, 1e-6, 1e-9)
+EPSILONS = (1e-1, 1e-3, 1e-6, 1e-9)
 ORDERS = (1, 2, 4, 6, 8)
 MOST_STEPS = 1 << 12
 
 
 def formula(hamiltonian: SparsePauliOp, time: float, order: int, steps: int) -> QuantumCircuit:
-    return SuzukiTrotter(order, reps=steps).synthesize(PauliEvolutionGate(hamiltonian, time))
+    """Qiskit's formula, with each run of commuting rotations merged, which its transpiler does only in part."""
+    circuit = QuantumCircuit(SPINS)
+    rotations = SuzukiTrotter(order, reps=steps).expand(PauliEvolutionGate(hamiltonian, time))
+    for letters, run in itertools.groupby(rotations, key=lambda rotation: rotation[0]):
+        angles = Counter()
+        for _, qubits, angle in run:
+            angles[tuple(qubits)] += angle
+        for qubits, angle in angles.items():
+            getattr(circuit, f"r{letters.lower()}")(angle, *qubits)
+    return circuit
 
 
 def fewest_steps(hamiltonian: SparsePauliOp, exact: np.ndarray, order: int, allowed: float) -> tuple[int, float] | None:
@@ -41,13 +51,12 @@ def fewest_steps(hamiltonian: SparsePauliOp, exact: np.ndarray, order: int, allo
     if enough is None:
         return None
     steps = bisect.bisect_left(range(enough), True, lo=enough // 2 + 1, key=lambda count: error(count) <= allowed)
-    steps = min(steps, enough)
     return steps, error(steps)
 
 
 def main() -> None:
     matrix = problems.spins(SPINS, "Z", "X", ring=False)
-    # The couplings come first and the fields last, and a symmetric formula merges its middle, so both orders are tried.
+    # Either the couplings or the fields may come first.
     terms = list(matrix["pauli"].items())
     hamiltonians = [SparsePauliOp.from_list(each) for each in (terms, terms[::-1])]
     exact = expm(-1j * TIME * hamiltonians[0].to_matrix())
@@ -68,10 +77,8 @@ def main() -> None:
                 for order in ORDERS
                 if (found := fewest_steps(hamiltonian, exact, order, error))
             ]
-            least = min(peers.two_qubit_costs(each[0])[0] for each in tries)
-            # Merging neighbours can halve a formula's gates and no more, so longer ones need not be compiled.
-            tries = [each for each in tries if peers.two_qubit_costs(each[0])[0] <= 2 * least]
-            gates, order, steps, theirs = min((best_by_qiskit([each[0]], device)[0], *each[1:]) for each in tries)
+            circuit, order, steps, theirs = min(tries, key=lambda each: each[0].count_ops()["rzz"])
+            gates = best_by_qiskit([circuit], device)[0]
             cells = [f"{epsilon:.0e}", f"{error:.1e}", report["qubits"], f"{report['two_qubit_gates']:,}", order, steps]
             cells += [f"{theirs:.1e}", f"{gates:,}", f"{report['cost'] / gates:.2f}"]
             print(f"| {' | '.join(map(str, cells))} |", flush=True)

@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import problems
@@ -17,7 +18,7 @@ MOST_QISKIT_DEGREE = 1_000
 MOST_REPEATED_DEGREE = 20
 REPEATS = 3
 PEER = Path(__file__).with_name("peers.py")
-# A child's peak memory starts from its parent's, so this process stays small and leaves the angles to another.
+# A child's peak memory starts from its parent's, so this process stays small and leaves the numerics to others.
 SOLVE = "import sys, numpy, pathlib, peers; numpy.save(sys.argv[2], peers.Job(pathlib.Path(sys.argv[1])).angles())"
 # Both sides get one thread, and start from compiled modules, as they do once installed.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
@@ -33,6 +34,11 @@ def measured(*arguments: object) -> tuple[float, float, str]:
     if status:
         raise SystemExit(f"{arguments} failed")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output
+
+
+def series(degree: int, parity: int | None) -> dict:
+    with ProcessPoolExecutor(1) as elsewhere:
+        return elsewhere.submit(problems.series, degree, parity=parity).result()
 
 
 def row(name: str, spec: Path, device: Path, degree: int, *, with_qiskit: bool, repeats: int) -> None:
@@ -69,7 +75,7 @@ def main() -> None:
         ):
             for degree in degrees:
                 parity, transform = (1, "diamond") if "qasm" in matrix else (None, "eigen")
-                spec = problems.write_spec(folder, "scaling", problems.series(degree, parity=parity), matrix, transform)
+                spec = problems.write_spec(folder, "scaling", series(degree, parity), matrix, transform)
                 repeats = REPEATS if degree <= MOST_REPEATED_DEGREE and device is small else 1
                 row(name, spec, device, degree, with_qiskit=degree <= MOST_QISKIT_DEGREE, repeats=repeats)
 

@@ -32,7 +32,7 @@ class Effort:
         return replace(
             self,
             contenders=math.ceil(self.contenders * share * shortness**0.5),
-            finalists=math.ceil(self.finalists * share**0.5 * shortness),
+            finalists=math.ceil(self.finalists * (share * shortness) ** 0.5),
             finished=math.ceil(self.finished * share * shortness),
             full=replace(
                 self.full,
