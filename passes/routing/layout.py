@@ -171,7 +171,9 @@ def improve(layouts: Sequence[LayoutSearch], budget: Budget) -> None:
     """Spend `budget` on each of the layouts, which share one objective."""
     objective, sweeps = layouts[0].objective, _first_sweeps(layouts, budget)
     longest = max(1, *(len(layout.chain.cx) for layout in layouts))
-    for _ in range(max(1, min(budget.sweeps, _MOST_SWEPT_BLOCKS // longest))):
+    # A step too long for several runs goes on gaining from further sweeps instead.
+    count = budget.sweeps * (min(budget.runs, 2) if len(sweeps) == len(layouts) else 1)
+    for _ in range(max(1, min(count, _MOST_SWEPT_BLOCKS // longest))):
         tasks = [sweep.task(budget) for sweep in sweeps]
         found = search(tasks, paths=budget.trials, by_depth=objective.counts_layers)
         sweeps = [each[0].layout.take(*each) for each in zip(sweeps, tasks, found, strict=True)]
