@@ -28,6 +28,8 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
     header["steps"] = _steps(native)
     header["placements"] = _placements(done)
     header["turns"] = [name for name in (PROLOGUE, EPILOGUE) if name in native.steps and not native.steps[name].slots]
+    if "amplification" in done.header_facts:
+        header |= {"opens_basis": bool(plan.opening), "min_norm": done.options.min_norm}
     return header | done.header_facts
 
 
@@ -46,13 +48,16 @@ def _steps(native: Program) -> dict[str, tuple[int, list[int]]]:
 
 
 def _placements(done: Build) -> dict[str, list[list[int]]]:
-    """For each step of the outermost loops that moves qubits: where they start, and where they end."""
+    """For each step that `verify` runs and that moves qubits: where they start, and where they end."""
     native, width = done.native, done.choice.lowered.logical.width
     ends = {name: (start[:width], end[:width]) for name, (start, end) in done.choice.routed.placements.items()}
     for name in native.bottom_up():
         inner = [ends[step] for loop in native.steps[name].loops if loop.repeats for step in loop.body if step in ends]
         if inner:
             ends[name] = inner[0][0], inner[-1][1]
-    called = dict.fromkeys(name for loop in native.loops for name in loop.body if name in ends)
+    outer = [name for loop in native.loops for name in loop.body]
+    if "amplification" in done.header_facts:
+        outer += [inner for name in outer for loop in native.steps[name].loops for inner in loop.body]
+    called = dict.fromkeys(name for name in outer if name in ends)
     moved = {name: [pair for pair in zip(*ends[name], strict=True) if pair[0] != pair[1]] for name in called}
     return {name: [list(sites) for sites in zip(*pairs, strict=True)] for name, pairs in moved.items() if pairs}

@@ -63,17 +63,17 @@ def round_angles(file: WrittenCircuit) -> NDArray:
         raise file.header.malformed(f"{AMPLIFICATION}.angles") from error
 
 
-def amplified(file: WrittenCircuit, amplitude: float, error: float) -> complex:
+def amplified(file: WrittenCircuit, amplitude: float | NDArray, error: float) -> NDArray:
     """What the header's rounds make of one transform's `amplitude`, which is known to within `error`."""
-    amplitude = min(1.0, amplitude)
+    amplitude = np.minimum(1.0, amplitude)
     rest = (1 - amplitude**2) ** 0.5
-    good, bad = complex(amplitude), complex(rest)
+    good, bad = amplitude + 0j, rest + 0j
     for mark, turn in round_angles(file).tolist():
         good *= cmath.exp(1j * mark)
         along = (cmath.exp(1j * turn) - 1) * (amplitude * good + rest * bad)
         good, bad = good + along * amplitude, bad + along * rest
     promised = file.header.positive(f"{AMPLIFICATION}.promised")
-    if abs(good) + (2 * file.rounds + 1) * error + CONTRACT < promised**0.5:
-        detail = f"its rounds succeed with probability {abs(good) ** 2:.6g}, not the {promised:.6g} promised"
+    if (least := np.min(abs(good))) + (2 * file.rounds + 1) * error + CONTRACT < promised**0.5:
+        detail = f"its rounds succeed with probability {least**2:.6g}, not the {promised:.6g} promised"
         raise FaultError(AMPLIFICATION, detail)
     return good * cmath.exp(1j * file.header.number(f"{AMPLIFICATION}.phase"))

@@ -37,9 +37,15 @@ class _Rule(NamedTuple):
 
 
 class SignalModel:
-    """`dropped` bounds the amplitudes that `run` left out."""
+    """`dropped` bounds the amplitudes that `run` left out.
 
-    def __init__(self, reader: QueryReader) -> None:
+    With `keeps_garbage`, that is followed to the last turn, and `reached` has all that comes to each part: a family,
+    its frame and a signal.
+    """
+
+    def __init__(self, reader: QueryReader, *, keeps_garbage: bool = False) -> None:
+        self.keeps_garbage, self.started_on = keeps_garbage, 0
+        self.reached: dict[Part, dict[tuple[Family, Frame, int], None]] = defaultdict(dict)
         self.reader, self.layout, self.dropped = reader, reader.layout, 0.0
         self._turns: dict[tuple[Part, Frame], Turn | EndTurn] = {}
         self._outsides: dict[tuple[Turn, Garbage], tuple[Garbage, NDArray]] = {}
@@ -48,7 +54,8 @@ class SignalModel:
         queries = [index for index, part in enumerate(middle) if not part.rows]
         self.queries, self._last = len(queries), max(queries, default=-1)
         # What the last query leaves outside the projector never comes home, as long as the erasures after it hold.
-        if any(isinstance(op, Measure) for part in middle[self._last + 1 :] for op in self.layout.tape.ops(part)):
+        later = (op for part in middle[self._last + 1 :] for op in self.layout.tape.ops(part))
+        if keeps_garbage or any(isinstance(op, Measure) for op in later):
             self._last = -1
 
     def block(self) -> NDArray:
@@ -71,8 +78,13 @@ class SignalModel:
         state: dict[Family, NDArray] = {side: np.ones((1, len(x)), dtype=complex)}
         frame, rows, started, self.dropped = self.layout.opening, defaultdict[Part, int](int), False, 0.0
         rules: dict[tuple[Part, Family, Frame, bool], _Rule] = {}
+        self.started_on = side
         for index, part in enumerate(self.layout.middle):
             if part.rows:
+                if self.keeps_garbage:
+                    self.reached[part] |= {
+                        (of, frame, signal): None for of in state for signal in range(len(state[of]))
+                    }
                 if is_final := index == len(self.layout.middle) - 1:
                     state = {family: each for family, each in state.items() if self._is_home(family, part, rows[part])}
                 turn = self._turn(part, frame, may_start=not started, is_end=is_final or not index)
@@ -140,6 +152,7 @@ class SignalModel:
                 self.dropped += size
                 continue
             rule.untried.remove(signal)
+            self.reached[part][family, frame, signal] = None
             if (tried := (part, family, frame, signal, is_last)) not in self._effects:
                 self._effects[tried] = self._effect(*tried)
             for other, phase, factor in self._effects[tried]:

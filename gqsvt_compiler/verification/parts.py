@@ -20,6 +20,7 @@ from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.problem.states import amplitudes, factors
 from gqsvt_compiler.verification import runner, turns
+from gqsvt_compiler.verification.amplification import AmplifiedFile
 from gqsvt_compiler.verification.angles import distance_from_f
 from gqsvt_compiler.verification.frames import FaultError, Frame, rehomed
 from gqsvt_compiler.verification.layout import PartLayout
@@ -42,10 +43,14 @@ _FOUND = {
 
 
 def check_parts(problem: Problem, file: WrittenCircuit) -> list[Check]:
-    if not any(part.rows for part in file.tape.uses) or file.header.get("encoding") is None:
+    if file.header.get("encoding") is None or not (file.rounds or any(part.rows for part in file.tape.uses)):
         return [Check("parts", "not checked", "the file has no steps with angles to tell apart")]
     if file.rounds:
-        return [Check("parts", "not checked", "an amplified transform is only checked whole")]
+        try:
+            rounds = AmplifiedFile(file)
+        except OutOfReachError as error:
+            return [Check("parts", "not checked", str(error))]
+        return _PartsCheck(problem, file, None, rounds).checks()
     if not file.control:
         return _PartsCheck(problem, file, None).checks()
     on, off = (_PartsCheck(problem, file, (file.control[0], file.control[1], bit)).checks() for bit in (1, 0))
@@ -53,26 +58,34 @@ def check_parts(problem: Problem, file: WrittenCircuit) -> list[Check]:
 
 
 class _PartsCheck:
-    def __init__(self, problem: Problem, file: WrittenCircuit, control: tuple[int, int, int] | None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        file: WrittenCircuit,
+        control: tuple[int, int, int] | None,
+        rounds: AmplifiedFile | None = None,
+    ) -> None:
+        self.rounds, self.tape = rounds, rounds.tape if rounds else file.tape
         self.problem, self.file, header = problem, file, file.header
         alpha, shift = header.positive("encoding.alpha"), header.number("encoding.shift")
         self.encoded = Encoded(problem.matrix, len(file.system_in), alpha, shift)
         self.claimed_error = header.number("encoding.error") / alpha
         self.allowed = allowed_error(problem.epsilon, file.scale)
-        self.layout = PartLayout(file.tape, file.sites, (file.system_in, file.system_out), file.moves, control)
+        self.layout = PartLayout(self.tape, file.sites, (file.system_in, file.system_out), file.moves, control)
         self.hermitian = problem.method == "eigen"
         self.start_phase, self.start_error, self.may_mislead = 1 + 0j, 0.0, False
 
     def checks(self) -> list[Check]:
         if self.encoded.shift and not self.hermitian:
             return [Check("header", "failed", "it shifts a matrix whose singular values are asked for")]
-        tape, reasons = self.file.tape, []
+        tape, reasons = self.tape, []
         ops = [op for part in tape.uses if not part.rows for op in tape.ops(part)]
         self.measurements = sum(isinstance(op, Measure) for op in ops)
         is_logic = bool(self.measurements) or any(len(op.qubits) > 2 for op in ops)
         try:
-            self.start_phase, self.start_error = self._skip_preparation()
+            prepared = self._skip_preparation()
             for method, probes in self._ways(is_logic):
+                self.start_phase, self.start_error = prepared
                 logger.info("trying the parts %s", probes.description)
                 try:
                     return list(method(probes))
@@ -136,7 +149,7 @@ class _PartsCheck:
             found = inside.amplitudes(frame.system)
             phase = np.exp(1j * np.angle(trains.overlap(wanted, found)))
             error = trains.norm(trains.weighted_sum([(1, found), (-phase, wanted)])) + run.stray(home) + inside.lost
-            if error <= SIGNIFICANT:
+            if error <= SIGNIFICANT and (not self.rounds or count == len(layout.head.calls)):
                 layout.skip(count)
                 return phase, error
         raise FaultError("input state", "the first steps do not prepare the state that the header gives")
@@ -153,8 +166,9 @@ class _PartsCheck:
         if (expected := self.problem.expected()) is None:
             raise OutOfReachError("the matrix is too large to work out f(A) in NumPy")
         reader = QueryReader(self.layout, probes, hermitian=True, most_block_error=SIGNIFICANT, measure=True)
-        model, (rows, columns) = SignalModel(reader), expected.shape
-        difference = self.file.scale * self.start_phase * model.block()[:rows, :columns] - expected
+        model, (rows, columns) = SignalModel(reader, keeps_garbage=bool(self.rounds)), expected.shape
+        block, rounds = model.block(), self._read_rounds(model)
+        difference = self.file.scale * self.start_phase * block[:rows, :columns] - expected
         if (state := self.file.state_within(columns)) is not None:
             difference = difference[:, : len(vector := amplitudes(state, columns))] @ vector
         yield Check(runner.BLOCK, "passed", f"measured {probes.description}, and the same in every query")
@@ -162,13 +176,14 @@ class _PartsCheck:
         how = "all of them, through the 2x2 model on the block that was measured, against f(A) from NumPy"
         doubt = sum(self._totals(model).values())
         yield Check.measured("angles", float(np.linalg.norm(difference, 2)), self.allowed, how, doubt=doubt)
+        yield from rounds
 
     def _by_wanted_block(self, probes: Probes) -> Iterator[Check]:
         # A block that is further off than this would move f(A) past the tolerance, unless f were nearly flat.
         most = SIGNIFICANT + max(2 * self.claimed_error, self.allowed / self.file.scale if self.claimed_error else 0)
         reader = QueryReader(self.layout, probes, hermitian=self.hermitian, most_block_error=most)
         self.may_mislead &= not reader.crossed
-        model = SignalModel(reader)
+        model = SignalModel(reader, keeps_garbage=bool(self.rounds))
         values = functools.partial(self._model_at, model)
         values(SOME_VALUES)
         self.may_mislead = False
@@ -176,6 +191,7 @@ class _PartsCheck:
         is_exact = block_error <= SIGNIFICANT
         if not is_exact and not probes.every_input:
             raise OutOfReachError("the block is inexact, and a random input does not bound its error")
+        rounds = self._read_rounds(model)
         logger.info("multiplying the angles out")
         error, where, series = distance_from_f(self.problem, self.encoded, model, values, exact=is_exact)
         totals = self._totals(model)
@@ -192,6 +208,16 @@ class _PartsCheck:
         if check.status == "not checked" and block_error > self.claimed_error + SIGNIFICANT:
             check = Check(runner.BLOCK, "failed", f"it is further off than the header says; {check}", block_error)
         yield check
+        yield from rounds
+
+    def _read_rounds(self, model: SignalModel) -> list[Check]:
+        """Their phase and their error count as the input's, which the check of the angles takes in."""
+        if not self.rounds:
+            return []
+        logger.info("trying the rounds")
+        phase, error, checks = self.rounds.read_rounds(model)
+        self.start_phase, self.start_error = self.start_phase * phase, self.start_error + error
+        return [*checks, self.rounds.promise(self.problem, self.encoded, self.allowed)]
 
     def _structure(self, reader: QueryReader) -> Iterator[Check]:
         for subject, found in _FOUND.items():
@@ -202,7 +228,7 @@ class _PartsCheck:
 
     def _totals(self, model: SignalModel) -> dict[str, float]:
         """What the errors of each subject can do to the result, if every use of a part errs the same way."""
-        uses, scale = self.file.tape.uses, self.file.scale
+        uses, scale = self.tape.uses, self.file.scale
         return {"ends": scale * (model.dropped + self.start_error)} | {
             subject: scale * sum(max(1, uses[part]) * each for part, each in errors.items())
             for subject, errors in model.reader.errors.items()

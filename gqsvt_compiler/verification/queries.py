@@ -20,7 +20,7 @@ from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS
 from gqsvt_compiler.verification.frames import FaultError, Frame, carried, rehomed
 from gqsvt_compiler.verification.layout import PartLayout
-from gqsvt_compiler.verification.probes import Probes
+from gqsvt_compiler.verification.probes import Match, Probes
 from gqsvt_compiler.verification.recovery import frame_after
 from gqsvt_compiler.verification.runner import BLOCK, INVERSE, REFLECTION, PartRunner, after
 
@@ -158,6 +158,20 @@ class QueryReader(PartRunner):
         self._note(INVERSE, query.part, state.stray(query.end.signal_bits(query.signal)), "a query turns the signal")
         kind, phase = self._known(later, query.part)
         return kind, phase * query.phase
+
+    def placed(self, family: int | Garbage, frame: Frame, signal: int) -> SimulatedState:
+        """A state at home, or the one that holds a kind of garbage, with that signal."""
+        if isinstance(family, int):
+            return self._started(frame, signal)
+        return after(family.state.copy(), [rehomed(family.frame, family.signal, frame, signal)])
+
+    def round_trip(self, family: int | Garbage, frame: Frame, signal: int, path: Sequence[GateSequence]) -> Match:
+        """How near `path` comes to leaving such a state as it is."""
+        state = after(self.placed(family, frame, signal), path)
+        if isinstance(family, int):
+            return self._match(state, frame, signal, "identity")
+        back = _undone([*family.path, rehomed(family.frame, family.signal, frame, signal)])
+        return self._match(after(state, back), *family.origin, "identity")
 
     def try_erasures(self, garbage: Garbage, ops: Sequence[Op]) -> None:
         sequence, frame = self.probes.simulator.sequence(ops), garbage.frame

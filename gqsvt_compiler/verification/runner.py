@@ -86,7 +86,7 @@ class PartRunner:
         return self._kept_home(state, ends.last, self.layout.tail)
 
     def _kept_home(self, state: SimulatedState, frame: Frame, part: Part) -> SimulatedState:
-        _require_precise(state, stray := state.stray(home := frame.home(self.layout.sites, 0)))
+        require_precise(state, stray := state.stray(home := frame.home(self.layout.sites, 0)))
         self._note(INVERSE, part, stray + state.lost, f"step {part.name} leaves ancillas changed")
         state.project(home)
         return state
@@ -108,13 +108,13 @@ class PartRunner:
         home = frame.home(self.layout.sites, signal)
         (inside := state.copy()).project(home)
         match = self.probes.match(inside, frame.system, wanted)
-        _require_precise(inside, match.error)
+        require_precise(inside, match.error)
         if wanted == "identity" and match.error <= SIGNIFICANT:
             return match._replace(error=match.error + state.stray(home) + inside.lost)
         return match._replace(error=match.error + inside.lost)
 
 
-def _require_precise(state: SimulatedState, error: float) -> None:
+def require_precise(state: SimulatedState, error: float) -> None:
     """An `error` that truncation could explain is no fault, and no proof either."""
     if state.lost > SIGNIFICANT / 2 and error <= SIGNIFICANT + state.lost:
         raise OutOfReachError(f"truncation moves the state by up to {state.lost:.1e}")

@@ -15,7 +15,7 @@ FALSE, TRUE = 0, 1  # Also the operators zero and one.
 _MOST_VARIABLES = 600  # The operations recurse once for each, and Python allows 1000.
 _LEAF = _MOST_VARIABLES
 _GRID = 2.0**40  # Unitaries whose weights agree to 1e-12 are one leaf, so that a gate and its inverse cancel.
-_ROUNDING = 4e-15
+_WEIGHT_NOISE = 4e-15  # A weight that moves by less in joining a leaf is not counted as moved.
 _NODE_WORK = 2.5
 
 
@@ -47,7 +47,7 @@ class Diagrams:
             self.values[node] = words
         elif not exact:
             moved = [abs(weight - self.values[node].get(word, 0)) for word, weight in words.items()]
-            self.rounding = max(self.rounding, sum(distance for distance in moved if distance > _ROUNDING))
+            self.rounding = max(self.rounding, sum(distance for distance in moved if distance > _WEIGHT_NOISE))
         return node
 
     def node(self, level: int, low: int, high: int) -> int:

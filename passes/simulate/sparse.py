@@ -18,7 +18,7 @@ from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS
 
 _NEGLIGIBLE = 1e-13  # Of the amplitudes that one gate mixes. All that is dropped is counted.
-_ROUNDING = 1e-15
+_AMPLITUDE_NOISE = 1e-15  # An amplitude or a matrix entry that is zero comes out about this large.
 _MOST_AMPLITUDES = 1 << 22
 _WIDEST_MIXING = 3  # A gate on more qubits leaves its controls as they are.
 
@@ -111,7 +111,7 @@ class SparseState(SimulatedState):
         for control, bit in when.items():
             active &= self._bits([control]) == bit
         magnitudes = abs(matrix)
-        if np.count_nonzero(magnitudes > _ROUNDING) == size:
+        if np.count_nonzero(magnitudes > _AMPLITUDE_NOISE) == size:
             self.meter.spend(40 + 0.006 * len(held) * (2 + len(qubits) + len(when)))
             image = magnitudes.argmax(axis=0)
             self._values = self._values * np.where(active, matrix[image, np.arange(size)][held], 1)
@@ -128,11 +128,11 @@ class SparseState(SimulatedState):
         table = np.zeros((size, int(is_first.sum())), dtype=complex)
         table[held[order], np.cumsum(is_first) - 1] = self._values[order]
         table = matrix @ table
-        floor = _NEGLIGIBLE * abs(table).max(axis=0) + _ROUNDING / 100
+        floor = _NEGLIGIBLE * abs(table).max(axis=0) + _AMPLITUDE_NOISE / 100
         for place, qubit in enumerate(qubits) if settle and table.size else ():
             table = self._settled(table.reshape(1 << place, 2, -1), qubit, floor).reshape(size, -1)
         kept = abs(table) > floor
-        if (dropped := float(np.linalg.norm(table[~kept]))) > _ROUNDING:
+        if (dropped := float(np.linalg.norm(table[~kept]))) > _AMPLITUDE_NOISE:
             self.lost += dropped
         values, groups = np.nonzero(kept)
         rows = rests[:, is_first][:, groups]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 Train = list[NDArray]
 
-_ROUNDING = 2e-15  # A singular value that is zero comes out about this large, in a vector of norm 1.
+_SINGULAR_VALUE_NOISE = 2e-15  # One that is zero comes out about this large, in a vector of norm 1.
 
 
 def product_train(vectors: Iterable[NDArray]) -> Train:
@@ -46,7 +46,7 @@ def factored(matrix: NDArray, negligible: float) -> tuple[NDArray, NDArray, floa
 
         left, values, right = svd(matrix, full_matrices=False, lapack_driver="gesvd")
     kept = max(1, int(np.count_nonzero(values > negligible)))
-    dropped = values[kept:][values[kept:] > _ROUNDING]
+    dropped = values[kept:][values[kept:] > _SINGULAR_VALUE_NOISE]
     return left[:, :kept], values[:kept, None] * right[:kept], float(dropped @ dropped) ** 0.5
 
 
