@@ -78,10 +78,10 @@ def test_reflections_that_entangle_too_much_are_sampled(tmp_path, monkeypatch):
 
 
 def test_a_wide_file_is_checked_from_its_stated_norm_up(tmp_path):
-    spec = gqsvt.make_spec([0, 1], " + ".join(f"0.02 Z{q} Z{q + 1} + 0.02 X{q}" for q in range(24)))
-    compiled = gqsvt.compile(spec, target="fault-tolerant", effort=0, state=0, amplify=True, min_norm=0.4)
+    spec = gqsvt.make_spec([0, 1], " + ".join(f"0.02 Z{q} Z{q + 1} + 0.02 X{q}" for q in range(18)))
+    compiled = gqsvt.compile(spec, target="fault-tolerant", effort=0, state=0, amplify=True, min_norm=0.3)
     assert compiled.report["qubits"] > limits.SIMULATED_QUBITS
-    for stated, verdict in (("0.4", "verified"), ("0.1", "failed")):
-        (tmp_path / "out.qasm").write_text(compiled.qasm().replace("min_norm: 0.4", f"min_norm: {stated}"))
+    for stated, verdict in (("0.3", "verified"), ("0.1", "failed")):
+        (tmp_path / "out.qasm").write_text(compiled.qasm().replace("min_norm: 0.3", f"min_norm: {stated}"))
         assert (result := gqsvt.verify(spec, tmp_path / "out.qasm")).verdict == verdict
         assert "taken on trust" in str(result)

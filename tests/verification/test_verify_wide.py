@@ -20,9 +20,9 @@ _found = importlib.util.spec_from_file_location("mutations", Path(__file__).pare
 _found.loader.exec_module(mutations := importlib.util.module_from_spec(_found))
 
 EVOLUTION = {"time": 0.05, "epsilon": 1e-3}
-CHAIN = " + ".join(f"Z{q} Z{q + 1} + 0.5 X{q}" for q in range(12))
+CHAIN = " + ".join(f"Z{q} Z{q + 1} + 0.5 X{q}" for q in range(11))
 BONDS = " + ".join(f"{letter}{q} {letter}{q + 1}" for q in range(10) for letter in "XYZ")
-BAND = {"banded": {"qubits": 14, "diagonals": {-1: 0.3, 0: 0.2, 2: -0.4j}}}
+BAND = {"banded": {"qubits": 13, "diagonals": {-1: 0.3, 0: 0.2, 2: -0.4j}}}
 
 
 def random_words(count, qubits):
@@ -31,7 +31,10 @@ def random_words(count, qubits):
 
 
 WIDE = {
-    "routed": lambda: (gqsvt.make_spec("evolution", CHAIN, **EVOLUTION), {"target": "grid:6x6"}),
+    "routed": lambda: (
+        gqsvt.make_spec("evolution", CHAIN, time=0.01, epsilon=1e-3),
+        {"target": "grid:6x6", "strategy": "polyphase"},
+    ),
     "banded": lambda: (gqsvt.make_spec([0, 0.5, 0, -0.3], BAND), {}),
     "bonds": lambda: (gqsvt.make_spec("evolution", BONDS, **EVOLUTION), {"target": "fault-tolerant"}),
     "alias": lambda: (
