@@ -40,6 +40,7 @@ from gqsvt_compiler.verification.results import Check
 _QUICK_DEGREE = 10_000  # Up to here, the writer's refusal from its exact count comes soon enough.
 _QUICKLY_SYNTHESISED_ROTATIONS = 300
 _SYNTHESIS_SHARE = 0.9  # Of the error still unspent, for Clifford+T rotations; the rest is for rounding.
+_ROUNDED_ENCODING = 1e-10  # Of alpha. An error this small is that of solved phases: it earns a warning, no refusal.
 _EPSILON_PER_ENCODING_ERROR = 2.1  # The encoding gets half of epsilon, and the advice is rounded to two digits.
 
 
@@ -156,7 +157,7 @@ class Driver:
         scale = solution.scale if solution else plan.scale
         errors = error_budget(plan)
         unspent = allowed_error(problem.epsilon, scale) - sum(errors.values())
-        if errors["encoding"] and unspent < 0:
+        if unspent < 0 and plan.encoding.error > _ROUNDED_ENCODING * plan.encoding.alpha:
             enough = _EPSILON_PER_ENCODING_ERROR * errors["encoding"]
             raise InputError(
                 f"the block encoding is inexact, which can move the result by {errors['encoding']:.2g}; allow for that "
@@ -170,7 +171,10 @@ class Driver:
         checks = self.checker.steps(choice.lowered.logical, routed, rewritten)
         rounding = rounding_of(routed.program, checks)
 
-        budget, fresh_ancilla = _SYNTHESIS_SHARE * unspent / scale, routed.start[plan.encoding.system]
+        budget, fresh_ancilla = (
+            _SYNTHESIS_SHARE * (unspent / scale if unspent > 0 else plan.tolerance),
+            routed.start[plan.encoding.system],
+        )
         estimate, synthesis = None, budget if options.pays_for_rotations else 0.0
         if self.target.fault_tolerant:
             spelt = spell_for_fault_tolerance(rewritten, self.target, unitary=options.unitary)

@@ -44,6 +44,13 @@ def test_a_million_queries_are_counted_exactly():
     assert gates(10_001) == short + (longer - short) * (10_001 - 5) // 2
 
 
+def test_the_rounding_of_inner_phases_needs_no_epsilon():
+    rng = np.random.default_rng(0)
+    inner = gqsvt.make_spec(random_series(rng, 300, real=True, height=2), TERMS, variable="normalized")
+    report = gqsvt.report(random_series(rng, 100, real=True), inner, variable="normalized")
+    assert report["queries"] >= 100 and report["error"]["total"] < 1e-6
+
+
 def test_a_driver_keeps_its_layout_for_the_next_circuit():
     driver = Driver(Options(gqsvt.load_target("line:9"), effort=0))
     builds = [driver.build(problem_for(gqsvt.make_spec("evolution", TERMS, time=t, epsilon=1e-6))) for t in (2, 3.5)]
