@@ -9,7 +9,7 @@ from __future__ import annotations
 import copy
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from gqsvt_compiler.driver.effort import EFFORTS, Effort
 from gqsvt_compiler.driver.lowering import Lowered, Lowering
@@ -17,10 +17,13 @@ from gqsvt_compiler.driver.plans import Plan, Planner
 from gqsvt_compiler.driver.ranking import QUICKLY_SIMULATED_QUBITS, rank_plans
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates, for_routing
+from gqsvt_compiler.passes.ir.link import link
 from gqsvt_compiler.passes.ir.ops import two_qubit_count
+from gqsvt_compiler.passes.optimise.hoist import Bases, hoist
 from gqsvt_compiler.passes.routing.layout import LayoutSearch, improve
 from gqsvt_compiler.passes.routing.region import Region, regions
 from gqsvt_compiler.passes.routing.route import RoutedProgram, route, route_by
+from gqsvt_compiler.step_names import FIRST_QUERY, LAST_QUERY, QUERY
 from gqsvt_compiler.strategies import Wiring
 
 _ROUTING_MARGIN = 1.35  # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
@@ -32,10 +35,13 @@ _MOST_SHIFTS = 4  # Orders of the flags that are tried for routing.
 
 @dataclass(frozen=True)
 class Choice:
+    """`bases` is as in `Hoisted`, where the queries share their outer gates."""
+
     plan: Plan
     lowered: Lowered
     region: Region
     routed: RoutedProgram
+    bases: Bases = field(default_factory=dict)
 
 
 class PlanSearch:
@@ -45,6 +51,7 @@ class PlanSearch:
         self.objective, self.most_qubits = for_routing(self.cost), self.options.most_qubits
         self._regions: dict[int, list[Region]] = {}
         self._lowered: dict[Plan, Lowered] = {}
+        self._bases: dict[Plan, Bases] = {}
 
     def run(self) -> Choice:
         choices = self._choices()
@@ -66,7 +73,7 @@ class PlanSearch:
         best = next(iter(costs))
         close = [plan for plan, cost in costs.items() if cost <= _ROUTING_MARGIN * costs[best]]
         if self.target.edges is None or self._regions_for(best)[0].is_uniform:
-            return [self._as_it_is(best)]
+            return [self._as_it_is(plan) for plan in ([best] if self.lower.spends_cliffords else close)]
         length = sum(two_qubit_count(step.ops) for step in self.lowered(best).optimised.steps.values())
         effort = self.effort.fitted(length, best.degree)
         finalists = self._finalists(close, effort)
@@ -81,11 +88,15 @@ class PlanSearch:
 
     def lowered(self, plan: Plan) -> Lowered:
         if plan not in self._lowered:
-            self._lowered[plan] = self.lower(plan.program)
+            program, system, ends = plan.program, range(plan.encoding.system), (FIRST_QUERY, LAST_QUERY)
+            if not self.lower.spends_cliffords:
+                hoisted = hoist(link(program, inline=True), QUERY, system, neighbours=ends)
+                program, self._bases[plan] = hoisted or (program, {})
+            self._lowered[plan] = self.lower(program)
         return self._lowered[plan]
 
     def _choice(self, plan: Plan, region: Region, routed: RoutedProgram) -> Choice:
-        return Choice(plan, self.lowered(plan), region, routed)
+        return Choice(plan, self.lowered(plan), region, routed, self._bases.get(plan, {}))
 
     def _as_it_is(self, plan: Plan) -> Choice:
         """Where any two qubits can talk, there is only the choice of the best ones."""

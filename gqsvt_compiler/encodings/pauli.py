@@ -115,7 +115,12 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
     root = int(rng.integers(len(groups))) if is_random else len(groups) // 2
     # Branches exclude each other, so they run in any order; groups that share no qubit run side by side.
     branches = rng.permutation(len(groups)).tolist() if order in ("random", "random layers") else range(len(groups))
-    branches = _in_layers(groups, branches) if order in ("layers", "random layers") else branches
+    if order in ("layers", "random layers"):
+        layers = _in_layers(groups, branches)
+        if not is_random:  # Half of each frame in the first and the last layer cancels between queries.
+            first, *others = sorted(layers, key=lambda layer: -sum(len(groups[k].frame) for k in layer))
+            layers = [first, *others[1:], *others[:1]]
+        branches = [k for layer in layers for k in layer]
     return BlockEncoding(
         name=f"pauli one-hot, {len(groups)} branches",
         system=system,
@@ -136,7 +141,7 @@ def _givens(angle: float, source: int, other: int) -> list[Op]:
     return [*enter, *turn, *enter[::-1]]
 
 
-def _in_layers(groups: Sequence[Group], order: Sequence[int]) -> list[int]:
+def _in_layers(groups: Sequence[Group], order: Sequence[int]) -> list[list[int]]:
     """Each group in `order` joins the first layer that has its qubits free."""
     busy: dict[int, set[int]] = {}
     layers: dict[int, list[int]] = {}
@@ -145,7 +150,7 @@ def _in_layers(groups: Sequence[Group], order: Sequence[int]) -> list[int]:
         layers.setdefault(layer := min(set(range(len(taken) + 1)) - taken), []).append(k)
         for qubit in groups[k].support:
             busy.setdefault(qubit, set()).add(layer)
-    return [k for layer in sorted(layers) for k in layers[layer]]
+    return list(layers.values())
 
 
 def binary(groups: Sequence[Group], system: int, *, scratch: int) -> BlockEncoding:

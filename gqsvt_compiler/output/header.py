@@ -2,11 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from gqsvt_compiler import __version__
 from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.passes.cost.count import is_gate, total
-from gqsvt_compiler.passes.ir.ops import Angle, Fan, Native
+from gqsvt_compiler.passes.ir.ops import GATE_NOISE, Angle, Fan, Native, Op
 from gqsvt_compiler.passes.ir.program import Program
+from gqsvt_compiler.passes.optimise.hoist import Bases
+from gqsvt_compiler.passes.simulate.fuse import fuse, product
+from gqsvt_compiler.passes.simulate.sequence import as_matrices
 from gqsvt_compiler.step_names import EPILOGUE, PROLOGUE
 from gqsvt_compiler.verification.header import HEADER_VERSION
 
@@ -27,6 +32,8 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
     header["loops"] = [[list(loop.body), loop.repeats] for loop in native.loops]
     header["steps"] = _steps(native)
     header["placements"] = _placements(done)
+    if done.choice.bases:
+        header["bases"] = _bases(done.choice.bases)
     header["turns"] = [name for name in (PROLOGUE, EPILOGUE) if name in native.steps and not native.steps[name].slots]
     if "amplification" in done.header_facts:
         header |= {"opens_basis": bool(plan.opening), "min_norm": done.options.min_norm}
@@ -61,3 +68,19 @@ def _placements(done: Build) -> dict[str, list[list[int]]]:
     called = dict.fromkeys(name for name in outer if name in ends)
     moved = {name: [pair for pair in zip(*ends[name], strict=True) if pair[0] != pair[1]] for name in called}
     return {name: [list(sites) for sites in zip(*pairs, strict=True)] for name, pairs in moved.items() if pairs}
+
+
+def _bases(bases: Bases) -> list[dict[str, list]]:
+    """Each basis with the steps that leave the system in it. A gate is its qubits, and its matrix's two parts."""
+    steps: dict[tuple[Op, ...], list[str]] = {}
+    for name, ops in bases.items():
+        steps.setdefault(ops, []).append(name)
+
+    def spelt(op: Op) -> list:
+        matrix = product(as_matrices([op]), op.qubits)
+        parts = np.array([matrix.real, matrix.imag]).reshape(2, -1)
+        return [list(op.qubits), *np.where(abs(parts - parts.round()) < GATE_NOISE, parts.round() + 0, parts).tolist()]
+
+    return [
+        {"after": names, "gates": [spelt(op) for op in fuse(ops, most=2) if op.qubits]} for ops, names in steps.items()
+    ]

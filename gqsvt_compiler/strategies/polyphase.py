@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.euler import zyz_angles
-from gqsvt_compiler.passes.ir.ops import Angle, Op, Rotation, gate
+from gqsvt_compiler.passes.ir.ops import Angle, Op, Rotation, gate, inverse
 from gqsvt_compiler.passes.ir.program import Step
 from gqsvt_compiler.phases import scale_for, solve_rotations
 from gqsvt_compiler.polynomials.chebyshev import laurent
@@ -50,11 +50,12 @@ class Polyphase(SeriesStrategy):
             middle += rotations("z", signal, 3)
         turn = Step((*arrive, *middle, *leave(len(even) + 1)), len(even) + 2)
         end = Step((gate(matrices.H, p), *rotations(even, signal)), len(even))
-        outer = Step(projector.around(core.query_at_zero(p)))
+        outer = projector.around(core.query_at_zero(p))
         return (
             query_steps(projector, core.query())
             | end_steps(projector, end, end)
-            | {FIRST_QUERY: outer, LAST_QUERY: outer, TURN_OUT: turn, TURN_BACK: turn}
+            # U is its own adjoint, and as that it ends with the gates that the next query starts by undoing.
+            | {FIRST_QUERY: Step(tuple(inverse(outer))), LAST_QUERY: Step(outer), TURN_OUT: turn, TURN_BACK: turn}
             | {"turn_first": Step((*projector.reflection(p, 1), flip, *leave(0)), 1)}
             | {"turn_last": Step((*arrive, half(0), flip, *projector.reflection(p, 1)), 1)}
         )

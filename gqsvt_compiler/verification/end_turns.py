@@ -35,7 +35,7 @@ class EndTurn:
                 signals.append(qubit)
             elif one > zero:
                 ones.add(qubit)
-        self.after = Frame(after.system, tuple(signals), frozenset(ones))
+        self.after = Frame(after.system, tuple(signals), frozenset(ones), after.basis)
         sequences = [sequence(tape.ops(part, row)) for row in part.rows]
         found = [[self._column(each, signal) for signal in range(1 << len(frame.signals))] for each in sequences]
         error = max(error for row in found for _, error in row)

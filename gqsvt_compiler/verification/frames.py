@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import gate
-from gqsvt_compiler.passes.simulate.sequence import GateSequence, permutation
+from gqsvt_compiler.passes.simulate.sequence import GateSequence, Simulated, moved, permutation
 
 
 class FaultError(Exception):
@@ -20,11 +20,15 @@ class FaultError(Exception):
 
 @dataclass(frozen=True)
 class Frame:
-    """At home, the ancillas in `ones` hold 1, the `signals` hold some number, and every other ancilla holds 0."""
+    """At home, the ancillas in `ones` hold 1, the `signals` hold some number, and every other ancilla holds 0.
+
+    If there is a `basis`, the system holds its state with those gates run on it. Their qubits index `system`.
+    """
 
     system: tuple[int, ...]
     signals: tuple[int, ...] = ()
     ones: frozenset[int] = frozenset()
+    basis: GateSequence | None = None
 
     def signal_bits(self, signal: int) -> dict[int, int]:
         return {site: signal >> place & 1 for place, site in enumerate(reversed(self.signals))}
@@ -39,15 +43,23 @@ class Frame:
 
     def after(self, moves: Mapping[int, int]) -> Frame:
         system, signals, ones = (tuple(moves.get(q, q) for q in of) for of in (self.system, self.signals, self.ones))
-        return Frame(system, signals, frozenset(ones))
+        return Frame(system, signals, frozenset(ones), self.basis)
+
+    def into_basis(self, basis: GateSequence | None) -> list[Simulated]:
+        """The gates that take the system from this frame's basis to another."""
+        if basis is self.basis:
+            return []
+        gates = [*(self.basis.undone.gates if self.basis else ()), *(basis.gates if basis else ())]
+        return [moved(op, dict(enumerate(self.system))) for op in gates]
 
 
 def carried(start: Frame, signal: int, moves: Mapping[int, int], end: Frame, end_signal: int) -> GateSequence:
-    """Rename qubits by `moves`, and flip those whose bit at home would then not be that of `end`."""
+    """Rename qubits by `moves`, and give them the basis and the bits at home that `end` has."""
     moves = permutation(moves)
     wanted = {earlier for earlier, later in moves.items() if later in end.raised(end_signal)}
     wanted |= end.raised(end_signal) - moves.keys()
-    return GateSequence([gate(matrices.X, site) for site in sorted(start.raised(signal) ^ wanted)], moves)
+    flips = [gate(matrices.X, site) for site in sorted(start.raised(signal) ^ wanted)]
+    return GateSequence([*start.into_basis(end.basis), *flips], moves)
 
 
 def rehomed(start: Frame, signal: int, end: Frame, end_signal: int) -> GateSequence:

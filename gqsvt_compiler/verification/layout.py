@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from gqsvt_compiler.passes.ir.ops import touched
 from gqsvt_compiler.passes.simulate.fuse import unrouted
-from gqsvt_compiler.passes.simulate.sequence import permutation
+from gqsvt_compiler.passes.simulate.sequence import GateSequence, permutation
 from gqsvt_compiler.passes.simulate.tape import Part, Tape
 from gqsvt_compiler.verification.flat import step_of
 from gqsvt_compiler.verification.frames import Frame
@@ -18,8 +19,8 @@ class PartLayout:
 
     The system is in the frame `first` before the head and `opening` after it, then `closing` before the tail and
     `last` after it. `claimed` says where each step takes each qubit; without it, that is guessed from the SWAPs.
-    Neither is trusted: a wrong one makes a check fail. `control` is the qubit on which a control enters, that on which
-    it leaves, and the bit that it holds.
+    `bases` says in which basis a step leaves the system. None of this is trusted: a wrong claim makes a check fail.
+    `control` is the qubit on which a control enters, that on which it leaves, and the bit that it holds.
     """
 
     def __init__(
@@ -29,8 +30,9 @@ class PartLayout:
         system: tuple[Sequence[int], Sequence[int]],
         claimed: Mapping[str, Mapping[int, int]] | None,
         control: tuple[int, int, int] | None = None,
+        bases: Mapping[str, GateSequence | None] | None = None,
     ) -> None:
-        self.tape, self.sites, self.claimed = tape, sites, claimed
+        self.tape, self.sites, self.claimed, self.bases = tape, sites, claimed, bases or {}
         self._moves: dict[Part, dict[int, int]] = {}
         turns = [index for index, part in enumerate(tape.order) if part.rows]
         self.middle = tape.order[turns[0] : turns[-1] + 1]
@@ -61,6 +63,12 @@ class PartLayout:
                 moves = {start: step.get(now, now) for start, now in moves.items()}
             self._moves[part] = permutation(moves)
         return self._moves[part]
+
+    def after(self, part: Part, frame: Frame) -> Frame:
+        """The frame that a query leaves."""
+        steps = (step_of(name) for name, _, _ in part.calls)
+        bases = [frame.basis, *(self.bases[step] for step in steps if step in self.bases)]
+        return replace(frame.after(self.moves(part)), basis=bases[-1])
 
     def skip(self, calls: int) -> Part:
         """Take the first `calls` out of the head, and give them."""

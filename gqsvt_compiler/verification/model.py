@@ -100,7 +100,7 @@ class SignalModel:
                 for other, factor in rule.factors.items():
                     later[other] = later[other] + factor * amplitudes if other in later else factor * amplitudes
             state, frame, started = later, self.reader.end_of(part, frame), True
-        if (frame.system, frame.ones) != (self.layout.closing.system, self.layout.closing.ones):
+        if frame.basis or (frame.system, frame.ones) != (self.layout.closing.system, self.layout.closing.ones):
             raise FaultError("layout", "the qubits do not end where and as the header says")
         return self.reader.phase * np.array([state[end][0] if end in state else 0 * x for end in (0, 1)])
 

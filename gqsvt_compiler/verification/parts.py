@@ -71,7 +71,9 @@ class _PartsCheck:
         self.encoded = Encoded(problem.matrix, len(file.system_in), alpha, shift)
         self.claimed_error = header.number("encoding.error") / alpha
         self.allowed = allowed_error(problem.epsilon, file.scale)
-        self.layout = PartLayout(self.tape, file.sites, (file.system_in, file.system_out), file.moves, control)
+        self.layout = PartLayout(
+            self.tape, file.sites, (file.system_in, file.system_out), file.moves, control, file.bases
+        )
         self.hermitian = problem.method == "eigen"
         self.start_phase, self.start_error, self.may_mislead = 1 + 0j, 0.0, False
 

@@ -81,7 +81,7 @@ class QueryReader(PartRunner):
             layout, found = self.layout, None
             if layout.claimed is None and len(layout.sites) <= MOST_QUBITS and not layout.changes_basis:
                 found = frame_after(layout.tape.ops(part), frame, layout.sites, self.probes.encoded, self.probes.meter)
-            self._frames[part, frame] = found or frame.after(layout.moves(part))
+            self._frames[part, frame] = found or layout.after(part, frame)
         return self._frames[part, frame]
 
     def at_home(self, part: Part, frame: Frame, signal: int, side: int) -> Query:
@@ -103,8 +103,7 @@ class QueryReader(PartRunner):
             return query._replace(side_after=query.side)
         seen = self._between_ends(query) if self._through_ends else (state, end, signal)
         if self.closing is not None and self.block is None:
-            (inside := seen[0].copy()).project(seen[1].home(self.layout.sites, seen[2]))
-            self.block, self.hermitian = self.probes.adopt(inside, seen[1].system)
+            self.block, self.hermitian = self.probes.adopt(self._inside(*seen), seen[1].system)
         match = self._match(*seen, "adjoint" if query.side else "block")
         if match.error > self.most_block_error:
             fault = f"with the signal at {signal}, step {part.name} is neither the identity nor a query of the matrix"

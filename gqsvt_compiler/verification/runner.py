@@ -104,9 +104,13 @@ class PartRunner:
     def _started(self, frame: Frame, signal: int) -> SimulatedState:
         return after(self.probes.start(frame.system), [rehomed(Frame(frame.system), 0, frame, signal)])
 
+    def _inside(self, state: SimulatedState, frame: Frame, signal: int) -> SimulatedState:
+        """The part of `state` that is at home, out of the frame's basis."""
+        (inside := state.copy()).project(frame.home(self.layout.sites, signal))
+        return after(inside, [GateSequence(frame.into_basis(None))] if frame.basis else [])
+
     def _match(self, state: SimulatedState, frame: Frame, signal: int, wanted: Wanted) -> Match:
-        home = frame.home(self.layout.sites, signal)
-        (inside := state.copy()).project(home)
+        home, inside = frame.home(self.layout.sites, signal), self._inside(state, frame, signal)
         match = self.probes.match(inside, frame.system, wanted)
         require_precise(inside, match.error)
         if wanted == "identity" and match.error <= SIGNIFICANT:

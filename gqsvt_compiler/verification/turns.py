@@ -67,7 +67,7 @@ class Turn:
                 ones.add(qubit)
         if len(signals) > _MOST_SIGNALS:
             raise OutOfReachError(f"step {self.name} turns {len(signals)} qubits")
-        return Frame(after.system, tuple(signals), frozenset(ones))
+        return Frame(after.system, tuple(signals), frozenset(ones), after.basis)
 
     def _placed(self, frame: Frame, free: Sequence[int], vector: NDArray) -> NDArray:
         """A column for each signal: `vector` on `free`, and the other qubits at home."""

@@ -11,7 +11,8 @@ import numpy as np
 
 from gqsvt_compiler.inputs.qasm.reading import ListedCall, read_listing
 from gqsvt_compiler.passes.ir import matrices
-from gqsvt_compiler.passes.ir.ops import Op, gate
+from gqsvt_compiler.passes.ir.ops import Op, Unitary, gate
+from gqsvt_compiler.passes.simulate.sequence import GateSequence
 from gqsvt_compiler.passes.simulate.tape import StepCall, Tape
 from gqsvt_compiler.problem.states import LETTERS, InputState
 from gqsvt_compiler.verification.flat import FlatSteps, step_of
@@ -20,6 +21,7 @@ from gqsvt_compiler.verification.header import Header
 
 # A file that ends in an observable's basis is checked with one more call, which takes the system out of that.
 _BACK: StepCall = ("(out of the measured basis)", (), ())
+_UNITARY = 1e-14  # A basis that is further from unitary could hide an error.
 _OUT_OF_Z = {"X": matrices.H, "Y": matrices.S @ matrices.H}
 
 
@@ -139,3 +141,25 @@ class WrittenCircuit:
                 raise self.header.malformed("placements")
             moves[name] = dict(zip(start, end, strict=True))
         return moves
+
+    @cached_property
+    def bases(self) -> dict[str, GateSequence | None]:
+        """The basis in which the header says that each step leaves the system. A step that it leaves out keeps it."""
+        bases: dict[str, GateSequence | None] = {}
+        try:
+            for basis in self.header.claim("bases", list | None) or []:
+                gates = [self._system_gate(*each) for each in basis["gates"]]
+                bases |= dict.fromkeys(basis["after"], GateSequence(gates) if gates else None)
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise self.header.malformed("bases") from error
+        return bases
+
+    def _system_gate(self, qubits: list[int], real: list[float], imaginary: list[float]) -> Unitary:
+        known = {qubit for qubit in qubits if type(qubit) is int and 0 <= qubit < len(self.system_in)}
+        parts = np.array([real, imaginary], dtype=float)
+        if not 1 <= len(known) == len(qubits) <= 2 or not abs(parts).max() <= 1 + _UNITARY:
+            raise ValueError
+        matrix = (parts[0] + 1j * parts[1]).reshape((1 << len(qubits),) * 2)
+        if abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max() > _UNITARY:
+            raise ValueError
+        return gate(matrix, *qubits)

@@ -181,13 +181,13 @@ def test_the_steps_do_not_change_with_the_degree():
 
     (_, short), (total, long) = parts(11), parts(1001)
     assert short == long
-    assert total == 1001 * long["query"] + 1000 * long["turn_a"]
+    assert total == 1001 * long["query"] + 1000 * long["turn_a"] + long["enter_basis"] + long["leave_basis"]
 
 
-def test_an_ising_query_takes_six_cx_a_spin():
+def test_an_ising_query_takes_five_cx_a_spin():
     ring = {"ZZII": 1, "IZZI": 0.9, "IIZZ": 0.8, "ZIIZ": 0.7, "XIII": 0.6, "IXII": 0.5, "IIXI": 0.4, "IIIX": 0.3}
     report = gqsvt.report([0, 0, 0, 0, 0, 0.9], ring, variable="normalized")
-    assert {part["name"]: part["two_qubit_gates"] for part in report["parts"]}["query"] == 24
+    assert {part["name"]: part["two_qubit_gates"] for part in report["parts"]}["query"] == 20
 
 
 def test_placement_prefers_good_qubits_and_avoids_dead_ones():
