@@ -29,7 +29,6 @@ from gqsvt_compiler.problem.budget import CONTRACT
 from gqsvt_compiler.problem.spectra import qubits_for
 from gqsvt_compiler.step_names import EPILOGUE, PROLOGUE
 from gqsvt_compiler.text.printing import html_pre
-from gqsvt_compiler.verification.measured import measured_block
 
 _MOST_SHOTS = 10**15
 _ROWS_SHOWN = 64
@@ -153,6 +152,8 @@ def output_amplitudes(program: Program, kept: Sequence[int]) -> NDArray:
     work = vector_work(tape, lambda call: len(program.steps[call[0]].ops), len(sites))
     if work > _QUICK_VECTOR_WORK:
         with contextlib.suppress(OutOfReachError):
+            from gqsvt_compiler.verification.measured import measured_block  # It loads the OpenQASM parser.
+
             return measured_block(tape, sites, kept)[:, 0]
     budgets = simulators_for(work, gates, most=_LONGEST_VECTOR_WORK)
     try:

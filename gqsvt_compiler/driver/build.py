@@ -137,7 +137,8 @@ class Driver:
         region, routes = self._routes.get(width) or (regions(self.target, width, width, 1)[0], {})
         known = {name: routes[key] for name in program.steps if (key := _step_key(program, name)) in routes}
         budget = EFFORTS[self.options.effort].full
-        routed = route(program, region, budget=budget, known=known if QUERY in known else None)
+        known = known if QUERY in known else {}
+        routed = route(program, region, budget=budget, known=known, objective=self.options.cost)
         return self._remembered(Choice(plan, lowered, region, routed))
 
     def _remembered(self, choice: Choice) -> Choice:
