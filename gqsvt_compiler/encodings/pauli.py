@@ -20,7 +20,7 @@ from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import CX, Op, gate
 from gqsvt_compiler.passes.synthesis.iteration import branch
 from gqsvt_compiler.passes.synthesis.state import prepare_state
-from gqsvt_compiler.problem.model import PauliSum
+from gqsvt_compiler.problem.kinds import PauliSum
 
 _FEW_TERMS = 200  # Looser groupings sometimes route better, but past this they are not worth the time to try.
 _GATES_A_LETTER = 2

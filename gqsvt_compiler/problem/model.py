@@ -5,45 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from gqsvt_compiler.problem.kinds import (
-    Adjoint,
-    Banded,
-    Dense,
-    Fable,
-    Matrix,
-    Oracle,
-    PauliSum,
-    Product,
-    Sparse,
-    Stencil,
-    Sum,
-    Tensor,
-    Transformed,
-    Unspecified,
-)
+from gqsvt_compiler.problem.kinds import Matrix
 
 if TYPE_CHECKING:
     from gqsvt_compiler.polynomials import Request
 
-__all__ = [
-    "Adjoint",
-    "Banded",
-    "Dense",
-    "Fable",
-    "Matrix",
-    "Oracle",
-    "PauliSum",
-    "Product",
-    "Promises",
-    "Sparse",
-    "Spec",
-    "Stencil",
-    "Sum",
-    "Tensor",
-    "Transform",
-    "Transformed",
-    "Unspecified",
-]
 
 Transform = Literal["eigen", "right", "left", "diamond"]
 
