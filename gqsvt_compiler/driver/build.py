@@ -15,7 +15,7 @@ from gqsvt_compiler.driver.lowering import Lowering
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan, Planner
 from gqsvt_compiler.driver.ranking import shares_for
-from gqsvt_compiler.driver.search import Choice, PlanSearch
+from gqsvt_compiler.driver.search import Choice, PlanSearch, with_shared_gates_hoisted
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
@@ -28,6 +28,7 @@ from gqsvt_compiler.passes.native.fault_tolerant import spell_for_fault_toleranc
 from gqsvt_compiler.passes.native.one_qubit_bases import basis_for
 from gqsvt_compiler.passes.native.parameters import with_plain_parameters
 from gqsvt_compiler.passes.native.rewrite import Rewriter, with_global_phase
+from gqsvt_compiler.passes.optimise.hoist import Bases
 from gqsvt_compiler.passes.routing.circuit import Routed
 from gqsvt_compiler.passes.routing.region import Region, regions
 from gqsvt_compiler.passes.routing.route import route
@@ -125,21 +126,25 @@ class Driver:
         planner = Planner(problem, self.options, shares, encodings=encodings, may_sketch=may_sketch)
         if (last := self._chosen) and self.target.edges is not None and isinstance(last.strategy, Strategy):
             with contextlib.suppress(InputError, LookupError):
-                return self.lay_out(planner.plan(last.strategy, last.encoding.name, last.variation).wired(last.wiring))
+                plan = planner.plan(last.strategy, last.encoding.name, last.variation).wired(last.wiring)
+                return self._laid_out(plan, *with_shared_gates_hoisted(plan, self.lower))
         choice = self._remembered(PlanSearch(planner, self.lower).run())
         self._chosen = choice.plan if choice.plan.degree > 2 else None  # A shorter one says nothing of the period.
         return choice
 
     def lay_out(self, plan: Plan) -> Choice:
         """Lower and route one plan, searching for a placement only if its query has none yet."""
-        lowered = self.lower(plan.program)
+        return self._laid_out(plan, plan.program, {})
+
+    def _laid_out(self, plan: Plan, logical: Program, bases: Bases) -> Choice:
+        lowered = self.lower(logical)
         program, width = lowered.optimised, lowered.optimised.width
         region, routes = self._routes.get(width) or (regions(self.target, width, width, 1)[0], {})
         known = {name: routes[key] for name in program.steps if (key := _step_key(program, name)) in routes}
         budget = EFFORTS[self.options.effort].full
         known = known if QUERY in known else {}
         routed = route(program, region, budget=budget, known=known, objective=self.options.cost)
-        return self._remembered(Choice(plan, lowered, region, routed))
+        return self._remembered(Choice(plan, lowered, region, routed, bases))
 
     def _remembered(self, choice: Choice) -> Choice:
         program = choice.lowered.optimised

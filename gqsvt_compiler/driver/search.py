@@ -19,7 +19,7 @@ from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates, for_routing
 from gqsvt_compiler.passes.ir.link import link
 from gqsvt_compiler.passes.ir.ops import two_qubit_count
-from gqsvt_compiler.passes.optimise.hoist import Bases, hoist
+from gqsvt_compiler.passes.optimise.hoist import Bases, Hoisted, hoist
 from gqsvt_compiler.passes.routing.layout import LayoutSearch, improve
 from gqsvt_compiler.passes.routing.region import Region, regions
 from gqsvt_compiler.passes.routing.route import RoutedProgram, route, route_by
@@ -42,6 +42,14 @@ class Choice:
     region: Region
     routed: RoutedProgram
     bases: Bases = field(default_factory=dict)
+
+
+def with_shared_gates_hoisted(plan: Plan, lowering: Lowering) -> Hoisted:
+    """The plan's program, with the gates that neighbouring queries share run once, where CX are what counts."""
+    if lowering.spends_cliffords:
+        return Hoisted(plan.program, {})
+    system, ends = range(plan.encoding.system), (FIRST_QUERY, LAST_QUERY)
+    return hoist(link(plan.program, inline=True), QUERY, system, neighbours=ends) or Hoisted(plan.program, {})
 
 
 class PlanSearch:
@@ -88,10 +96,7 @@ class PlanSearch:
 
     def lowered(self, plan: Plan) -> Lowered:
         if plan not in self._lowered:
-            program, system, ends = plan.program, range(plan.encoding.system), (FIRST_QUERY, LAST_QUERY)
-            if not self.lower.spends_cliffords:
-                hoisted = hoist(link(program, inline=True), QUERY, system, neighbours=ends)
-                program, self._bases[plan] = hoisted or (program, {})
+            program, self._bases[plan] = with_shared_gates_hoisted(plan, self.lower)
             self._lowered[plan] = self.lower(program)
         return self._lowered[plan]
 

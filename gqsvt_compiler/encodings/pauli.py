@@ -163,7 +163,7 @@ def binary(groups: Sequence[Group], system: int, *, scratch: int) -> BlockEncodi
     amplitudes = np.zeros(1 << bits)
     amplitudes[: len(groups)] = np.sqrt([group.weight for group in groups])
     return BlockEncoding(
-        name=f"pauli binary, {len(groups)} branches, {scratch} scratch",
+        name=f"pauli binary, {len(groups)} branch{'es' * (len(groups) > 1)}, {scratch} scratch",
         system=system,
         width=width,
         flags=tuple(index),

@@ -51,9 +51,11 @@ def test_the_rounding_of_inner_phases_needs_no_epsilon():
     assert report["queries"] >= 100 and report["error"]["total"] < 1e-6
 
 
-def test_a_driver_keeps_its_layout_for_the_next_circuit():
+@pytest.mark.parametrize("terms", [TERMS, {"ZZI": 0.3, "IZZ": 0.2, "XII": -0.25, "IXI": 0.1, "IIX": 0.15}])
+def test_a_driver_keeps_its_layout_for_the_next_circuit(terms):
     driver = Driver(Options(gqsvt.load_target("line:9"), effort=0))
-    builds = [driver.build(problem_for(gqsvt.make_spec("evolution", TERMS, time=t, epsilon=1e-6))) for t in (2, 3.5)]
+    builds = [driver.build(problem_for(gqsvt.make_spec("evolution", terms, time=t, epsilon=1e-4))) for t in (2, 3.5)]
     assert builds[0].choice.routed.routes["query"] is builds[1].choice.routed.routes["query"]
-    wanted = transformed(pauli_matrix(TERMS), lambda x: np.exp(-3.5j * x), "eigen")
-    assert_compiles_to(Compiled(builds[1]), wanted, epsilon=1e-6)
+    wanted = transformed(pauli_matrix(terms), lambda x: np.exp(-3.5j * x), "eigen")
+    assert_compiles_to(Compiled(builds[1]), wanted, epsilon=1e-4)
+    assert Compiled(builds[1]).verify()

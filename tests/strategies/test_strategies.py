@@ -92,7 +92,7 @@ def test_mixed_parity_on_an_opaque_unitary_needs_sigma_min(transform):
 
 
 def test_scales():
-    f, a = random_series(np.random.default_rng(0), 6), np.diag([1.0, -0.5])
+    f, a = random_series(np.random.default_rng(0), 6), np.diag([1.0, -1.0])  # No shift can lower a scale.
     x = np.linspace(-1, 1, 20001)
     parts = abs(f(x) + f(-x)).max() / 2 + abs(f(x) - f(-x)).max() / 2
     wanted = {"polyphase": 1, "controlled-walk": 1, "folded": abs(f(x)).max() * 2**0.5, "parity-split": parts}
