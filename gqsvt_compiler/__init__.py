@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gqsvt_compiler.phases import qsp_angles, solve_phases
     from gqsvt_compiler.targets import builtin_targets, load_target
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AccuracyError",
     "InputError",
