@@ -27,7 +27,7 @@ from gqsvt_compiler.passes.routing.circuit import Routable, Trip, route_trips
 from gqsvt_compiler.passes.routing.layout import Budget
 from gqsvt_compiler.passes.routing.region import region_holding, regions
 from gqsvt_compiler.passes.synthesis import decompose as decomposition
-from gqsvt_compiler.passes.synthesis.projector import projector_controlled_not
+from gqsvt_compiler.passes.synthesis.projector import check_method, projector_controlled_not
 from gqsvt_compiler.targets import Target, load_target
 from gqsvt_compiler.targets.cirq_gates import cirq_qubits
 
@@ -72,8 +72,7 @@ def decompose(
     `clean` qubits are outside the circuit and hold |0>. `dirty` ones, and the circuit's own, are borrowed in any
     state and put back.
     """
-    if method not in ("auto", "paper"):
-        raise InputError(f"{method!r} is no method for a projector-controlled NOT; use 'auto' or 'paper'")
+    check_method(method)
     if shared := set(clean) & {*circuit.all_qubits(), *dirty}:
         raise InputError(f"{sorted(shared)} cannot be clean, since the circuit may change them; list them as dirty")
     borrowed = sorted({*circuit.all_qubits(), *dirty})

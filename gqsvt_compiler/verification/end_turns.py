@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,14 +29,10 @@ class EndTurn:
         after, sequence = frame.after(moves), MatrixProductState.sequence
         self._qubits = sorted({*touched(tape.ops(part)), *frame.ones, *frame.signals, *frame.system})
         angles = tuple(rng.uniform(-3, 3, len(part.rows[0]))) if may_start else part.rows[0]
-        state, ones, signals = self._run(sequence(tape.ops(part, angles)), 0), set(), list(after.signals)
-        for qubit in sorted(set(self._qubits) - {*after.system, *signals}):
-            one, zero = (state.stray({qubit: bit}) for bit in (0, 1))
-            if may_start and min(zero, one) > SIGNIFICANT:
-                signals.append(qubit)
-            elif one > zero:
-                ones.add(qubit)
-        self.after = Frame(after.system, tuple(signals), frozenset(ones), after.basis)
+        state = self._run(sequence(tape.ops(part, angles)), 0)
+        self.after = replace(after, ones=frozenset()).observed(
+            self._qubits, lambda qubit, bit: state.stray({qubit: 1 - bit}), may_start=may_start
+        )
         sequences = [sequence(tape.ops(part, row)) for row in part.rows]
         found = [[self._column(each, signal) for signal in range(1 << len(frame.signals))] for each in sequences]
         error = max(error for row in found for _, error in row)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import gate
 from gqsvt_compiler.passes.simulate.sequence import GateSequence, Simulated, moved, permutation
+from gqsvt_compiler.passes.simulate.state import SIGNIFICANT
 
 
 class FaultError(Exception):
@@ -44,6 +45,20 @@ class Frame:
     def after(self, moves: Mapping[int, int]) -> Frame:
         system, signals, ones = (tuple(moves.get(q, q) for q in of) for of in (self.system, self.signals, self.ones))
         return Frame(system, signals, frozenset(ones), self.basis)
+
+    def observed(self, sites: Collection[int], size: Callable[[int, int], float], *, may_start: bool) -> Frame:
+        """With what each ancilla among `sites` is found to hold: `size(site, bit)` is the length of the state's part
+        with that bit there. With `may_start`, one that holds both bits becomes a signal.
+        """
+        ancillas = sorted(set(sites) - {*self.system, *self.signals})
+        ones, signals = set(self.ones) - set(sites), list(self.signals)
+        for site in ancillas:
+            one, zero = size(site, 1), size(site, 0)
+            if may_start and min(zero, one) > SIGNIFICANT:
+                signals.append(site)
+            elif one > zero:
+                ones.add(site)
+        return Frame(self.system, tuple(signals), frozenset(ones), self.basis)
 
     def into_basis(self, basis: GateSequence | None) -> list[Simulated]:
         """The gates that take the system from this frame's basis to another."""

@@ -150,7 +150,7 @@ class _PartsCheck:
             (inside := run.copy()).project(home := frame.home(layout.sites, 0))
             found = inside.amplitudes(frame.system)
             phase = np.exp(1j * np.angle(trains.overlap(wanted, found)))
-            error = trains.norm(trains.weighted_sum([(1, found), (-phase, wanted)])) + run.stray(home) + inside.lost
+            error = trains.distance(found, wanted, phase) + run.stray(home) + inside.lost
             if error <= SIGNIFICANT and (not self.rounds or count == len(layout.head.calls)):
                 layout.skip(count)
                 return phase, error

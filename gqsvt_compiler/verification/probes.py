@@ -167,7 +167,7 @@ class StateProbes(Probes):
         if not self.every_input:
             found = state.amplitudes(system)
             phase = phase or _phase_of(trains.overlap(train, found))
-            return Match(phase, trains.norm(trains.weighted_sum([(1, found), (-phase, train)])))
+            return Match(phase, trains.distance(found, train, phase))
         block = self.matrix(state, system)
         matrix = trains.joined(train)[0] * len(block) ** 0.5
         phase = phase or _phase_of(np.vdot(matrix, block))

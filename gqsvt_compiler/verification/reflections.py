@@ -84,7 +84,7 @@ class PhaseTrial:
                 state.project(self._zeros)
                 found = state.amplitudes(self.free)
                 phase = phase or cmath.exp(1j * cmath.phase(trains.overlap(wanted, found)))
-                error += trains.norm(trains.weighted_sum([(1, found), (-phase, wanted)]))
+                error += trains.distance(found, wanted, phase)
             require_precise(state, error)
             if (worst := max(worst, error + state.lost)) > SIGNIFICANT:
                 break

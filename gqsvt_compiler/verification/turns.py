@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,22 +53,15 @@ class Turn:
         return [qubit for qubit in self.qubits if qubit in self.frame.system or qubit in dirty]
 
     def _frame_after(self, may_start: bool) -> Frame:
-        after = self.frame.after(self.moves)
         start = self._placed(self.frame, [], np.ones(1))[:, :1]
         row = self.count if may_start else 0
         weights = abs(for_each_row(self._gates, self.qubits, start, slice(row, row + 1))[0, :, 0]) ** 2
-        ones, signals = set((self.frame.ones ^ self._flipped) - set(self.qubits)), list(after.signals)
-        for place, qubit in enumerate(self.qubits):
-            zero, one = weights.reshape(1 << place, 2, -1).sum(axis=(0, 2)) ** 0.5
-            if qubit in after.system or qubit in signals:
-                continue
-            if may_start and min(zero, one) > SIGNIFICANT:
-                signals.append(qubit)
-            elif one > zero:
-                ones.add(qubit)
-        if len(signals) > _MOST_SIGNALS:
-            raise OutOfReachError(f"step {self.name} turns {len(signals)} qubits")
-        return Frame(after.system, tuple(signals), frozenset(ones), after.basis)
+        sizes = {q: weights.reshape(1 << place, 2, -1).sum(axis=(0, 2)) ** 0.5 for place, q in enumerate(self.qubits)}
+        moved = replace(self.frame.after(self.moves), ones=self.frame.ones ^ self._flipped)
+        after = moved.observed(self.qubits, lambda qubit, bit: sizes[qubit][bit], may_start=may_start)
+        if len(after.signals) > _MOST_SIGNALS:
+            raise OutOfReachError(f"step {self.name} turns {len(after.signals)} qubits")
+        return after
 
     def _placed(self, frame: Frame, free: Sequence[int], vector: NDArray) -> NDArray:
         """A column for each signal: `vector` on `free`, and the other qubits at home."""

@@ -79,6 +79,11 @@ def norm(train: Train) -> float:
     return float(np.linalg.norm(_swept(train)[-1]))
 
 
+def distance(found: Train, wanted: Train, phase: complex) -> float:
+    """The length of `found` - `phase` x `wanted`."""
+    return norm(weighted_sum([(1, found), (-phase, wanted)]))
+
+
 def overlap(bra: Train, ket: Train) -> complex:
     if len(bra) != len(ket):
         bra, ket = [joined(bra)], [joined(ket)]

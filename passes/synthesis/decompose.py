@@ -64,11 +64,20 @@ def with_explicit_controls(op: Op) -> Op:
     return Unitary(matrix, tuple(targets), (*op.controls, *when), (*op.values, *when.values()))
 
 
+def zero_control_flips(op: Unitary) -> list[Op]:
+    """An X on each control that must hold 0."""
+    return [gate(X, qubit) for qubit, value in zip(op.controls, op.values, strict=True) if not value]
+
+
+def is_swap(op: Unitary) -> bool:
+    return op.matrix.shape == SWAP.shape and is_small(op.matrix - SWAP)
+
+
 def _lower(op: Unitary, clean: Sequence[int], borrowable: Sequence[int]) -> list[Op]:
     busy = set(op.qubits)
     dirty = [qubit for qubit in borrowable if qubit not in busy] if len(op.controls) > 1 else []
     body = controlled_unitary(op.matrix, op.controls, op.targets, clean=clean, dirty=dirty)
-    zeros = [gate(X, qubit) for qubit, value in zip(op.controls, op.values, strict=True) if not value]
+    zeros = zero_control_flips(op)
     return [*zeros, *body, *zeros] if body else []
 
 
@@ -77,8 +86,7 @@ def _clean_wanted(op: Unitary) -> int:
     if controls < 2:
         return 0
     if len(op.targets) > 1:
-        is_swap = op.matrix.shape == SWAP.shape and is_small(op.matrix - SWAP)
-        return 1 if controls <= 3 or is_swap else 2
+        return 1 if controls <= 3 or is_swap(op) else 2
     _, if_zero, if_one = diagonalised(op.matrix)
     if is_zero(if_zero) and is_zero(if_one):
         return 0

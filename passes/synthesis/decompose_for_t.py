@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from gqsvt_compiler.passes.ir.matrices import SWAP, H, X
+from gqsvt_compiler.passes.ir.matrices import H, X
 from gqsvt_compiler.passes.ir.ops import CX, And, Multiplexor, Native, Op, Unitary, gate, inverse
-from gqsvt_compiler.passes.synthesis.decompose import decompose, with_explicit_controls
+from gqsvt_compiler.passes.synthesis.decompose import decompose, is_swap, with_explicit_controls, zero_control_flips
 from gqsvt_compiler.passes.synthesis.one_qubit import diagonalised, is_small, is_zero
 
 
@@ -13,7 +13,7 @@ def decompose_for_t(ops: Iterable[Op], *, clean: Sequence[int], borrowable: Sequ
     result: list[Op] = []
     for op in map(with_explicit_controls, ops):
         if isinstance(op, Unitary) and op.controls:
-            zeros = [gate(X, qubit) for qubit, value in zip(op.controls, op.values, strict=True) if not value]
+            zeros = zero_control_flips(op)
             result += [*zeros, *_controlled(op, clean, borrowable), *zeros]
         else:
             result += decompose([op], borrowable=borrowable) if _has_matrix(op) and len(op.qubits) > 1 else [op]
@@ -22,15 +22,11 @@ def decompose_for_t(ops: Iterable[Op], *, clean: Sequence[int], borrowable: Sequ
 
 def clean_wanted_for_t(ops: Iterable[Op]) -> int:
     explicit = (op for op in map(with_explicit_controls, ops) if isinstance(op, Unitary) and op.controls)
-    return max((len(op.controls) + _is_swap(op) - 1 - (_is_swap(op) or _is_flip(op)) for op in explicit), default=0)
+    return max((len(op.controls) + is_swap(op) - 1 - (is_swap(op) or _is_flip(op)) for op in explicit), default=0)
 
 
 def _has_matrix(op: Op) -> bool:
     return isinstance(op, Unitary | Multiplexor)
-
-
-def _is_swap(op: Unitary) -> bool:
-    return op.matrix.shape == SWAP.shape and is_small(op.matrix - SWAP)
 
 
 def _is_flip(op: Unitary) -> bool:
@@ -40,7 +36,7 @@ def _is_flip(op: Unitary) -> bool:
 
 def _controlled(op: Unitary, clean: Sequence[int], borrowable: Sequence[int]) -> list[Op]:
     """The gate where all its controls are 1."""
-    if _is_swap(op):
+    if is_swap(op):
         first, second = op.targets
         flip = Unitary(X, (second,), (*op.controls, first))
         return [CX(second, first), *_controlled(flip, clean, borrowable), CX(second, first)]

@@ -10,6 +10,11 @@ from gqsvt_compiler.passes.ir.ops import Op, gate
 from gqsvt_compiler.passes.synthesis.controlled import multi_controlled_x
 
 
+def check_method(method: str) -> None:
+    if method not in ("auto", "paper"):
+        raise InputError(f"{method!r} is no method for a projector-controlled NOT; use 'auto' or 'paper'")
+
+
 def projector_controlled_not(
     ancillas: Sequence[int],
     target: int,
@@ -24,8 +29,7 @@ def projector_controlled_not(
     "auto" is one multi-controlled NOT. "paper" is one for each of the 2^a - 1 other values of the ancillas,
     as Liu, Wang and Xiang draw it for a = 3 (arXiv:2508.21390).
     """
-    if method not in ("auto", "paper"):
-        raise InputError(f"{method!r} is no method for a projector-controlled NOT; use 'auto' or 'paper'")
+    check_method(method)
     on_ones = multi_controlled_x(ancillas, target, clean=clean, dirty=dirty)
     values = range(1, 1 << len(ancillas)) if method == "paper" else range(1)
     size = (values.stop - values.start) * (len(on_ones) + len(ancillas))

@@ -1,6 +1,5 @@
 """The files of a least-squares run: its report, its convergence plot and its circuits."""
 
-import io
 import json
 from collections.abc import Callable
 from pathlib import Path
@@ -9,17 +8,15 @@ from gqsvt_compiler.algorithms.least_squares.result import LeastSquares
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.output.dialects import check_dialect
+from gqsvt_compiler.output.pictures import check_plot_name, picture
 from gqsvt_compiler.text.writing import Content
-
-_PLOT_FORMATS = ("png", "svg", "pdf")
 
 
 def prepared_files(
     report: Path | None, plot: Path | None, folder: Path | None, dialect: str
 ) -> Callable[[LeastSquares], dict[Path, Content]]:
     """Refuse what cannot be written before the run; the function returned gives the files after it."""
-    if plot and plot.suffix[1:].lower() not in _PLOT_FORMATS:
-        raise InputError(f"cannot plot to {plot}: its name must end in .png, .svg or .pdf")
+    check_plot_name(plot)
     check_dialect(dialect)
     if folder and not folder.is_dir() and (folder.exists() or not folder.parent.is_dir()):
         raise InputError(f"cannot write circuits to {folder}: it is no folder, and cannot be made one")
@@ -29,8 +26,7 @@ def prepared_files(
         if report:
             contents[report] = json.dumps(result.report(), indent=2) + "\n"
         if plot:
-            result.plot().savefig(picture := io.BytesIO(), format=plot.suffix[1:].lower(), dpi=130)
-            contents[plot] = picture.getvalue()
+            contents[plot] = picture(result.plot(), plot)
         if folder:
             contents |= {folder / f"{name}.qasm": text for name, text in result.circuits(dialect).items()}
             if stale := set(folder.glob("*.qasm")) - set(contents):

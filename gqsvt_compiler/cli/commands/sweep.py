@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
 import json
 from argparse import Namespace
 from dataclasses import asdict
@@ -13,6 +12,7 @@ from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_observable
 from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, output_path, warn
 from gqsvt_compiler.cli.spec_flags import spec_of
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.output.pictures import check_plot_name, picture
 from gqsvt_compiler.text.messages import quoted
 from gqsvt_compiler.text.writing import Content
 
@@ -39,9 +39,7 @@ def define(parser: argparse.ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from gqsvt_compiler.algorithms.sweeps import run_sweep
 
-    plot = arguments.plot
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot plot to {plot}: its name must end in .png, .svg or .pdf")
+    check_plot_name(arguments.plot)
     found = run_sweep(
         lambda key, value: spec_of(Namespace(**vars(arguments) | {key: repr(value)})),
         options_of(arguments),
@@ -55,9 +53,8 @@ def run(arguments: Namespace) -> int:
     if arguments.json or arguments.output:
         text = json.dumps(asdict(found), indent=2) + "\n" if arguments.json else found.csv()
         contents[arguments.output or STANDARD_OUTPUT] = text
-    if plot:
-        found.plot().savefig(picture := io.BytesIO(), format=plot.suffix[1:].lower(), dpi=130)
-        contents[plot] = picture.getvalue()
+    if arguments.plot:
+        contents[arguments.plot] = picture(found.plot(), arguments.plot)
     deliver(contents)
     warn(found.warnings)
     return 0

@@ -20,6 +20,15 @@ def require_size(terms: float, width: float) -> None:
     limits.require(width * terms, PAULI_LETTERS, "the number of terms times the number of qubits")
 
 
+def checked_width(terms: int, used: int, qubits: int | None) -> int:
+    """The qubits of a sum of that many terms: `qubits`, or else the `used` ones."""
+    width = qubits or max(used, 1)
+    if used > width:
+        raise InputError(f"there is no qubit {used - 1} in a sum on {width} qubit(s), counted from 0")
+    require_size(terms, width)
+    return width
+
+
 def word(letter: str, qubit: int) -> Word:
     limits.require(qubit + 1, limits.QUBITS, "the number of qubits")
     return (letter in "XY") << qubit, (letter in "YZ") << qubit
@@ -47,10 +56,7 @@ def product(factors: Iterable[Terms]) -> Terms:
 
 def spelled(terms: Terms, used: int, qubits: int | None) -> list[tuple[str, complex]]:
     """Pairs of a word and its coefficient, on `qubits` qubits or else on the `used` ones."""
-    width = qubits or max(used, 1)
-    if used > width:
-        raise InputError(f"there is no qubit {used - 1} in a sum on {width} qubit(s), counted from 0")
-    require_size(len(terms), width)
+    width = checked_width(len(terms), used, qubits)
     # Read as hexadecimal, the masks' binary digits add without a carry.
     digits = ((f"{int(f'{x:b}', 16) + 2 * int(f'{z:b}', 16):0{width}x}", value) for (x, z), value in terms.items())
     return [(text.translate(_LETTERS)[::-1], value) for text, value in digits]

@@ -6,18 +6,14 @@ from typing import Any
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers, pauli
+from gqsvt_compiler.inputs.objects.foreign import is_instance
 from gqsvt_compiler.text.messages import quoted
 
 
-def _is_instance(value: object, *names: str) -> bool:
-    cirq = sys.modules.get("cirq")
-    return cirq is not None and isinstance(value, tuple(getattr(cirq, name) for name in names))
-
-
 def is_pauli(value: Any) -> bool:
-    if _is_instance(value, "GateOperation"):  # cirq.I(q) is no PauliString, unlike cirq.X(q).
-        return _is_instance(value.gate, "Pauli", "IdentityGate")
-    return _is_instance(value, "PauliSum", "PauliString")
+    if is_instance(value, "cirq", "GateOperation"):  # cirq.I(q) is no PauliString, unlike cirq.X(q).
+        return is_instance(value.gate, "cirq", "Pauli", "IdentityGate")
+    return is_instance(value, "cirq", "PauliSum", "PauliString")
 
 
 def qubit_order(used: Any, qubits: Any) -> list[Any]:
@@ -30,7 +26,7 @@ def qubit_order(used: Any, qubits: Any) -> list[Any]:
         count = numbers.whole_number(qubits, least=1)
         limits.require(count, limits.QUBITS, "the number of qubits")
         order = sys.modules["cirq"].LineQubit.range(count)
-    if not all(_is_instance(q, "Qid") and q.dimension == 2 for q in order) or len(set(order)) < len(order):
+    if not all(is_instance(q, "cirq", "Qid") and q.dimension == 2 for q in order) or len(set(order)) < len(order):
         raise InputError("the qubits must be distinct, two-level Cirq qubits")
     if missing := sorted(set(used) - set(order)):
         raise InputError(f"qubits leaves out {quoted(missing[0])}; list every qubit that is acted on")

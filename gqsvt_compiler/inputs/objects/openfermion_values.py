@@ -22,10 +22,7 @@ def is_pauli(value: object) -> bool:
 
 def pauli_terms(value: Any, qubits: Any) -> dict[str, complex]:
     used = sys.modules["openfermion"].count_qubits(value)
-    width = qubit_count(qubits, "OpenFermion") or max(used, 1)
-    if used > width:
-        raise InputError(f"there is no qubit {used - 1} in a sum on {width} qubit(s), counted from 0")
-    algebra.require_size(len(getattr(value, "terms", ())), width)
+    width = algebra.checked_width(len(getattr(value, "terms", ())), used, qubit_count(qubits, "OpenFermion"))
     value, scale = (value, 1.0) if is_instance(value, "openfermion", *_ON_QUBITS) else _jordan_wigner(value, width)
     pairs = []
     for factors, weight in value.terms.items():
