@@ -75,6 +75,12 @@ class Match(NamedTuple):
     skew: float = math.inf
 
 
+def fitted(found: Train, wanted: Train, phase: complex = 0) -> Match:
+    """`phase` is fitted if 0."""
+    phase = phase or _phase_of(trains.overlap(wanted, found))
+    return Match(phase, trains.distance(found, wanted, phase))
+
+
 class Probes(ABC):
     """With `every_input`, an error bounds the operator norm; otherwise it is that on one random input."""
 
@@ -165,9 +171,7 @@ class StateProbes(Probes):
     def match(self, state: SimulatedState, system: Sequence[int], wanted: Wanted, phase: complex = 0) -> Match:
         train = self._train(wanted)
         if not self.every_input:
-            found = state.amplitudes(system)
-            phase = phase or _phase_of(trains.overlap(train, found))
-            return Match(phase, trains.distance(found, train, phase))
+            return fitted(state.amplitudes(system), train, phase)
         block = self.matrix(state, system)
         matrix = trains.joined(train)[0] * len(block) ** 0.5
         phase = phase or _phase_of(np.vdot(matrix, block))

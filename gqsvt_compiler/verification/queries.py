@@ -1,7 +1,7 @@
 """Find by simulation what the parts without angles do, in the terms of the 2x2 model (docs/verification.md).
 
 A state is at home, with the system in some ψ, or it is garbage: what a query made of such a state and left outside
-the projector. Garbage is known by how it was made, and two kinds are the same if one circuit takes both home.
+the projector. Garbage is known by how it was made, and two kinds are the same if they are one state but for a phase.
 """
 
 from __future__ import annotations
@@ -14,15 +14,16 @@ from typing import NamedTuple
 from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir.ops import Op
+from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.sequence import GateSequence
 from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, SimulatedState
 from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS
 from gqsvt_compiler.verification.frames import FaultError, Frame, carried, rehomed
 from gqsvt_compiler.verification.layout import PartLayout
-from gqsvt_compiler.verification.probes import Match, Probes
+from gqsvt_compiler.verification.probes import Match, Probes, fitted
 from gqsvt_compiler.verification.recovery import frame_after
-from gqsvt_compiler.verification.runner import BLOCK, INVERSE, REFLECTION, PartRunner, after
+from gqsvt_compiler.verification.runner import BLOCK, INVERSE, REFLECTION, PartRunner, after, require_precise
 
 _MOST_KINDS = 4  # Of garbage in one frame: U's and its adjoint's, from either side.
 
@@ -126,8 +127,8 @@ class QueryReader(PartRunner):
         """The kind that `garbage` is, and its phase against that kind."""
         kinds = self._kinds[garbage.frame]
         for kind in (kind for kind in kinds if kind.side == garbage.side):
-            back = [rehomed(garbage.frame, garbage.signal, kind.frame, kind.signal), *_undone(kind.path)]
-            match = self._match(after(garbage.state.copy(), back), *kind.origin, "identity")
+            state = after(garbage.state.copy(), [rehomed(garbage.frame, garbage.signal, kind.frame, kind.signal)])
+            match = self._against(state, kind)
             if match.error <= SIGNIFICANT:
                 self._note(INVERSE, part, match.error, "")
                 return kind, match.phase * kind.phase / garbage.phase
@@ -135,6 +136,15 @@ class QueryReader(PartRunner):
             raise FaultError(INVERSE, f"step {part.name} changes the states outside the projector at every use")
         kinds.append(garbage)
         return garbage, 1
+
+    def _against(self, state: SimulatedState, garbage: Garbage) -> Match:
+        """How near `state` is to the one that holds `garbage`, in the same frame."""
+        if not (isinstance(state, MatrixProductState) and isinstance(other := garbage.state.copy(), type(state))):
+            return self._match(after(state, _undone(garbage.path)), *garbage.origin, "identity")
+        # Run backwards on a state of another kind, the path would entangle it as much as a second query.
+        match = fitted(*other.aligned(state)[::-1])
+        require_precise(state, match.error)
+        return match._replace(error=match.error + state.lost + other.lost)
 
     def _run_on(self, garbage: Garbage, query: Query) -> tuple[SimulatedState, list[GateSequence]]:
         path = [rehomed(garbage.frame, garbage.signal, query.start, query.signal), self._sequence(query.part)]
@@ -148,10 +158,16 @@ class QueryReader(PartRunner):
         return match.phase / garbage.phase
 
     def passes(self, query: Query, garbage: Garbage, *, is_last: bool) -> tuple[Garbage, complex] | None:
-        """What becomes of `garbage` under a `query` that is idle at home. After the last, that does not matter."""
-        state, path = self._run_on(garbage, query)
+        """What becomes of `garbage` under a `query` that is idle at home.
+
+        A unitary that keeps home takes nothing else there. So the last query, which is free to scramble garbage past
+        what a simulator can follow, runs on it only for its erasures.
+        """
         if is_last:
+            if self._sequence(query.part).erases:
+                self._run_on(garbage, query)
             return None
+        state, path = self._run_on(garbage, query)
         phase, whole_path = garbage.phase * query.phase, (*garbage.path, *path)
         later = Garbage(query.end, query.signal, garbage.side, phase, state, garbage.origin, whole_path)
         self._note(INVERSE, query.part, state.stray(query.end.signal_bits(query.signal)), "a query turns the signal")
@@ -169,8 +185,7 @@ class QueryReader(PartRunner):
         state = after(self.placed(family, frame, signal), path)
         if isinstance(family, int):
             return self._match(state, frame, signal, "identity")
-        back = _undone([*family.path, rehomed(family.frame, family.signal, frame, signal)])
-        return self._match(after(state, back), *family.origin, "identity")
+        return self._against(after(state, [rehomed(family.frame, family.signal, frame, signal).undone]), family)
 
     def try_erasures(self, garbage: Garbage, ops: Sequence[Op]) -> None:
         sequence, frame = self.probes.simulator.sequence(ops), garbage.frame

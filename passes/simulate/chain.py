@@ -84,6 +84,11 @@ class MatrixProductState(SimulatedState):
             bond = train[-1].shape[2]
         return [train[0] * self._factor, *train[1:]]
 
+    def aligned(self, other: MatrixProductState) -> tuple[trains.Train, trains.Train]:
+        """Both states as trains on all their qubits, in one order."""
+        qubits = sorted({*self._order, *self._loose, *other._order, *other._loose}, key=lambda q: self._rank.get(q, 0))
+        return self.amplitudes(qubits), other.amplitudes(qubits)
+
     def _apply(self, op: Unitary | Multiplexor) -> None:
         for part in cases_of(op) if isinstance(op, Multiplexor) else (op,):
             if len(part.qubits) > _WIDEST_GATE:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.passes.ir.ops import Measure, Unitary, touched
 from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.fuse import product
-from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence
+from gqsvt_compiler.passes.simulate.sequence import GateSequence
 from gqsvt_compiler.passes.simulate.sparse import SparseState
 from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter
 from gqsvt_compiler.passes.simulate.tape import Part, StepCall, Tape, for_each_row
@@ -106,8 +106,7 @@ def run_tape(tape: Tape, state: SimulatedState, amplitudes: int) -> None:
 def _repeated(tape: Tape, part: Part, state: SimulatedState, amplitudes: int) -> Iterator[GateSequence]:
     sequence, uses = state.sequence(tape.ops(part)), tape.uses[part]
     qubits, gates = sorted(sequence.touched), sequence.gates
-    may_join = isinstance(state, StateVector) and not any(isinstance(op, Cleared) for op in gates)
-    if may_join and len(qubits) <= _ONE_MATRIX_QUBITS:
+    if isinstance(state, StateVector) and not sequence.erases and len(qubits) <= _ONE_MATRIX_QUBITS:
         one_by_one = uses * len(gates) * gate_work(amplitudes, 1 << FUSED_QUBITS)
         if _as_one_matrix(len(gates), len(qubits), amplitudes, uses) < one_by_one:
             sequence = GateSequence([Unitary(product(gates, qubits), tuple(qubits))])

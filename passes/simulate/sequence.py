@@ -62,6 +62,10 @@ class GateSequence:
         return {qubit for op in self.gates for qubit in op.qubits}
 
     @cached_property
+    def erases(self) -> bool:
+        return any(isinstance(op, Cleared) for op in self.gates)
+
+    @cached_property
     def undone(self) -> GateSequence:
         """The inverse, on the states that pass every `Cleared`."""
         gates: list[Simulated] = []
