@@ -56,11 +56,10 @@ def trial_for(file: WrittenCircuit, expected: NDArray, *, every_input: bool, all
 
 def round_angles(file: WrittenCircuit) -> NDArray:
     """The phases of the two reflections: a row for each round."""
-    try:
-        angles = np.array(file.header.claim(f"{AMPLIFICATION}.angles", list), dtype=float).reshape(-1, 2)
-        return np.broadcast_to(angles, (file.rounds, 2))
-    except (TypeError, ValueError) as error:
-        raise file.header.malformed(f"{AMPLIFICATION}.angles") from error
+    angles = file.header.array(key := f"{AMPLIFICATION}.angles")
+    if angles.size not in (2, 2 * file.rounds):
+        raise file.header.malformed(key)
+    return np.broadcast_to(angles.reshape(-1, 2), (file.rounds, 2))
 
 
 def amplified(file: WrittenCircuit, amplitude: float | NDArray, error: float) -> NDArray:

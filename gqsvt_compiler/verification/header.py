@@ -7,11 +7,16 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.text.tables import parse_json
 
 HEADER_VERSION = 1
 HEADER_KEY = r"[A-Za-z_][A-Za-z0-9_.-]*"
+
+_LARGEST_ENTRY = 1e100  # Its square is still a float.
 
 
 def parse_header(comments: Sequence[str]) -> dict[str, Any]:
@@ -66,6 +71,16 @@ class Header:
         if not (value := self.number(key)) > 0:
             raise self.malformed(key)
         return value
+
+    def array(self, key: str) -> NDArray:
+        """Of angles or amplitudes. NumPy would take a null for NaN, which no comparison finds too large."""
+        try:
+            numbers = np.array(self.claim(key, list), dtype=float)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise self.malformed(key) from error
+        if not (abs(numbers) < _LARGEST_ENTRY).all():
+            raise self.malformed(key)
+        return numbers
 
     def loops(self) -> list[tuple[list[str], int]]:
         """The steps of each outermost loop, and how often it repeats."""

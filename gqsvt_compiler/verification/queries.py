@@ -106,7 +106,7 @@ class QueryReader(PartRunner):
         if self.closing is not None and self.block is None:
             self.block, self.hermitian = self.probes.adopt(self._inside(*seen), seen[1].system)
         match = self._match(*seen, "adjoint" if query.side else "block")
-        if match.error > self.most_block_error:
+        if not match.error <= self.most_block_error:  # A wild alpha can make it NaN.
             fault = f"with the signal at {signal}, step {part.name} is neither the identity nor a query of the matrix"
             fault += ", taken with the first and last steps, which do not undo each other" * self.crossed
             raise FaultError(BLOCK, fault, min(match.error, idle.error))

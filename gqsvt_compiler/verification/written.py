@@ -97,11 +97,9 @@ class WrittenCircuit:
         elif isinstance(state, str) and set(state) <= LETTERS.keys():
             fits = 1 << len(state) == size
         else:
-            try:
-                real, imaginary = np.array(state, dtype=float)
-            except (TypeError, ValueError) as error:
-                raise self.header.malformed("input_state") from error
-            fits = len(state := np.ravel(real + 1j * imaginary)) <= size
+            if len(parts := self.header.array("input_state")) != 2 or not parts.any():
+                raise self.header.malformed("input_state")
+            fits = len(state := np.ravel(parts[0] + 1j * parts[1])) <= size
         if not fits:
             raise FaultError("input state", "the one that the file prepares does not fit the matrix")
         return state

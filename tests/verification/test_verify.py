@@ -142,6 +142,14 @@ def test_a_damaged_header_is_bad_input(compiled, tmp_path, monkeypatch, damage):
         verified(re.sub(pattern, replacement, compiled.qasm()), tmp_path)
 
 
+@pytest.mark.parametrize("key", ["input_state", "angles"])
+def test_a_null_among_a_headers_numbers_is_bad_input(tmp_path, key, length):
+    spec = gqsvt.make_spec([0.05, 0.2], TERMS, variable="normalized")
+    text = gqsvt.compile(spec, amplify=True, state=[0.6, 0, 0.8, 0], effort=0).qasm()
+    with pytest.raises(gqsvt.InputError, match=f"{key}' is missing or malformed"):
+        verified(re.sub(rf'({key}"?: \[+)[^,]+', r"\1null", text), tmp_path, spec)
+
+
 @pytest.mark.parametrize("target", ["line:8", "fault-tolerant"])
 @pytest.mark.parametrize("options", [{"controlled": True, "state": 2}, {"amplify": True, "state": 1}])
 def test_a_controlled_or_amplified_transform(tmp_path, target, options, length):
