@@ -1,7 +1,7 @@
 """Each pass as a Cirq transformer. Importing this module imports Cirq.
 
 Every one keeps the unitary, global phase included. Measurements, unresolved symbols and operations with a tag that
-the context ignores stay as they are, and no gate moves across them.
+the context ignores stay as they are, and no gate moves across them. A subcircuit that holds one is rewritten inside.
 """
 
 from __future__ import annotations
@@ -207,12 +207,22 @@ def _rewritten(
     circuit: cirq.AbstractCircuit, context: Context, rewrite: Callable[[list[Op]], list[Op]]
 ) -> cirq.Circuit:
     qubits = sorted(circuit.all_qubits())
-    return _by_stretch(circuit, context, lambda run: ops_to_cirq(rewrite(ops_from_cirq(run, qubits)), qubits))
+    return _by_stretch(
+        circuit, context, lambda run: ops_to_cirq(rewrite(ops_from_cirq(run, qubits)), qubits), conditioned=False
+    )
 
 
 def _by_stretch(
-    circuit: cirq.AbstractCircuit, context: Context, rewrite: Callable[[list[cirq.Operation]], list[cirq.Operation]]
+    circuit: cirq.AbstractCircuit,
+    context: Context,
+    rewrite: Callable[[list[cirq.Operation]], list[cirq.Operation]],
+    *,
+    conditioned: bool = True,
 ) -> cirq.Circuit:
+    """Rewrite each run of unitary operations, also inside a subcircuit that cannot be one of them.
+
+    With `conditioned`, a gate that a measurement conditions is a run by itself, all of which is then conditioned.
+    """
     ignored = set(context.tags_to_ignore if context else ())
 
     def is_open(operation: cirq.Operation) -> bool:
@@ -220,5 +230,22 @@ def _by_stretch(
         parts = inner.circuit.all_operations() if isinstance(inner, cirq.CircuitOperation) and ignored else ()
         return ignored.isdisjoint(operation.tags) and cirq.has_unitary(operation) and all(map(is_open, parts))
 
-    runs = itertools.groupby(circuit.all_operations(), key=is_open)
-    return cirq.Circuit(rewrite(list(run)) if may_change else list(run) for may_change, run in runs)
+    def entered(operation: cirq.Operation) -> list[cirq.Operation]:
+        inner = operation.untagged
+        if not ignored.isdisjoint(operation.tags):
+            return [operation]
+        if isinstance(inner, cirq.CircuitOperation):
+            moves = inner.qubit_map
+            body = cirq.resolve_parameters_once(inner.circuit.unfreeze(), inner.param_resolver)
+            body = stretches(body.transform_qubits(lambda qubit: moves.get(qubit, qubit)))
+            return [inner.replace(circuit=body.freeze(), qubit_map={}, param_resolver={}).with_tags(*operation.tags)]
+        if conditioned and inner.classical_controls and is_open(bare := inner.without_classical_controls()):
+            # A phase on one outcome of a measurement cannot be seen.
+            return [each.with_classical_controls(*inner.classical_controls) for each in rewrite([bare]) if each.qubits]
+        return [operation]
+
+    def stretches(body: cirq.AbstractCircuit) -> cirq.Circuit:
+        runs = itertools.groupby(body.all_operations(), key=is_open)
+        return cirq.Circuit(rewrite(list(run)) if is_unitary else list(map(entered, run)) for is_unitary, run in runs)
+
+    return stretches(circuit)

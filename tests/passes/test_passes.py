@@ -91,6 +91,21 @@ def test_an_ignored_tag_inside_a_subcircuit_is_kept():
     assert transformers.optimise(circuit, context=cirq.TransformerContext(tags_to_ignore=("keep",))) == circuit
 
 
+def test_gates_in_a_measuring_subcircuit_and_conditioned_ones_are_routed_and_made_native():
+    a, b, c, d = QUBITS[:4]
+    body = cirq.FrozenCircuit(cirq.X(a) ** sympy.Symbol("t"), cirq.CNOT(a, b), cirq.measure(b, key="m"))
+    circuit = cirq.Circuit(
+        cirq.CircuitOperation(body, qubit_map={b: d}, param_resolver={"t": 1}),
+        cirq.CNOT(a, c).with_classical_controls("m"),
+        cirq.CNOT(d, b).with_classical_controls(sympy.Eq(sympy.Symbol("m"), 0)),
+        cirq.measure(a, b, c, d, key="all"),
+    )
+    native = transformers.to_native_gates(transformers.route(circuit, target=ONE_WAY), target=ONE_WAY)
+    flat = cirq.unroll_circuit_op(native, tags_to_check=None)
+    assert set(pairs(flat)) <= {*map(tuple, ONE_WAY["edges"]), (0, 1, 2, 3)}
+    assert cirq.Simulator().run(native, repetitions=3).measurements["all"].tolist() == [[1, 0, 1, 1]] * 3
+
+
 def test_a_clean_qubit_lowers_the_cost():
     *qubits, spare = cirq.LineQubit.range(7)
     circuit = cirq.Circuit(transformers.ProjectorControlledNot(5).on(*qubits))
