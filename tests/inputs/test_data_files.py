@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import struct
 import zipfile
 
 import numpy as np
@@ -212,7 +213,6 @@ def test_what_numpy_and_scipy_write(tmp_path, name):
     np.testing.assert_array_equal(read_vector(tmp_path / name), mixed[:, 0])
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["a.npy", "a.npz", "csr.npz", "a.mat", "listed.mtx"])
 def test_files_cut_short_are_refused(tmp_path, name):
     path = tmp_path / name
@@ -222,6 +222,48 @@ def test_files_cut_short_are_refused(tmp_path, name):
         path.write_bytes(data[:length])
         with pytest.raises(InputError):
             read_matrix(path)
+
+
+@pytest.mark.parametrize("kind", [np.array, scipy.sparse.csc_array])
+def test_a_mat_file_with_a_damaged_tag_is_refused(saved, kind):
+    file = io.BytesIO()
+    scipy.io.savemat(file, {"A": kind(C), "note": "text"})
+    data = file.getvalue()
+    flags, values = 145, data.rindex(struct.pack("<II", 9, C.real.nbytes))
+    for place, byte in [(flags, 0), (values, 0), (values, 14), (values + 1, 255), (values + 4, 0), (values + 7, 255)]:
+        with pytest.raises(InputError, match="not a whole, valid"):
+            read_matrix(saved(data[:place] + bytes([byte]) + data[place + 1 :], "a.mat"))
+
+
+def test_what_matlab_keeps_behind_its_objects_is_no_array(saved):
+    def part(kind, content):
+        return struct.pack("<II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+    def variable(kind, *parts):
+        return part(14, part(6, struct.pack("<II", kind, 0)) + b"".join(parts))
+
+    file = io.BytesIO()
+    scipy.io.savemat(file, {"A": A})
+    table = variable(17, part(1, b"T"), part(1, b"MCOS"), part(1, b"table"))
+    store = variable(9, part(5, struct.pack("<II", 1, 8)), part(1, b""), part(2, b"12345678"))
+    np.testing.assert_array_equal(read_matrix(saved(file.getvalue() + table + store, "a.mat")), A)
+    with pytest.raises(InputError, match="no numeric array"):
+        read_matrix(saved(file.getvalue()[:128] + store, "a.mat"))
+
+
+def test_no_array_passes_for_the_only_one_in_a_damaged_archive(saved):
+    file = io.BytesIO()
+    np.savez(file, A=A, b=C)
+    data = file.getvalue()
+    comment_length, last_name = data.index(b"PK\1\2") + 33, data.rindex(b".npy")
+    for place in (comment_length, last_name):
+        with pytest.raises(InputError, match="not a whole, valid"):
+            read_matrix(saved(data[:place] + b"x" + data[place + 1 :], "a.npz"))
+
+
+def test_an_array_that_python_2_saved(saved):
+    header = b"{'descr': '<f8', 'fortran_order': False, 'shape': (2L, 3L), }".ljust(69) + b"\n"
+    np.testing.assert_array_equal(read_matrix(saved(b"\x93NUMPY\1\0\x46\0" + header + A.tobytes())), A)
 
 
 def test_market_pattern_in_any_case(saved):
@@ -253,6 +295,7 @@ def test_binary_files_are_checked_before_they_are_loaded(saved, tmp_path):
     np.save(tmp_path / "cube.npy", np.ones((2, 2, 2)))
     np.save(tmp_path / "nan.npy", [[1, np.nan]])
     np.savez(tmp_path / "wild.npz", format="csr", shape=[1, 1], data=[1.0], indices=[10**8], indptr=[0, 1])
+    np.savez(tmp_path / "falling.npz", format="csr", shape=[2, 1], data=[1.0], indices=[0], indptr=[0, 1, 0])
     for path, message in {
         saved(header.getvalue(), "huge.npy"): "past the limit",
         saved(b"MATLAB 7.3 MAT-file\0", "new.mat"): "-v7",
@@ -262,6 +305,7 @@ def test_binary_files_are_checked_before_they_are_loaded(saved, tmp_path):
         tmp_path / "cube.npy": "two axes",
         tmp_path / "nan.npy": r"entry \[0, 1\] is NaN",
         tmp_path / "wild.npz": "not a whole, valid",
+        tmp_path / "falling.npz": "not a whole, valid",
         tmp_path / "cub.npy": "no such file; did you mean 'cube.npy'",
         tmp_path: "is a folder",
     }.items():
