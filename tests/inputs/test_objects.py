@@ -176,3 +176,20 @@ def test_beside_an_option_for_entries_a_qiskit_operator_is_its_matrix(operator, 
     found, expected = (spec_from_values([0, 1], each, **keys).matrix for each in (operator, operator.to_matrix()))
     assert (type(found), found.nominal_alpha) == (type(expected), expected.nominal_alpha)
     assert abs(found.entries - expected.entries).max() == 0
+
+
+@pytest.mark.parametrize("within", [lambda m: m, lambda m: {"adjoint": m}, lambda m: {"sum": [m]}])
+def test_normalizing_a_bare_qiskit_operator_names_both_alphas(within, caplog):
+    def alpha(matrix, variable="normalized", **keys):
+        return spec_from_values([0, 1], within(matrix), variable=variable, **keys).matrix.nominal_alpha
+
+    operator = SparsePauliOp(["X", "Z"], [3, 4])
+    assert [alpha({"pauli": operator}), alpha({"dense": operator}), alpha(operator, "matrix")] == pytest.approx(
+        [7, 5, 7]
+    )
+    assert alpha(SparsePauliOp(["XI", "IZ"], [3, 4])) == alpha(SparsePauliOp(["X" * 10, "Z" + "I" * 9], [3, 4])) == 7
+    assert not caplog.text
+    assert alpha(operator, sigma_min=1) == 7
+    (warning,) = caplog.messages
+    assert "as 7, the sum" in warning
+    assert "its norm, 5;" in warning

@@ -13,6 +13,11 @@ def is_operator(value: object) -> bool:
     return any(library.is_pauli(value) for library in _LIBRARIES)
 
 
+def is_array_too(value: object) -> bool:
+    """Qiskit's operators also convert to their full matrix."""
+    return is_operator(value) and hasattr(value, "__array__")
+
+
 def pauli_terms(value: Any, qubits: Any) -> dict[str, complex]:
     """`qubits` is None, their number, or for Cirq and PennyLane a list of them."""
     for library in _LIBRARIES:

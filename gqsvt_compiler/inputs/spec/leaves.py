@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import files, numbers
 from gqsvt_compiler.inputs.objects import operators
 from gqsvt_compiler.inputs.spec import oracles, sources, structured
 from gqsvt_compiler.inputs.spec.keys import choice, path_in, positive, under
+from gqsvt_compiler.log import logger
 from gqsvt_compiler.problem import kinds, spectra
 from gqsvt_compiler.problem.kinds.matrix import ENCODINGS
 from gqsvt_compiler.problem.kinds.pauli import PAULI_ENCODINGS
@@ -36,6 +38,20 @@ _APPLIES_TO = {
 
 def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
     return _PARSERS[kind](kind, table, folder)
+
+
+def bare_operator(table: Mapping[str, Any], *, normalized: bool) -> kinds.Matrix:
+    """An operator that is an array too, under no key that says which is meant. The two differ in nominal alpha."""
+    matrix = _data("pauli", {"pauli": table["bare"]} | table, Path())
+    if normalized and not table.keys() & OPTIONS and max(matrix.shape) <= limits.DENSE_ENCODING_DIMENSION:
+        alpha, norm = matrix.nominal_alpha, float(np.linalg.norm(cast("np.ndarray", matrix.array()), 2))
+        if norm < alpha * (1 - spectra.ROUNDING):
+            logger.warning(
+                f"variable = \"normalized\" takes the operator's alpha as {alpha:.6g}, the sum of its coefficients' "
+                f'sizes, not its norm, {norm:.6g}; give it as {{"pauli": operator}} for the sum, '
+                'or as {"dense": operator} for the norm'
+            )
+    return matrix
 
 
 def with_encoding(matrix: kinds.Matrix, table: Mapping[str, Any], *own: str) -> kinds.Matrix:
@@ -80,9 +96,9 @@ def _data(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
 
 
 def _wanted_as_entries(operator: Any, table: Mapping[str, Any]) -> bool:
-    """Qiskit's operators are arrays too, and are taken as such beside an option for entries."""
+    """An operator that is an array too is taken as such beside an option for entries."""
     is_asked = "alpha" in table or str(table.get("encoding")).strip().lower() in _BY_ENTRIES
-    return is_asked and "qubits" not in table and operators.is_operator(operator) and hasattr(operator, "__array__")
+    return is_asked and "qubits" not in table and operators.is_array_too(operator)
 
 
 def default_encoding(entries: Any) -> str:

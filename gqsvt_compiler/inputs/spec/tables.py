@@ -41,11 +41,15 @@ _MATRIX_EXAMPLE = "{dense = [[1, 2], [3, 4]]}"
 
 @dataclass(frozen=True)
 class Context:
-    """Where paths start from, the spec files being read, and how far the description has branched."""
+    """Where paths start from, the spec files being read, and how far the description has branched.
+
+    `normalized` says whether the spec's polynomial divides by the matrix's nominal alpha.
+    """
 
     folder: Path
     open_files: tuple[str, ...] = ()
     needs_matrix: bool = True
+    normalized: bool = False
     depth: int = 0
     parts: Iterator[int] = field(default_factory=lambda: itertools.count(1))
 
@@ -82,6 +86,7 @@ def build_spec(value: Mapping[str, Any], context: Context) -> model.Spec:
     table = table if context.needs_matrix else {"matrix": {}} | table
     _check_top(table)
     request = _polynomial(table["polynomial"], context.folder)
+    context = replace(context, normalized=request.normalized)
     with under("matrix"):
         stated = matrix_table(table["matrix"], context.folder)
         matrix = build_matrix({k: v for k, v in stated.items() if k not in PROMISE_KEYS}, context)
@@ -140,14 +145,16 @@ def _coefficients(key: str, value: Any, folder: Path) -> NDArray:
 
 
 def matrix_table(value: Any, folder: Path) -> dict[str, Any]:
-    """`value` if it is a `matrix` table, or else the table that would hold it."""
+    """`value` if it is a `matrix` table, or else the table that would hold it. Only objects get `built` or `bare`."""
     if isinstance(value, model.Spec):
         return {"spec": value}
     if isinstance(value, kinds.Matrix):
         return {"built": value}
     if numbers.is_sparse(value):
         return {leaves.default_encoding(value): value}
-    if operators.is_operator(value) or pauli.is_pairs(value):
+    if operators.is_operator(value):
+        return {"bare" if operators.is_array_too(value) else "pauli": value}
+    if pauli.is_pairs(value):
         return {"pauli": value}
     if isinstance(value, Mapping):
         words = [isinstance(key, str) and re.fullmatch(r"(?i)[IXYZ0-9_ ]*", key) for key in value]
@@ -178,6 +185,8 @@ def build_matrix(table: Mapping[str, Any], context: Context) -> kinds.Matrix:
         if len(table) > 1:
             raise InputError(f"{', '.join(sorted(table.keys() - {'built'}))} cannot change a finished matrix")
         return table["built"]
+    if operators.is_array_too(table.get("bare")):
+        return leaves.bare_operator(table, normalized=context.normalized)
     require_known(table, MATRIX_KEYS)
     if context.depth == 1 and not context.needs_matrix and table.keys() <= {"alpha"}:
         with under("alpha"):
@@ -204,7 +213,7 @@ def _combination(kind: str, value: Any, context: Context) -> kinds.Matrix:
     for index, item in enumerate(value):
         with under(f"{kind}[{index}]"):
             table = matrix_table(item, context.folder)
-            if kind == "sum" and "built" not in table:
+            if kind == "sum" and isinstance(item, Mapping):
                 require_known(table, (*MATRIX_KEYS, "weight"))
             with under("weight"):
                 weight = numbers.number(table.pop("weight", 1) if kind == "sum" else 1)
