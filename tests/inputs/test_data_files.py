@@ -271,6 +271,17 @@ def test_market_pattern_in_any_case(saved):
     assert read_matrix(saved(text)).toarray().tolist() == [[1, 1], [1, 0]]
 
 
+@pytest.mark.parametrize("text", ["[1 -2j; 3 -4j]", "[1.0 -2.0j; 3.0 -4.0j]", "[1 -2j\n3 -4j]", "[[1 -2j] [3 -4j]]"])
+def test_a_space_in_brackets_parts_a_real_entry_from_an_imaginary_one(saved, text):
+    assert read_matrix(saved(text)).tolist() == [[1, -2j], [3, -4j]]
+
+
+@pytest.mark.parametrize("show", [str, repr])
+def test_complex_arrays_as_numpy_pads_them(saved, show):
+    for a in (C, 1e-9 * C, 100 * C.T - 0.125, C.astype(np.complex64)):
+        np.testing.assert_allclose(read_matrix(saved(show(a))), a)
+
+
 def test_json_rows(saved):
     np.testing.assert_array_equal(read_matrix(saved('[["1+2j", "-i"], [0.5, "3-0.25j"]]', "a.json")), C)
 

@@ -22,6 +22,8 @@ DELIMITERS = (";", "\t", "|", ",", " ")  # The first wins a tie.
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 8, 400
 _COMMENT = re.compile(r"(?:^\s*(?:%|//)|(?:^|\s)#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;\t])).*|^\"?sep=.\"?\s*$")
 _SPACED_COMPLEX = re.compile(rf"(?<=[0-9.])\s+([-+])\s+(?={numbers.REAL}\*?[ijIJ])")
+_POINTED = r"[0-9]++\.[0-9]*+(?:e[-+][0-9]++)?+"
+_PADDED_COMPLEX = re.compile(rf"(?<![0-9])(-?{_POINTED}) *+([-+]{_POINTED}) *+j")
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _PLAIN_CELLS = re.compile(r"[-+0-9.eE]*")
 _PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]+")
@@ -103,6 +105,9 @@ def _without_brackets(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     if not re.fullmatch(r"(?:,\s*dtype=[\w.]+)?\)?;?", text[end + 1 :].strip()):
         raise LineError(lines[-1][0], f"{quoted(text[end + 1 :].strip())} follows the last bracket")
     text = text[start + 1 : end].replace("'", '"')
+    # NumPy pads 1. -2.j, and prints every entry in full. Otherwise, as in MATLAB's [1 -2j; 2j 1], a space parts two.
+    if "j" in text and not _PADDED_COMPLEX.sub("", text).strip("[], \t\n"):
+        text = _PADDED_COMPLEX.sub(r"\1\2j", text)
     if "[" in text or "]" in text:  # A list of lists, or one list a line.
         text = text if text.lstrip().startswith("[") else f"[{text}]"
         if re.sub(r"\[[^\[\]]*\]", "", text).strip(", \t\n"):
@@ -114,8 +119,7 @@ def _without_brackets(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     for row in re.finditer(pattern, text):
         index, position = index + text.count("\n", position, row.start()), row.start()
         if row[0].strip():
-            spaced = re.sub(r"(?<=[0-9.]) +(?=[-+][0-9.e+-]+ *j)", "", row[0])  # NumPy pads 1. +2.j
-            rows.append((lines[index][0], " ".join(re.sub(r"(?<=[0-9.]) +j", "j", spaced).split())))
+            rows.append((lines[index][0], " ".join(row[0].split())))
     return rows
 
 
