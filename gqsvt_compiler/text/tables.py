@@ -21,7 +21,12 @@ _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
 def read_table(path: str | os.PathLike) -> dict[str, Any]:
     """A JSON object or a TOML file. Every number in it is finite and no key is repeated."""
-    text, where = read_text(path).replace("\u00a0", " "), str(path)
+    return parse_table(read_text(path), path)
+
+
+def parse_table(text: str, path: str | os.PathLike) -> dict[str, Any]:
+    """As `read_table`, for text already read from `path`."""
+    text, where = text.replace("\u00a0", " "), str(path)
     if not text.strip():
         raise InputError(f"{where} is empty")
     suffix = Path(path).suffix.lower()

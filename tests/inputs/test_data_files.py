@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import re
 import struct
 import zipfile
@@ -15,6 +16,8 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import read_matrix, read_pauli, read_vector
 from gqsvt_compiler.inputs.data.files import read_operator
 from gqsvt_compiler.inputs.data.numbers import number
+from gqsvt_compiler.inputs.spec import spec_from_values
+from gqsvt_compiler.passes.ir.ops import CX
 
 A = np.array([[1.5, -2, 0.25], [0, 4, -0.001]])
 CSV = "1.5,-2,0.25\n0,4,-1e-3\n"
@@ -293,6 +296,26 @@ def test_one_array_of_several_is_picked_by_name(tmp_path, name):
     np.testing.assert_array_equal(read_vector(f"{path}:b"), A[0])
     with pytest.raises(InputError, match="add :A to the file name"):
         read_matrix(path)
+
+
+def test_a_gzipped_file_is_read_as_the_file_inside(saved):
+    def packed(content, name):
+        return saved(gzip.compress(content), f"{name}.gz")
+
+    arrays, version_4 = io.BytesIO(), io.BytesIO()
+    np.savez(arrays, **{"left-side": A, "b": C})
+    scipy.io.savemat(version_4, {"A": A}, format="4")
+    np.testing.assert_array_equal(read_matrix(f"{packed(arrays.getvalue(), 'two.npz')}:left-side"), A)
+    np.testing.assert_array_equal(read_matrix(packed(version_4.getvalue(), "a.mat")), A)
+    assert read_pauli(packed(b'[["XZ", 0.5]]', "h.json")) == read_pauli(packed(b"XZ = 0.5", "h.toml")) == {"XZ": 0.5}
+
+
+def test_a_circuit_may_come_through_a_pipe():
+    reading, writing = os.pipe()
+    with os.fdopen(reading):
+        with os.fdopen(writing, "w") as pipe:
+            pipe.write("OPENQASM 3.0; qubit[2] q; cx q[1], q[0];")
+        assert spec_from_values([0, 1], f"/dev/fd/{reading}", ancillas=1).matrix.ops == (CX(1, 0),)
 
 
 def test_binary_files_are_checked_before_they_are_loaded(saved, tmp_path):

@@ -9,10 +9,11 @@ from qiskit.quantum_info import Operator
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.qasm import library as qasm_library
-from gqsvt_compiler.inputs.qasm.reading import parse_circuit, read_circuit, read_listing
+from gqsvt_compiler.inputs.qasm.reading import parse_circuit, read_listing
 from gqsvt_compiler.output.qasm import qasm_chunks
 from gqsvt_compiler.passes.ir.ops import CX
 from gqsvt_compiler.passes.simulate.evolve import unitary
+from gqsvt_compiler.text.files import read_text
 from gqsvt_compiler.verification.header import parse_header
 
 V3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -262,4 +263,4 @@ def test_braket_verbatim_box(tmp_path):
 def test_file_as_windows_saves_it(tmp_path):
     path = tmp_path / "u.qasm"
     path.write_text(V3 + "qubit[2] q; // größe\ncx q[1], q[0];\n", encoding="utf-16", newline="\r\n")
-    assert read_circuit(path).ops == (CX(1, 0),)
+    assert parse_circuit(read_text(path), "u.qasm").ops == (CX(1, 0),)

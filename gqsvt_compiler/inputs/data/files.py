@@ -1,12 +1,10 @@
 """Tell a data file's format from its content, and read it."""
 
-from __future__ import annotations
-
 import os
 import re
 import zlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -14,11 +12,8 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import binary, delimited, harwell, market, numbers, pauli, printed
 from gqsvt_compiler.inputs.data.places import in_file
-from gqsvt_compiler.text.files import decode, read_bytes
-from gqsvt_compiler.text.tables import parse_json, read_table
-
-if TYPE_CHECKING:
-    from gqsvt_compiler.inputs.qasm.reading import QasmCircuit
+from gqsvt_compiler.text.files import decode, exists, read_bytes
+from gqsvt_compiler.text.tables import parse_json, parse_table
 
 UNPACKED_BYTES = 1 << 28
 
@@ -26,6 +21,13 @@ _QASM = re.compile(r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:OPENQASM|include\s*\"|(?:q
 _HARWELL_SUFFIXES = (".hb", ".rua", ".rsa", ".rra", ".cua", ".csa", ".psa")
 _BRACKETED = re.compile(r"\s*(?:\w+\s*=\s*)?(?:(?:np\.)?array\()?(?:\{|\[\s*[-+(\[.0-9])")
 _ONE_LINE_OF_BOTH_MARKS = re.compile(r"\s*(?:[-+]?[0-9]++,[0-9]++;?)++\s*")
+
+
+class QasmText(NamedTuple):
+    """An OpenQASM program, not yet parsed, and `where` it is from."""
+
+    text: str
+    where: str
 
 
 def read_matrix(path: str | os.PathLike) -> Any:
@@ -49,15 +51,13 @@ def read_pauli(path: str | os.PathLike, qubits: int | None = None) -> dict[str, 
         return _pauli(content, path, qubits)
 
 
-def read_operator(path: str | os.PathLike, qubits: int | None = None) -> Any | dict[str, complex] | QasmCircuit:
-    """What `read_matrix`, `read_pauli` or `qasm.read_circuit` gives, whichever the content calls for."""
+def read_operator(path: str | os.PathLike, qubits: int | None = None) -> Any | dict[str, complex] | QasmText:
+    """What `read_matrix` or `read_pauli` gives, or a circuit's text, whichever the content calls for."""
     with in_file(path):
         content = _content(path)
         if isinstance(content, str) and not _names_its_format(content):
-            if Path(path).suffix.lower() == ".qasm" or _QASM.match(content):
-                from gqsvt_compiler.inputs.qasm.reading import parse_circuit
-
-                return parse_circuit(content, str(path))
+            if _suffix(path) == ".qasm" or _QASM.match(content):
+                return QasmText(content, str(path))
             if content.lstrip().startswith("{") or pauli.looks_like_pauli(content):
                 return _pauli(content, path, qubits)
         return _matrix(content, path)
@@ -73,8 +73,8 @@ def table_or_matrix(path: str | os.PathLike) -> Any:
 
 def _content(path: str | os.PathLike) -> Any:
     """The array in a binary file, or the text of any other."""
-    picked = re.fullmatch(r"(.+\.(?:mat|npz)):(\w+)", str(path), re.IGNORECASE)
-    file, name = picked.groups() if picked else (str(path), None)
+    picked = re.fullmatch(r"(.+\.(?:mat|npz)(?:\.gz)?):([^/\\]+)", str(path), re.IGNORECASE)
+    file, name = picked.groups() if picked and not exists(path) else (str(path), None)
     data = read_bytes(file)
     if data.startswith(b"\x1f\x8b"):
         data = _unpacked(data)
@@ -82,9 +82,13 @@ def _content(path: str | os.PathLike) -> Any:
         return binary.parse_npy(data)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return binary.parse_npz(data, name)
-    if b"\0" in data[:256] and (data.startswith(b"MATLAB ") or file.lower().endswith(".mat")):
+    if b"\0" in data[:256] and (data.startswith(b"MATLAB ") or _suffix(file) == ".mat"):
         return binary.parse_mat(data, name)
     return decode(data, file)
+
+
+def _suffix(path: str | os.PathLike) -> str:
+    return Path(str(path).lower().removesuffix(".gz")).suffix
 
 
 def _unpacked(data: bytes) -> bytes:
@@ -104,7 +108,7 @@ def _names_its_format(text: str) -> bool:
 
 
 def _is_json(text: str, path: str | os.PathLike) -> bool:
-    return Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
+    return _suffix(path) == ".json" or text.lstrip().startswith("{")
 
 
 def _entries(content: Any, path: str | os.PathLike) -> Any:
@@ -114,9 +118,9 @@ def _entries(content: Any, path: str | os.PathLike) -> Any:
         return market.parse_market(content)
     if header := harwell.HEADER.match(content):
         return harwell.parse_harwell(header)
-    if Path(path).suffix.lower() in _HARWELL_SUFFIXES:
+    if _suffix(path) in _HARWELL_SUFFIXES:
         raise InputError("the four lines of a Harwell-Boeing header are missing or damaged")
-    if Path(path).suffix.lower() == ".mtx":
+    if _suffix(path) == ".mtx":
         raise InputError("the first line must read like %%MatrixMarket matrix coordinate real general")
     if _is_json(content, path):
         delimited.require_few_numbers(content)
@@ -133,8 +137,8 @@ def _matrix(content: Any, path: str | os.PathLike) -> Any:
 
 
 def _pauli(text: str, path: str | os.PathLike, qubits: int | None) -> dict[str, complex]:
-    if Path(path).suffix.lower() == ".toml":
-        return pauli.pauli_from_pairs(read_table(path), qubits)
+    if _suffix(path) == ".toml":
+        return pauli.pauli_from_pairs(parse_table(text, path), qubits)
     if printed.is_printed(text) or not _is_json(text, path):
         return pauli.parse_pauli(text, qubits)
     table = parse_json(text, str(path))

@@ -1,7 +1,7 @@
 """The gates that an OpenQASM file may use without defining them.
 
 The matrices are written here apart from those of `targets`, so that `verify` checks one against the other.
-docs/data-files.md says which phase is taken where readers disagree.
+docs/own-circuits.md says which phase is taken where readers disagree.
 """
 
 import cmath

@@ -15,9 +15,7 @@ from gqsvt_compiler.inputs.qasm.interpreter import Interpreter, ListedCall
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.text.files import read_text
 
-QasmCircuit = OwnCircuit
-
-__all__ = ["ListedCall", "Listing", "QasmCircuit", "parse_circuit", "read_circuit", "read_listing"]
+__all__ = ["ListedCall", "Listing", "parse_circuit", "read_listing"]
 
 _OTHER_PHASES = {
     "U": "later revisions of OpenQASM 3 multiply U(θ, φ, λ) by exp(iθ/2)",
@@ -84,15 +82,11 @@ class Listing:
         return list(ops)
 
 
-def read_circuit(path: str | os.PathLike) -> OwnCircuit:
-    """The unitary circuit in a file, global phase included.
+def parse_circuit(text: str, where: str) -> OwnCircuit:
+    """The unitary circuit in the text, global phase included.
 
     Qubits are numbered through the registers in the order of their declaration; $n is qubit n.
     """
-    return parse_circuit(read_text(path), str(path))
-
-
-def parse_circuit(text: str, where: str) -> OwnCircuit:
     with in_file(where):
         code, version = source.plain_source(text)
         program = _interpret(code)

@@ -31,7 +31,7 @@ _APPLIES_TO = {
     "ancillas": "a circuit",
     "phase": "a circuit",
     "encoding": "entries, diagonals, a stencil or a Pauli sum, alone or as a part",
-    "qubits": "a Pauli sum or a Cirq circuit",
+    "qubits": "a Pauli sum, a Cirq circuit or a PennyLane tape",
     "threshold": 'encoding = "fable"',
 }
 
@@ -87,8 +87,8 @@ def _data(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
     if isinstance(content, dict):
         allow_options(table, "qubits", "encoding")
         return with_encoding(kinds.PauliSum(content), table, *PAULI_ENCODINGS)
-    if hasattr(content, "ops"):
-        return _oracle(kind, table, folder)
+    if isinstance(content, files.QasmText):
+        return _oracle(kind, {**table, kind: content}, folder)
     default = default_encoding(content) if kind == "file" else kind
     with under("encoding"):
         encoding = choice(table.get("encoding", "dense" if "alpha" in table else default), ENCODINGS)
@@ -113,7 +113,7 @@ def allow_options(table: Mapping[str, Any], *allowed: str) -> None:
 
 
 def _content(kind: str, value: Any, folder: Path, qubits: Any) -> Any:
-    """Entries, a dict of Pauli terms, or a file's circuit."""
+    """Entries, a dict of Pauli terms, or the text of a file's circuit."""
     if kind == "pauli":
         return sources.pauli_terms(value, folder, qubits)
     if kind == "sparse" and isinstance(value, Mapping) and not numbers.is_sparse(value):

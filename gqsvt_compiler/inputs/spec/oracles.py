@@ -6,6 +6,7 @@ from typing import Any
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers
+from gqsvt_compiler.inputs.data.files import QasmText
 from gqsvt_compiler.inputs.objects import circuits
 from gqsvt_compiler.inputs.objects.own_circuit import OwnCircuit
 from gqsvt_compiler.inputs.spec import sources
@@ -56,6 +57,8 @@ def _circuit(value: Any, folder: Path, qubits: Any) -> tuple[OwnCircuit, Any]:
 
     from gqsvt_compiler.inputs.qasm import reading as qasm
 
-    is_program = isinstance(value, str) and ";" in value and not sources.names_file(value, folder)
-    text, where = (value, "the text") if is_program else (read_text(path := path_in(folder, value)), str(path))
-    return qasm.parse_circuit(text, where), text
+    if isinstance(value, str) and ";" in value and not sources.names_file(value, folder):
+        value = QasmText(value, "the text")
+    elif not isinstance(value, QasmText):
+        value = QasmText(read_text(path := path_in(folder, value)), str(path))
+    return qasm.parse_circuit(*value), value.text

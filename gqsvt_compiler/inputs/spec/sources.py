@@ -17,7 +17,7 @@ from gqsvt_compiler.text.files import exists
 from gqsvt_compiler.text.messages import described, quoted
 from gqsvt_compiler.text.tables import parse_json
 
-_FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{1,4}(?::\w+)?|(?:~|\.\.?)?/[^\n]*")
+_FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{1,4}(?::[\w-]+)?|(?:~|\.\.?)?/[^\n]*")
 _STARTS_AS_NUMBER = re.compile(r"\s*(?:[-+\[(0-9]|\.[0-9]|(?:[ij]|nan|inf)\s*(?:[,; ]|$))", re.IGNORECASE)
 
 
