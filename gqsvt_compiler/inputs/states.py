@@ -1,8 +1,8 @@
 """The input state that a user names."""
 
-import numbers
 import os
 import re
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import read_vector
-from gqsvt_compiler.inputs.data.numbers import number
+from gqsvt_compiler.inputs.data import numbers, read_vector
 from gqsvt_compiler.problem import spectra
 from gqsvt_compiler.problem.states import InputState
 from gqsvt_compiler.text.files import exists
@@ -41,12 +40,14 @@ def input_state(value: Any, columns: int) -> int | NDArray:
         value = _from_text(value.strip(), columns)
     elif isinstance(value, str | os.PathLike):
         value = read_vector(value)
-    if isinstance(value, numbers.Integral):
+    if isinstance(value, Integral):
         if not 0 <= int(value) < columns:
             raise InputError(f"the input state {value} is not one of the basis states 0 to {columns - 1}")
         return int(value)
     try:
-        vector = np.array(value, dtype=complex).squeeze()
+        vector = np.array(value if isinstance(value, list | tuple) else numbers.array(value), dtype=complex).squeeze()
+    except InputError as error:
+        raise InputError(f"the input state: {error}") from None
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError("the input state must be a basis state's index or a vector of numbers") from error
     if vector.size != columns or vector.ndim > 1:
@@ -72,7 +73,7 @@ def _from_text(text: str, columns: int) -> int | NDArray:
             f"the input state {text[:60]!r} is no file; give a file, an index, {spectra.qubits_for((columns,))} "
             "bits (or + and -), amplitudes with commas between, or 'uniform'"
         )
-    return np.array([number(part) for part in text.strip("[]").split(",")])
+    return np.array([numbers.number(part) for part in text.strip("[]").split(",")])
 
 
 def _require_preparable(columns: int) -> None:

@@ -12,10 +12,11 @@ import scipy.sparse.linalg
 import sympy
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import QFTGate
-from qiskit.quantum_info import Operator, Pauli, PauliList, SparseObservable, SparsePauliOp
+from qiskit.quantum_info import Operator, Pauli, PauliList, SparseObservable, SparsePauliOp, Statevector
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.spec import spec_from_values
+from gqsvt_compiler.inputs.states import input_state
 
 PAULIS = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 
@@ -145,6 +146,13 @@ def test_other_objects_are_refused_by_their_type(value):
     for arguments in (([0, 1], value), (value, [[1]]), ([0, 1], {"pauli": value}), ([0, 1], [[value]])):
         with pytest.raises(InputError, match=f"of type {type(value).__name__}"):
             spec_from_values(*arguments)
+
+
+def test_a_state_is_checked_like_any_array():
+    assert input_state(Statevector([0, 1j]), 2).tolist() == [0, 1j]
+    for value, cause in [(Boundless(), "of type Boundless"), (np.ma.array([1, 1], mask=[0, 1]), "masked")]:
+        with pytest.raises(InputError, match=f"the input state.*{cause}"):
+            input_state(value, 2)
 
 
 @pytest.mark.parametrize(
