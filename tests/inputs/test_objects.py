@@ -168,6 +168,7 @@ def test_a_state_is_checked_like_any_array():
         (of.QubitOperator(), None, "no terms"),
         (qp.X(0) @ qp.Z("a"), 2, "leaves out 'a'"),
         (qp.X(0), [0, 0], "distinct"),
+        (qp.X(0), [0, ([],)], "distinct"),
     ],
     ids=lambda value: type(value).__name__,
 )

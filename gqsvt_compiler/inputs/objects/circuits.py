@@ -1,11 +1,11 @@
 """Circuits of other libraries, as ops. Whoever holds one has imported its library, so none is imported here."""
 
 import importlib
-import sys
 from typing import Any, NamedTuple
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.objects.foreign import is_instance
 from gqsvt_compiler.inputs.objects.own_circuit import OwnCircuit
 
 
@@ -27,10 +27,7 @@ _LIBRARIES = (
 
 
 def _library_of(value: object) -> _CircuitLibrary | None:
-    for library in _LIBRARIES:
-        if isinstance(value, getattr(sys.modules.get(library.module), library.kind, ())):
-            return library
-    return None
+    return next((library for library in _LIBRARIES if is_instance(value, library.module, library.kind)), None)
 
 
 def is_circuit(value: object) -> bool:

@@ -3,11 +3,9 @@
 import sys
 from typing import Any
 
-from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import numbers, pauli
-from gqsvt_compiler.inputs.objects.foreign import is_instance
-from gqsvt_compiler.text.messages import quoted
+from gqsvt_compiler.inputs.data import pauli
+from gqsvt_compiler.inputs.objects.foreign import given_order, is_instance
 
 
 def is_pauli(value: Any) -> bool:
@@ -18,21 +16,10 @@ def is_pauli(value: Any) -> bool:
 
 def qubit_order(used: Any, qubits: Any) -> list[Any]:
     """`qubits` if given, a count meaning that many line qubits; otherwise the used ones, sorted."""
-    if qubits is None:
-        order = sorted(used)
-    elif isinstance(qubits, list | tuple):
-        order = list(qubits)
-    else:
-        count = numbers.whole_number(qubits, least=1)
-        limits.require(count, limits.QUBITS, "the number of qubits")
-        order = sys.modules["cirq"].LineQubit.range(count)
-    if not all(is_instance(q, "cirq", "Qid") and q.dimension == 2 for q in order) or len(set(order)) < len(order):
-        raise InputError("the qubits must be distinct, two-level Cirq qubits")
-    if missing := sorted(set(used) - set(order)):
-        raise InputError(f"qubits leaves out {quoted(missing[0])}; list every qubit that is acted on")
-    if not order:
-        raise InputError("no qubit is acted on; name the qubits with qubits=[...]")
-    limits.require(len(order), limits.QUBITS, "the number of qubits")
+    used = sorted(used)
+    order = given_order(used, used if qubits is None else qubits, sys.modules["cirq"].LineQubit.range)
+    if not all(is_instance(qubit, "cirq", "Qid") and qubit.dimension == 2 for qubit in order):
+        raise InputError("the qubits must be two-level Cirq qubits")
     return order
 
 

@@ -1,13 +1,13 @@
 """A PennyLane tape as the user's U. The first wire is the most significant, as in `qml.matrix`."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 import pennylane as qml
 
-from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.inputs.data import numbers
+from gqsvt_compiler.inputs.objects.foreign import given_order
 from gqsvt_compiler.inputs.objects.own_circuit import MEASUREMENTS_LEFT_OUT, OwnCircuit
 from gqsvt_compiler.passes.bridges import foreign
 from gqsvt_compiler.passes.ir.ops import Op, inverse
@@ -23,19 +23,11 @@ def read(tape: Any, qubits: Any) -> OwnCircuit:
 
 
 def _wire_order(used: list[Any], qubits: Any) -> list[Any]:
-    if isinstance(qubits, list | tuple | range | qml.wires.Wires):
-        order = list(qubits)
-    elif qubits is None and not all(isinstance(wire, int) for wire in used):
-        raise InputError("the wires are not numbers, so give their order, as in qubits=['a', 'b']")
-    else:
-        count = max(used, default=-1) + 1 if qubits is None else numbers.whole_number(qubits, least=1)
-        limits.require(count, limits.QUBITS, "the number of qubits")
-        order = list(range(count))
-    if not all(isinstance(wire, Hashable) for wire in order) or len(set(order)) < len(order):
-        raise InputError("the qubits must be distinct wires")
-    if missing := [wire for wire in used if wire not in order]:
-        raise InputError(f"qubits leaves out {quoted(missing[0])}; list every wire that is acted on")
-    return order
+    if qubits is None:
+        if not all(isinstance(wire, Integral) and int(wire) >= 0 for wire in used):
+            raise InputError("the wires are not numbers from 0 up, so give their order, as in qubits=['a', 'b']")
+        qubits = int(max(used)) + 1 if used else []
+    return given_order(used, qubits)
 
 
 def _operations(operations: Iterable[Any], place: Mapping[Any, int]) -> list[Op]:

@@ -11,7 +11,7 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import algebra, numbers, pauli
 from gqsvt_compiler.inputs.data.places import note
-from gqsvt_compiler.inputs.objects.foreign import coefficient, is_instance
+from gqsvt_compiler.inputs.objects.foreign import coefficient, given_order, is_instance
 from gqsvt_compiler.text.messages import described, quoted
 
 EXPANDED_WIRES = 8
@@ -28,29 +28,13 @@ def _is_sentence(value: object) -> bool:
 
 
 def pauli_terms(value: Any, qubits: Any) -> dict[str, complex]:
-    order = _order(list(value.wires), qubits)
+    wires = list(value.wires)
+    order = given_order(wires, wires if qubits is None else qubits)
+    if qubits is None and all(isinstance(wire, Integral) for wire in wires) and wires != list(range(len(wires))):
+        shown = quoted([int(wire) for wire in wires])
+        note(f"the qubits are the wires {shown}, as in PennyLane's matrix; qubits={max(wires) + 1} counts from 0")
     words = {(wire, letter): algebra.word(letter, index) for index, wire in enumerate(order) for letter in "IXYZ"}
     return pauli.pauli_from_pairs(algebra.spelled(_terms(value, words), len(order), None), len(order))
-
-
-def _order(wires: list[Any], qubits: Any) -> list[Any]:
-    limits.require(len(wires), limits.QUBITS, "the number of qubits")
-    if qubits is None:
-        if not wires:
-            raise InputError("no wire is acted on; name the wires with qubits=[...]")
-        if all(isinstance(wire, Integral) for wire in wires) and wires != list(range(len(wires))):
-            shown = quoted([int(wire) for wire in wires])
-            note(f"the qubits are the wires {shown}, as in PennyLane's matrix; qubits={max(wires) + 1} counts from 0")
-        return wires
-    listed = isinstance(qubits, list | tuple | range) or is_instance(qubits, "pennylane.wires", "Wires")
-    count = len(qubits) if listed else numbers.whole_number(qubits, least=1)
-    limits.require(count, limits.QUBITS, "the number of qubits")
-    order = list(qubits if listed else range(count))
-    if not order or not all(wire.__hash__ for wire in order) or len(set(order)) < len(order):
-        raise InputError("the qubits must be distinct wires")
-    if missing := set(wires) - set(order):
-        raise InputError(f"qubits leaves out {quoted(min(missing, key=wires.index))}; list every wire that is acted on")
-    return order
 
 
 def _terms(operator: Any, words: dict[tuple[Any, str], algebra.Word]) -> algebra.Terms:
