@@ -35,10 +35,10 @@ def suggestion(word: object, known: Iterable[str], likeness: float = 0.6) -> str
     return f"; did you mean {quoted(by_lower_case[close[0]])}?" if close else ""
 
 
-def check_keys(table: Mapping[str, Any], allowed: Iterable[str], where: str) -> None:
+def check_keys(table: Mapping[str, Any], allowed: Iterable[str], where: str = "") -> None:
     """Refuse the first key of `table` that is not in `allowed`."""
     names = list(dict.fromkeys(allowed))
     for key in table:
         if key not in names:
             fix = suggestion(key, names) or f"; the keys here are {', '.join(sorted(names))}"
-            raise InputError(f"{where}: unknown key {quoted(key)}{fix}")
+            raise InputError(f"{where and f'{where}: '}unknown key {quoted(key)}{fix}")

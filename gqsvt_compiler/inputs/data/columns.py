@@ -99,7 +99,7 @@ def _columns_of_records(records: Records) -> list[Column]:
     names = [""] * (width - len(names)) + names
 
     def is_numeric(cell: str) -> bool:
-        return marks.is_number(cell) or bool(marks.thousands_mark(cell, records.delimiter))
+        return marks.is_figure(cell, records.delimiter)
 
     numeric = (cells for cells in table if 2 * sum(map(is_numeric, cells[:100])) >= sum(map(bool, cells[:100])))
     marked = ((n, cell) for cells in numeric for n, cell in zip(lines, cells, strict=True) if is_numeric(cell))
@@ -137,7 +137,7 @@ def _is_summary(last: list[str], above: list[list[str]]) -> bool:
 
 
 def _is_plain_number(cell: str, delimiter: str) -> bool:
-    return not cell.isalpha() and (marks.is_number(cell) or bool(marks.thousands_mark(cell, delimiter)))
+    return not cell.isalpha() and marks.is_figure(cell, delimiter)
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -138,7 +138,7 @@ def _fit(lines: list[tuple[int, str]], delimiter: str) -> int:
     if delimiter != " " and not any(delimiter in line for _, line in lines):
         return -1
     rows = (split(line[:_SAMPLED_CHARACTERS], delimiter) for _, line in lines)
-    read = ([marks.is_number(c) or marks.thousands_mark(c, delimiter) for c in row if c] for row in rows)
+    read = ([marks.is_figure(c, delimiter) for c in row if c] for row in rows)
     return sum(max(0, sum(2 if is_number else -1 for is_number in row)) for row in read)
 
 

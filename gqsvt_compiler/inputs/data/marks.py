@@ -29,6 +29,11 @@ def thousands_mark(cell: str, delimiter: str) -> str | None:
     return found["mark"] if found["more"] else None
 
 
+def is_figure(cell: str, delimiter: str) -> bool:
+    """Whether the cell is a number, with or without a mark for thousands."""
+    return is_number(cell) or bool(thousands_mark(cell, delimiter))
+
+
 def settle(cells: Iterable[tuple[int, str]], delimiter: str) -> Callable[[str], str]:
     """What rewrites these cells, each given with its line, with a decimal point and no thousands mark."""
     marked = [(line, cell) for line, cell in cells if not cell.isdigit()]

@@ -84,7 +84,7 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
     if not rows or (width := _usual_width(rows)) == 1:
         return 0, 0
     even = [row.cells[:200] for row in rows if len(row.cells) == width]
-    found = sum(marks.is_number(c) or bool(marks.thousands_mark(c, delimiter)) for cells in even for c in cells)
+    found = sum(marks.is_figure(c, delimiter) for cells in even for c in cells)
     return len(even) if found else 0, found
 
 

@@ -46,13 +46,6 @@ def as_table(value: object, example: str = "{key = value}") -> dict[str, Any]:
     return table
 
 
-def require_known(table: Mapping[str, Any], allowed: Sequence[str]) -> None:
-    for key in table:
-        if key not in allowed:
-            fix = suggestion(key, allowed) or f"; the keys here are {', '.join(allowed)}"
-            raise InputError(f"unknown key {quoted(key)}{fix}")
-
-
 def only_one(table: Mapping[str, Any], keys: Sequence[str]) -> str:
     given = [key for key in keys if key in table]
     if len(given) > 1:

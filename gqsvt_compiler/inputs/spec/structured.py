@@ -11,9 +11,9 @@ from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import numbers
 from gqsvt_compiler.inputs.spec import sources
-from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, require_known, under
+from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, under
 from gqsvt_compiler.problem.kinds import Banded, Sparse, Stencil
-from gqsvt_compiler.text.messages import quoted
+from gqsvt_compiler.text.messages import check_keys, quoted
 
 _DIAGONALS = "diagonals = {-1 = -1, 0 = 2, 1 = -1}"
 _WEIGHTS = 'weights = {"0,0" = 2, "0,1" = -1, "1,0" = -1} or weights = "laplacian"'
@@ -22,7 +22,7 @@ _MOST_AXES = 64
 
 def sparse_entries(value: Mapping[str, Any]) -> Any:
     table = as_table(value)
-    require_known(table, ("shape", "entries"))
+    check_keys(table, ("shape", "entries"))
     sizes, listed = table.get("shape"), table.get("entries")
     if not (isinstance(sizes, list | tuple) and len(sizes) == 2 and isinstance(listed, list | tuple)):
         raise InputError("give shape = [rows, columns] and entries = [[row, column, value], ...]")
@@ -46,14 +46,14 @@ def sparse_entries(value: Mapping[str, Any]) -> Any:
 
 def banded(value: object) -> Banded | Sparse:
     table = as_table(value, f"{{size = 8, {_DIAGONALS}}}")
-    require_known(table, ("size", "qubits", "diagonals"))
+    check_keys(table, ("size", "qubits", "diagonals"))
     size = _size(table)
     return _with_diagonals(size, _diagonals(table, size), cyclic=False)
 
 
 def circulant(value: object, folder: Path) -> Banded | Sparse:
     table = as_table(value, f"{{size = 8, {_DIAGONALS}}} or {{first_row = [2, -1, 0, -1]}}")
-    require_known(table, ("size", "qubits", "diagonals", "first_row"))
+    check_keys(table, ("size", "qubits", "diagonals", "first_row"))
     if only_one(table, ("diagonals", "first_row")) == "diagonals":
         size = _size(table)
         diagonals = _diagonals(table, size)
@@ -74,7 +74,7 @@ def circulant(value: object, folder: Path) -> Banded | Sparse:
 
 def stencil(value: object) -> Stencil:
     table = as_table(value, '{grid = [16, 16], weights = "laplacian"}')
-    require_known(table, ("grid", "weights", "boundary"))
+    check_keys(table, ("grid", "weights", "boundary"))
     grid = table.get("grid")
     if not isinstance(grid, list | tuple) or not grid:
         raise InputError("give the number of points along each axis, as in grid = [16, 16]")

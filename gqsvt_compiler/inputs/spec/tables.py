@@ -19,10 +19,10 @@ from gqsvt_compiler.inputs.data import numbers, pauli, printed, products
 from gqsvt_compiler.inputs.data.places import in_file
 from gqsvt_compiler.inputs.objects import circuits, operators, series
 from gqsvt_compiler.inputs.spec import leaves, sources
-from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, path_in, positive, require_known, under
+from gqsvt_compiler.inputs.spec.keys import as_table, choice, only_one, path_in, positive, under
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.problem import kinds, model
-from gqsvt_compiler.text.messages import described, quoted, suggestion
+from gqsvt_compiler.text.messages import check_keys, described, quoted, suggestion
 from gqsvt_compiler.text.tables import read_table
 
 VERSION = 1
@@ -106,7 +106,7 @@ def _check_top(table: Mapping[str, Any]) -> None:
     for key in table:
         if key in homes:
             raise InputError(f"the key {key} belongs in the {homes[key]} table; move it there")
-    require_known(table, _TOP_KEYS)
+    check_keys(table, _TOP_KEYS)
     for name, example in (("polynomial", "{monomial = [0, 1]}"), ("matrix", _MATRIX_EXAMPLE)):
         if name not in table:
             raise InputError(f"the {name} table is missing; add one like {name} = {example}")
@@ -187,7 +187,7 @@ def build_matrix(table: Mapping[str, Any], context: Context) -> kinds.Matrix:
         return table["built"]
     if operators.is_array_too(table.get("bare")):
         return leaves.bare_operator(table, normalized=context.normalized)
-    require_known(table, MATRIX_KEYS)
+    check_keys(table, MATRIX_KEYS)
     if context.depth == 1 and not context.needs_matrix and table.keys() <= {"alpha"}:
         with under("alpha"):
             return kinds.Unspecified(positive(table.get("alpha", 1.0)))
@@ -214,7 +214,7 @@ def _combination(kind: str, value: Any, context: Context) -> kinds.Matrix:
         with under(f"{kind}[{index}]"):
             table = matrix_table(item, context.folder)
             if kind == "sum" and isinstance(item, Mapping):
-                require_known(table, (*MATRIX_KEYS, "weight"))
+                check_keys(table, (*MATRIX_KEYS, "weight"))
             with under("weight"):
                 weight = numbers.number(table.pop("weight", 1) if kind == "sum" else 1)
             parts.append(build_matrix(table, context))
