@@ -1,6 +1,7 @@
 """The keys of a device file that concern running a job: `job_limits` and `cautions`."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 from gqsvt_compiler.errors import InputError
@@ -28,7 +29,7 @@ def _job_limit(table: Mapping[str, Any], where: str) -> JobLimit:
     if not most:
         raise InputError(f"{where} limits nothing; give one of {', '.join(JOB_QUANTITIES)}")
     for quantity, value in most.items():
-        if type(value) not in (int, float) or value < 1 or value % 1 != 0:
+        if isinstance(value, bool) or not isinstance(value, Real) or value < 1 or value % 1 != 0:
             raise InputError(f"{where}.{quantity} is {quoted(value)}; give a whole number, 1 or more")
     return JobLimit(service or "one job", {quantity: int(value) for quantity, value in most.items()}, dialect, source)
 

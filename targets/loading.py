@@ -49,7 +49,18 @@ _VENDOR_FILES = {
 
 
 def load_target(value: object = None) -> Target:
-    """A target from a name, a device file or a vendor's JSON, a mapping like those, or a Cirq or Qiskit device."""
+    """The machine to compile for.
+
+    Args:
+        value: A built-in name; the path of a device file or of a vendor's JSON; a mapping like those; a Qiskit
+            backend or target; a Cirq device; or a `Target`. None is all-to-all.
+
+    Returns:
+        The target, which `save` writes as a device file.
+
+    Raises:
+        InputError: If the name is unknown, the file is unreadable or inconsistent, or the gates are not universal.
+    """
     if value is None:
         return _IDEAL["all-to-all"]
     if isinstance(value, Target):

@@ -73,7 +73,11 @@ class Target:
     dead_edges: frozenset[Edge] = field(default=frozenset(), repr=False)
 
     def save(self, path: str | os.PathLike) -> None:
-        """Write a device file, in JSON, that loads as this target."""
+        """Write a device file, in JSON, that loads as this target.
+
+        Raises:
+            InputError: If the target has no fixed number of qubits, or `path` cannot be written.
+        """
         from gqsvt_compiler.targets.saving import device_json
 
         file = as_path(path)

@@ -122,8 +122,12 @@ def parse_mat(data: bytes, name: str | None) -> Any:
         files = [io.BytesIO(data)]
         if major:  # To SciPy, a table or string is called None, and the bytes behind them an array without a name.
             files = [file for label, file in varmats_from_mat(files[0]) if label not in ("", "None")]
-        listed = ((*variable, file) for file in files for variable in whosmat(file))
-        found = {label: (shape, kind, file) for label, shape, kind, file in listed if kind.startswith(_MAT_CLASSES)}
+        found = {
+            label: (shape, kind, file)
+            for file in files
+            for label, shape, kind in whosmat(file)
+            if kind.startswith(_MAT_CLASSES)
+        }
         name = _choose(list(found), name)
         shape, kind, file = found[name]
         if kind == "sparse":

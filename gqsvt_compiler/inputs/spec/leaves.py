@@ -42,7 +42,7 @@ def leaf(kind: str, table: Mapping[str, Any], folder: Path) -> kinds.Matrix:
 
 def bare_operator(table: Mapping[str, Any], *, normalized: bool) -> kinds.Matrix:
     """An operator that is an array too, under no key that says which is meant. The two differ in nominal alpha."""
-    matrix = _data("pauli", {"pauli": table["bare"]} | table, Path())
+    matrix = _data("pauli", {**table, "pauli": table["bare"]}, Path())
     if normalized and not table.keys() & OPTIONS and max(matrix.shape) <= limits.DENSE_ENCODING_DIMENSION:
         alpha, norm = matrix.nominal_alpha, float(np.linalg.norm(cast("np.ndarray", matrix.array()), 2))
         if norm < alpha * (1 - spectra.ROUNDING):
