@@ -90,7 +90,7 @@ class MatrixProductState(SimulatedState):
         return self.amplitudes(qubits), other.amplitudes(qubits)
 
     def _apply(self, op: Unitary | Multiplexor) -> None:
-        for part in cases_of(op) if isinstance(op, Multiplexor) else (op,):
+        for part in cases_of(op):
             if len(part.qubits) > _WIDEST_GATE:
                 raise OutOfReachError(f"it has a gate on more than {_WIDEST_GATE} qubits")
             self._multiply(*self._without_bystanders(full_matrix(part), list(part.qubits)))

@@ -7,17 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir import matrices
-from gqsvt_compiler.passes.ir.ops import Erase, Measure, Multiplexor, Op, Unitary
+from gqsvt_compiler.passes.ir.ops import Erase, Measure, Op, Unitary
 from gqsvt_compiler.passes.ir.routine import opened
-from gqsvt_compiler.passes.simulate.sequence import (
-    Cleared,
-    GateSequence,
-    Simulated,
-    as_matrices,
-    cases_of,
-    full_matrix,
-    moved,
-)
+from gqsvt_compiler.passes.simulate.evolve import applied
+from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, Simulated, as_matrices, full_matrix, moved
 
 _Fused = TypeVar("_Fused", Op, Simulated)
 
@@ -66,19 +59,7 @@ def fused(ops: Iterable[_Fused], most: int) -> list[_Fused]:
 
 def product(gates: Iterable[Simulated], qubits: Sequence[int]) -> NDArray:
     """The matrix of `gates` on `qubits`."""
-    size, place = 1 << len(qubits), {qubit: index for index, qubit in enumerate(qubits)}
-    total = np.eye(size, dtype=complex)
-    for op in gates:
-        assert not isinstance(op, Cleared)
-        for part in cases_of(op) if isinstance(op, Multiplexor) else (op,):
-            axes = [place[qubit] for qubit in part.qubits]
-            if len(axes) == 1:
-                total = (part.matrix @ total.reshape(1 << axes[0], 2, -1)).reshape(size, size)
-                continue
-            rest = [axis for axis in range(len(qubits) + 1) if axis not in axes]
-            view = total.reshape((2,) * len(qubits) + (size,)).transpose(axes + rest)[part.values]
-            view[...] = (part.matrix @ view.reshape(len(part.matrix), -1)).reshape(view.shape)
-    return total
+    return applied(gates, qubits, np.eye(1 << len(qubits)))
 
 
 def unrouted(ops: Iterable[Op | Cleared]) -> GateSequence:

@@ -285,10 +285,8 @@ class PathSum(SimulatedState):
 
 
 def _parts(op: Unitary | Multiplexor) -> Iterable[Unitary]:
-    if isinstance(op, Multiplexor):
+    if isinstance(op, Multiplexor) or len(op.targets) != 2 or not np.array_equal(op.matrix, matrices.SWAP):
         return cases_of(op)
-    if len(op.targets) != 2 or not np.array_equal(op.matrix, matrices.SWAP):
-        return (op,)
     first, second = op.targets
     outer = Unitary(matrices.X, (first,), (second,), (1,))
     return outer, Unitary(matrices.X, (second,), (*op.controls, first), (*op.values, 1)), outer

@@ -151,10 +151,20 @@ def _is_sign(op: Unitary) -> bool:
     return op.matrix is matrices.Z or (len(op.targets) == 1 and abs(op.matrix - matrices.Z).max() <= _SAME)
 
 
-def cases_of(op: Multiplexor) -> Iterator[Unitary]:
-    for value, angle in enumerate(op.angles.tolist()):
+def blocks_of(op: Multiplexor) -> NDArray:
+    """Its rotation for each value of the controls."""
+    half = op.angles[:, None, None] / 2
+    return np.cos(half) * matrices.I2 - 1j * np.sin(half) * matrices.PAULI[op.axis]
+
+
+def cases_of(op: Unitary | Multiplexor) -> Iterator[Unitary]:
+    """The op as controlled matrices."""
+    if isinstance(op, Unitary):
+        yield op
+        return
+    for value, block in enumerate(blocks_of(op)):
         bits = tuple(value >> place & 1 for place in reversed(range(len(op.controls))))
-        yield Unitary(matrices.rotation(op.axis, angle), (op.target,), op.controls, bits)
+        yield Unitary(block, (op.target,), op.controls, bits)
 
 
 def full_matrix(op: Unitary) -> NDArray:

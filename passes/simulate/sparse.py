@@ -81,7 +81,7 @@ class SparseState(SimulatedState):
             rows[word] ^= (flips >> place & 1).view(np.uint64) << shift
 
     def _apply(self, op: Unitary | Multiplexor) -> None:
-        for part in cases_of(op) if isinstance(op, Multiplexor) else (op,):
+        for part in cases_of(op):
             self.meter.spend(5)
             if not part.qubits:
                 self._values = self._values * part.matrix[0, 0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir.ops import Op, Phase, Unitary, bind
 from gqsvt_compiler.passes.ir.program import Program
-from gqsvt_compiler.passes.simulate.sequence import Cleared, Simulated, as_matrices
+from gqsvt_compiler.passes.simulate.evolve import after_gate
+from gqsvt_compiler.passes.simulate.sequence import Simulated, as_matrices
 
 # A step's name, its angles, and the qubits that it is called on.
 StepCall = tuple[str, tuple[float, ...], tuple[int, ...]]
@@ -68,11 +69,6 @@ class Tape:
         calls = part.calls if angles is None else [(part.calls[0][0], angles, part.calls[0][2])]
         return [op for call in calls for op in self.expand(call)]
 
-    def numbered(self) -> Iterator[tuple[Part, int]]:
-        """Each part in order, with how often it has run before."""
-        counters = {part: itertools.count() for part in self.uses}
-        return ((part, next(counters[part])) for part in self.order)
-
     def row_gates(self, part: Part, rows: Sequence[tuple[float, ...]]) -> list[RowGate]:
         first = as_matrices(self.ops(part, rows[0]))
         entries: list[list[NDArray]] = [[] for _ in first]
@@ -94,15 +90,6 @@ def for_each_row(gates: Sequence[RowGate], qubits: Sequence[int], states: NDArra
     """
     count, place = rows.stop - rows.start, {qubit: 1 + index for index, qubit in enumerate(qubits)}
     tensor = np.tile(states.astype(complex), (count, 1, 1)).reshape((count,) + (2,) * len(qubits) + (-1,))
-    for op, matrices in gates:
-        axes = [0, *(place[qubit] for qubit in op.qubits)]
-        view = tensor.transpose(axes + [axis for axis in range(tensor.ndim) if axis not in axes])
-        if isinstance(op, Cleared):
-            view[:, 1] = 0
-            continue
-        assert isinstance(op, Unitary)
-        where: tuple[slice | int, ...] = (slice(None), *op.values)
-        view = view[where]
-        matrix = op.matrix if matrices is None else matrices[rows]
-        view[...] = (matrix @ view.reshape(count, len(op.matrix), -1)).reshape(view.shape)
+    for op, stack in gates:
+        tensor = after_gate(tensor, op, [place[qubit] for qubit in op.qubits], None if stack is None else stack[rows])
     return tensor.reshape(count, *states.shape)

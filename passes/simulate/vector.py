@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir.ops import Multiplexor, Op, Unitary
 from gqsvt_compiler.passes.simulate.fuse import fused
-from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, as_matrices, cases_of
+from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, as_matrices, blocks_of
 from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter
 from gqsvt_compiler.passes.simulate.trains import Train, joined
 
@@ -70,8 +70,7 @@ class StateVector(SimulatedState):
         array = self._leading(op.qubits)
         self.meter.spend(gate_work(array.size, len(op.matrix) if isinstance(op, Unitary) else 2))
         if isinstance(op, Multiplexor):
-            blocks = np.array([case.matrix for case in cases_of(op)])
-            self._array = blocks @ array.reshape(len(blocks), 2, -1)
+            self._array = blocks_of(op) @ array.reshape(len(op.angles), 2, -1)
         elif op.controls:
             view = array.reshape((2,) * len(op.controls) + (len(op.matrix), -1))[op.values]
             view[...] = op.matrix @ view
