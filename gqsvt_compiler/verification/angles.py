@@ -52,9 +52,8 @@ def distance_from_f(
         found = values(y)
         series = Approximation(np.zeros(1), 0.0) if exact else problem.series(alpha, shift=shift)
     error = float(abs(found - problem.f(x)).max(initial=0))
-    if (
-        problem.method == "eigen" and points is not None and len(points) < problem.shape[0]
-    ):  # `diamond` drops the kernel.
+    # `diamond` drops the kernel, where the result must be 0.
+    if problem.method == "eigen" and points is not None and len(points) < problem.shape[0]:
         error = max(error, abs(values(np.clip([-shift / alpha], -1, 1))[0]))
     return error, where, series
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gqsvt_compiler.passes.simulate.state import random_phases
 from gqsvt_compiler.problem.budget import CONTRACT
 from gqsvt_compiler.problem.states import amplitudes
 from gqsvt_compiler.verification.frames import FaultError
@@ -36,7 +37,7 @@ def trial_for(file: WrittenCircuit, expected: NDArray, *, every_input: bool, all
     elif every_input:
         inputs, how = (given := np.eye(columns)), "every input"
     else:
-        inputs = given = np.exp(2j * np.pi * np.random.default_rng(0).random((columns, 1))) / np.sqrt(columns)
+        inputs = given = random_phases(columns, 1) / np.sqrt(columns)
         how = "one random input"
     outputs = expected @ given
     if rounds := file.rounds:

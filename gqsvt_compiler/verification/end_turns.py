@@ -12,7 +12,7 @@ from gqsvt_compiler.passes.ir.ops import gate, touched
 from gqsvt_compiler.passes.simulate import trains
 from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.sequence import GateSequence
-from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, SimulatedState, WorkMeter
+from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, SimulatedState, WorkMeter, random_phases
 from gqsvt_compiler.passes.simulate.tape import Part, Tape
 from gqsvt_compiler.verification.frames import FaultError, Frame, rehomed
 from gqsvt_compiler.verification.turns import SUBJECT, Action
@@ -24,11 +24,10 @@ class EndTurn:
     def __init__(
         self, tape: Tape, part: Part, frame: Frame, moves: Mapping[int, int], meter: WorkMeter, *, may_start: bool
     ) -> None:
-        self.frame, self.meter, rng = frame, meter, np.random.default_rng(0)
-        self._phases = np.exp(2j * np.pi * rng.random(len(frame.system)))
+        self.frame, self.meter, self._phases = frame, meter, random_phases(len(frame.system))
         after, sequence = frame.after(moves), MatrixProductState.sequence
         self._qubits = sorted({*touched(tape.ops(part)), *frame.ones, *frame.signals, *frame.system})
-        angles = tuple(rng.uniform(-3, 3, len(part.rows[0]))) if may_start else part.rows[0]
+        angles = tuple(np.random.default_rng(0).uniform(-3, 3, len(part.rows[0]))) if may_start else part.rows[0]
         state = self._run(sequence(tape.ops(part, angles)), 0)
         self.after = replace(after, ones=frozenset()).observed(
             self._qubits, lambda qubit, bit: state.stray({qubit: 1 - bit}), may_start=may_start

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.passes.ir.ops import Op
 from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.sequence import Cleared
-from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, SimulatedState
+from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, SimulatedState, random_phases
 from gqsvt_compiler.passes.simulate.tape import Part, Tape, for_each_row
 from gqsvt_compiler.verification.frames import FaultError
 from gqsvt_compiler.verification.model import SignalModel
@@ -82,7 +82,7 @@ def _on_any_state(tape: Tape, part: Part, mirror: Tape, other: Part) -> tuple[ND
     qubits, count = sorted({qubit for op, _ in gates for qubit in op.qubits}), len(part.rows)
     phases, errors = np.ones(count, dtype=complex), np.full(count, np.inf)
     if len(qubits) <= _WIDEST_TURN and not any(isinstance(op, Cleared) for op, _ in gates):
-        state = np.exp(2j * np.pi * np.random.default_rng(0).random(1 << len(qubits))) / 2 ** (len(qubits) / 2)
+        state = random_phases(1 << len(qubits)) / 2 ** (len(qubits) / 2)
         for first in range(0, count, step := _AMPLITUDES_AT_ONCE // len(state)):
             rows = slice(first, min(first + step, count))
             found = for_each_row(gates, qubits, state[:, None], rows)[..., 0]

@@ -13,7 +13,7 @@ from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir.ops import Measure
 from gqsvt_compiler.passes.simulate import trains
 from gqsvt_compiler.passes.simulate.chain import MatrixProductState
-from gqsvt_compiler.passes.simulate.run import basis_train
+from gqsvt_compiler.passes.simulate.sequence import has_toffolis
 from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, ErasureError, OutOfReachError, WorkMeter
 from gqsvt_compiler.passes.simulate.tape import Part
 from gqsvt_compiler.problem.budget import allowed_error
@@ -25,7 +25,7 @@ from gqsvt_compiler.verification.angles import distance_from_f
 from gqsvt_compiler.verification.frames import FaultError, Frame, rehomed
 from gqsvt_compiler.verification.layout import PartLayout
 from gqsvt_compiler.verification.model import SOME_VALUES, SignalModel
-from gqsvt_compiler.verification.probes import MEASURED_QUBITS, BasisProbes, Encoded, Probes, candidates
+from gqsvt_compiler.verification.probes import MEASURED_QUBITS, BasisProbes, Encoded, Probes, candidates, fitted
 from gqsvt_compiler.verification.queries import QueryReader
 from gqsvt_compiler.verification.results import Check
 from gqsvt_compiler.verification.truth import is_structured
@@ -83,7 +83,7 @@ class _PartsCheck:
         tape, reasons = self.tape, []
         ops = [op for part in tape.uses if not part.rows for op in tape.ops(part)]
         self.measurements = sum(isinstance(op, Measure) for op in ops)
-        is_logic = bool(self.measurements) or any(len(op.qubits) > 2 for op in ops)
+        is_logic = bool(self.measurements) or has_toffolis(ops)
         try:
             prepared = self._skip_preparation()
             for method, probes in self._ways(is_logic):
@@ -142,15 +142,14 @@ class _PartsCheck:
             wanted = trains.product_train(factors(state, qubits) or ())
         else:
             wanted = [np.pad(state, (0, (1 << qubits) - len(state))).reshape(1, -1, 1)]
-        run = MatrixProductState(layout.first.system, basis_train(0, qubits), WorkMeter(_SIMULATOR_WORK))
+        run = MatrixProductState(layout.first.system, trains.basis_train(0, qubits), WorkMeter(_SIMULATOR_WORK))
         run.apply(rehomed(Frame(layout.first.system), 0, layout.first, 0))
         for count in range(len(layout.head.calls) + 1):
             run.apply(run.sequence(layout.tape.ops(Part(layout.head.calls[count - 1 : count] if count else ()))))
             frame = layout.first.after(layout.moves(Part(layout.head.calls[:count])))
             (inside := run.copy()).project(home := frame.home(layout.sites, 0))
-            found = inside.amplitudes(frame.system)
-            phase = np.exp(1j * np.angle(trains.overlap(wanted, found)))
-            error = trains.distance(found, wanted, phase) + run.stray(home) + inside.lost
+            phase, error, _ = fitted(inside.amplitudes(frame.system), wanted)
+            error += run.stray(home) + inside.lost
             if error <= SIGNIFICANT and (not self.rounds or count == len(layout.head.calls)):
                 layout.skip(count)
                 return phase, error

@@ -20,10 +20,10 @@ from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.diagrams import Diagrams
 from gqsvt_compiler.passes.simulate.paths import PathSum
 from gqsvt_compiler.passes.simulate.pauli_sums import Words
-from gqsvt_compiler.passes.simulate.run import Simulator, basis_train
+from gqsvt_compiler.passes.simulate.run import Simulator
 from gqsvt_compiler.passes.simulate.sparse import SparseState
-from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter
-from gqsvt_compiler.passes.simulate.trains import Train
+from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter, random_phases
+from gqsvt_compiler.passes.simulate.trains import Train, basis_train
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS, StateVector
 from gqsvt_compiler.problem.kinds import Dense, Matrix, State
 from gqsvt_compiler.verification import truth
@@ -222,8 +222,7 @@ class BasisProbes(StateProbes):
 
 def random_input(qubits: int) -> Train:
     """Equal magnitudes and random phases. A wide one also holds all zeros and all ones, which carry furthest."""
-    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((qubits, 2)))
-    train = trains.product_train(phases / 2**0.5)
+    train = trains.product_train(random_phases(qubits, 2) / 2**0.5)
     if qubits < _RARE_INPUT_QUBITS:
         return train
     ends = [basis_train(index, qubits) for index in (0, (1 << qubits) - 1)]

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from gqsvt_compiler.passes.simulate import trains
 from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.sequence import GateSequence
-from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, WorkMeter
+from gqsvt_compiler.passes.simulate.state import SIGNIFICANT, OutOfReachError, WorkMeter, random_phases
+from gqsvt_compiler.verification.probes import fitted
 from gqsvt_compiler.verification.runner import after, require_precise
 
 _WORK = 1.2e8  # For all the runs of one `PhaseTrial`, in the units of `WorkMeter`.
@@ -31,8 +32,7 @@ class PhaseTrial:
 
     def started(self, shares: float | NDArray) -> tuple[trains.Train, MatrixProductState]:
         """A product state with random phases, in which each free qubit has its share of 1."""
-        phases = np.exp(2j * np.pi * np.random.default_rng(0).random((len(self.free), 2)))
-        train = trains.product_train(phases * np.sqrt(np.transpose([1 - shares, shares])))
+        train = trains.product_train(random_phases(len(self.free), 2) * np.sqrt(np.transpose([1 - shares, shares])))
         return train, MatrixProductState(self.free, train, self._meter)
 
     def read_by(self, path: Sequence[GateSequence], qubits: Iterable[int]) -> set[int]:
@@ -82,9 +82,8 @@ class PhaseTrial:
             wanted = trains.weighted_sum([(1, given), (cmath.exp(1j * angle) - 1, turned)])
             if (error := (state := after(start, path)).stray(self._zeros)) <= SIGNIFICANT:
                 state.project(self._zeros)
-                found = state.amplitudes(self.free)
-                phase = phase or cmath.exp(1j * cmath.phase(trains.overlap(wanted, found)))
-                error += trains.distance(found, wanted, phase)
+                match = fitted(state.amplitudes(self.free), wanted, phase)
+                phase, error = match.phase, error + match.error
             require_precise(state, error)
             if (worst := max(worst, error + state.lost)) > SIGNIFICANT:
                 break

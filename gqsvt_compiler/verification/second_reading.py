@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gqsvt_compiler.inputs.qasm.library import STANDARD
 from gqsvt_compiler.passes.simulate.evolve import evolve, unitary
 from gqsvt_compiler.passes.simulate.fuse import fuse
+from gqsvt_compiler.passes.simulate.state import random_phases
 from gqsvt_compiler.problem.kinds import Matrix, Oracle, Transformed
 from gqsvt_compiler.verification.results import Check
 
@@ -35,7 +36,7 @@ def _against_its_source(oracle: Oracle) -> Check | None:
     source = oracle.source
     if source is None or oracle.width > _MOST_QUBITS or len(oracle.ops) > _MOST_GATES:
         return None
-    state = np.exp(2j * np.pi * np.random.default_rng(0).random((2,) * oracle.width)) / 2 ** (oracle.width / 2)
+    state = random_phases(*[2] * oracle.width) / 2 ** (oracle.width / 2)
     if (found := _run_elsewhere(source.circuit, source.names, state)) is None:
         return None
     ours = evolve(fuse(oracle.ops), state.transpose(source.order).ravel())

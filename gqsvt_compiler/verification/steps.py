@@ -7,17 +7,22 @@ from collections.abc import Collection, Sequence
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir.ops import Measure, Op, Unitary, gate, relabel, touched
 from gqsvt_compiler.passes.simulate import trains
 from gqsvt_compiler.passes.simulate.chain import MatrixProductState
 from gqsvt_compiler.passes.simulate.run import Simulator
-from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, Simulated, as_matrices, permutation
+from gqsvt_compiler.passes.simulate.sequence import (
+    Cleared,
+    GateSequence,
+    as_matrices,
+    has_toffolis,
+    permutation,
+)
 from gqsvt_compiler.passes.simulate.sparse import SparseState
 from gqsvt_compiler.passes.simulate.state import ErasureError, OutOfReachError, WorkMeter
 from gqsvt_compiler.passes.simulate.vector import StateVector
-from gqsvt_compiler.problem.kinds import Dense, Matrix
+from gqsvt_compiler.problem.kinds import Matrix
 from gqsvt_compiler.verification.probes import Encoded, Probes, StateProbes, candidates
 from gqsvt_compiler.verification.results import Check
 
@@ -30,7 +35,7 @@ _SUPERPOSED_QUBITS = 6  # Of a sparse state's input; the others hold random bits
 
 
 class Encoding(Protocol):
-    """U, on `width` qubits with the `system` first, whose block is within `error` of (A - shift) over `alpha`."""
+    """U, on `width` qubits with the `system` first, whose block is within `error` of (A - `shift`) over `alpha`."""
 
     @property
     def system(self) -> int: ...
@@ -40,32 +45,34 @@ class Encoding(Protocol):
     def alpha(self) -> float: ...
     @property
     def error(self) -> float: ...
+    @property
+    def shift(self) -> float: ...
     def circuit(self) -> list[Op]: ...
 
 
-def check_encoding(encoding: Encoding, matrix: NDArray | Matrix) -> Check:
-    """The block of U against `matrix`, padded with zeros, less the encoding's `shift` if it has one."""
+def check_encoding(encoding: Encoding, matrix: Matrix) -> Check:
+    """The block of U against `matrix`, padded with zeros, less the encoding's `shift`."""
     subject, system, ancillas = "block encoding", range(encoding.system), range(encoding.system, encoding.width)
-    described = matrix if isinstance(matrix, Matrix) else Dense(matrix)
-    encoded = Encoded(described, encoding.system, encoding.alpha, getattr(encoding, "shift", 0.0))
-    gates, ways = as_matrices(encoding.circuit()), list[Probes]()
+    encoded = Encoded(matrix, encoding.system, encoding.alpha, encoding.shift)
+    gates = as_matrices(encoding.circuit())
+    too_large = Check(subject, "not checked", "it is too large to simulate while compiling")
     if encoding.width <= _VECTOR_QUBITS:
-        ways = [StateProbes(encoded, WorkMeter(np.inf), StateVector, every_input=False)]
+        probes: Probes = StateProbes(encoded, WorkMeter(np.inf), StateVector, every_input=False)
     elif len(gates) <= _MOST_WIDE_GATES:
-        found = candidates(encoded, encoding.width, is_logic=_has_toffolis(gates), every_input=False, budget=_WIDE_WORK)
-        ways = [next(found)]
-    for probes in ways:
-        try:
-            (state := probes.start(system)).apply(probes.simulator.sequence(gates))
-            state.project(dict.fromkeys(ancillas, 0))
-            error = probes.match(state, system, "block", phase=1).error
-        except ErasureError as fault:
-            return Check(subject, "failed", str(fault), fault.size)
-        except OutOfReachError:
-            break
-        allowed = _TOLERANCE + encoding.error / encoding.alpha
-        return Check.measured(subject, error, allowed, f"against the matrix, {probes.description}", doubt=state.lost)
-    return Check(subject, "not checked", "it is too large to simulate while compiling")
+        found = candidates(encoded, encoding.width, is_logic=has_toffolis(gates), every_input=False, budget=_WIDE_WORK)
+        probes = next(found)
+    else:
+        return too_large
+    try:
+        (state := probes.start(system)).apply(probes.simulator.sequence(gates))
+        state.project(dict.fromkeys(ancillas, 0))
+        error = probes.match(state, system, "block", phase=1).error
+    except ErasureError as fault:
+        return Check(subject, "failed", str(fault), fault.size)
+    except OutOfReachError:
+        return too_large
+    allowed = _TOLERANCE + encoding.error / encoding.alpha
+    return Check.measured(subject, error, allowed, f"against the matrix, {probes.description}", doubt=state.lost)
 
 
 def check_step(
@@ -94,11 +101,11 @@ def check_step(
             gates[:] = [op for op in gates if not isinstance(op, Cleared)]
     if is_wide and len(meant) + len(written) > _MOST_WIDE_GATES:
         return too_large
-    simulator: Simulator = StateVector if not is_wide else SparseState if _has_toffolis(written) else MatrixProductState
+    simulator: Simulator = StateVector if not is_wide else SparseState if has_toffolis(written) else MatrixProductState
     free = [site for qubit, site in enumerate(start) if site in sites and qubit not in clean]
     opening = _random_gates(free, _SUPERPOSED_QUBITS if simulator is SparseState else len(free))
-    state = simulator(free, trains.product_train(op.matrix[:, 0] for op in opening), WorkMeter(np.inf))
-    state.meter.budget = _WIDE_WORK if is_wide else np.inf
+    meter = WorkMeter(_WIDE_WORK if is_wide else np.inf)
+    state = simulator(free, trains.product_train(op.matrix[:, 0] for op in opening), meter)
     try:
         if any(isinstance(op, Cleared) for op in meant):
             try:
@@ -117,10 +124,6 @@ def check_step(
         return too_large
     how = f"against its logical form on {len(sites)} qubits"
     return Check.measured(subject, error, _TOLERANCE + state.lost, how)
-
-
-def _has_toffolis(gates: Sequence[Simulated]) -> bool:
-    return any(len(op.qubits) > 2 for op in gates)
 
 
 def _random_gates(qubits: Sequence[int], superposed: int) -> list[Unitary]:

@@ -50,9 +50,8 @@ class TCount(Objective):
             case Unitary() if len(op.targets) <= _PRICED_EXACTLY:
                 return self._small_gate(op.matrix.astype(complex).tobytes(), len(op.controls))
             case Unitary():
-                return self.per_rotation * 4 ** (len(op.targets) + bool(op.controls)) + 2 * T_PER_TOFFOLI * len(
-                    op.controls
-                )
+                rotations = 4 ** (len(op.targets) + bool(op.controls))
+                return self.per_rotation * rotations + 2 * T_PER_TOFFOLI * len(op.controls)
         return 0
 
     def estimate(self, program: Program, tolerance: float) -> float:

@@ -2,7 +2,7 @@
 
 A *basic* circuit holds only `CX`, uncontrolled one-qubit `Unitary`, `Rotation` and `Phase`.
 A *native* circuit holds only `Native`, `Phase` and, on a fault-tolerant target, `Fan` and `Measure`.
- In every matrix the first qubit is the most significant.
+In every matrix the first qubit is the most significant.
 """
 
 from __future__ import annotations

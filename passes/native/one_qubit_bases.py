@@ -239,4 +239,4 @@ def basis_for(gates: Collection[str]) -> Basis:
         return AxisAndTurner(*pair, gates)
     if "gpi2" in gates:
         return IonPulses("gpi" in gates)
-    raise ValueError(f"{', '.join(gates)} cannot spell every rotation; use passes.clifford_t")
+    raise ValueError(f"{', '.join(gates)} cannot spell every rotation; approximate them with `clifford_t.synthesise`")

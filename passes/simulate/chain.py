@@ -33,7 +33,7 @@ class MatrixProductState(SimulatedState):
     description = "a matrix product state"
 
     def __init__(self, qubits: Sequence[int], train: trains.Train, meter: WorkMeter) -> None:
-        self.meter, self.bond = meter, 1
+        self.meter = meter
         self._loose: dict[int, NDArray] = {}
         self._order: list[int] = []
         self._arrays: trains.Train = []
@@ -240,8 +240,7 @@ class MatrixProductState(SimulatedState):
         self._centre = to
 
     def _spend(self, rows: int, columns: int, times: float = 1) -> None:
-        self.bond = max(self.bond, min(rows, columns) // 2)
-        if self.bond > _MOST_BOND:
+        if min(rows, columns) // 2 > _MOST_BOND:
             raise OutOfReachError("its qubits are too entangled")
         self.meter.spend(times * (60 + rows * columns * (0.2 + 0.002 * min(rows, columns))))
 

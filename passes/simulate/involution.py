@@ -11,6 +11,7 @@ import numpy as np
 from gqsvt_compiler.passes.ir.matrices import X
 from gqsvt_compiler.passes.ir.ops import CX, GATE_NOISE, Op, Phase, Unitary, gate, relabel, touched
 from gqsvt_compiler.passes.simulate.evolve import evolve, unitary
+from gqsvt_compiler.passes.simulate.state import random_phases
 from gqsvt_compiler.passes.simulate.zeros import action_on_bits, with_plain_controls
 
 _MOST_PROBED_AMPLITUDES = 1 << 28  # Gates times amplitudes: about a second of simulation.
@@ -29,7 +30,7 @@ def _on_a_random_state(ops: Sequence[Op], zeros: Collection[int]) -> bool:
     order = sorted(touched(ops), key=lambda qubit: (qubit not in zeros, qubit))
     if len(ops) << len(order) > _MOST_PROBED_AMPLITUDES:
         return False
-    state = np.exp(2j * np.pi * np.random.default_rng(0).random(1 << len(order)))
+    state = random_phases(1 << len(order))
     state[1 << sum(qubit not in zeros for qubit in order) :] = 0
     twice = relabel([*ops, *ops], {qubit: index for index, qubit in enumerate(order)})
     return bool(abs(evolve(twice, state) - state).max() < 1e-13)

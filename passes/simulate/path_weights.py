@@ -6,9 +6,7 @@ from collections.abc import Sequence
 
 from gqsvt_compiler.passes.simulate import pauli_sums
 from gqsvt_compiler.passes.simulate.diagrams import FALSE, TRUE, Diagrams
-from gqsvt_compiler.passes.simulate.pauli_sums import Words
-
-_CANCELLED = 4e-15  # What rounding leaves of terms of size 1 that cancel.
+from gqsvt_compiler.passes.simulate.pauli_sums import CANCELLED, Words
 
 
 def entry(diagrams: Diagrams, matrix: int, row: int, column: int) -> int:
@@ -39,7 +37,7 @@ def added(diagrams: Diagrams, first: int, second: int) -> int:
 
     def of_leaves(one: int, two: int) -> int:
         words = pauli_sums.combined([(1, diagrams.values[one]), (1, diagrams.values[two])])
-        return diagrams.leaf({word: weight for word, weight in words.items() if abs(weight) > _CANCELLED})
+        return diagrams.leaf({word: weight for word, weight in words.items() if abs(weight) > CANCELLED})
 
     return diagrams.zipped(first, second, of_leaves)
 

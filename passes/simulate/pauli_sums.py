@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Words = Mapping[tuple[int, int], complex]
 
 IDENTITY: Words = {(0, 0): 1}
-_CANCELLED = 4e-15  # What rounding leaves of terms of size 1 that cancel.
+CANCELLED = 4e-15  # What rounding leaves of terms of size 1 that cancel.
 
 
 def words_of(matrix: NDArray, masks: Sequence[int]) -> Words:
@@ -19,7 +19,7 @@ def words_of(matrix: NDArray, masks: Sequence[int]) -> Words:
         spread, signs = [bits | more for bits in spread for more in (0, mask)], np.kron(signs, [[1, 1], [1, -1]])
     columns = np.arange(len(matrix))
     table = matrix[columns[:, None] ^ columns, columns] @ signs / len(matrix)
-    return {(spread[x], spread[z]): complex(table[x, z]) for x, z in np.argwhere(abs(table) > _CANCELLED).tolist()}
+    return {(spread[x], spread[z]): complex(table[x, z]) for x, z in np.argwhere(abs(table) > CANCELLED).tolist()}
 
 
 def matrix_of(words: Words, qubits: int) -> NDArray:
@@ -35,7 +35,7 @@ def times(left: Words, right: Words, *, of_unitaries: bool = True) -> Words:
         for (other_x, other_z), other in right.items():
             key = x ^ other_x, z ^ other_z
             found[key] = found.get(key, 0) + (-weight if (z & other_x).bit_count() & 1 else weight) * other
-    return {key: weight for key, weight in found.items() if abs(weight) > _CANCELLED * of_unitaries}
+    return {key: weight for key, weight in found.items() if abs(weight) > CANCELLED * of_unitaries}
 
 
 def adjoint(words: Words) -> Words:

@@ -15,7 +15,7 @@ from gqsvt_compiler.passes.simulate.sequence import GateSequence
 from gqsvt_compiler.passes.simulate.sparse import SparseState
 from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter
 from gqsvt_compiler.passes.simulate.tape import Part, StepCall, Tape, for_each_row
-from gqsvt_compiler.passes.simulate.trains import Train, joined
+from gqsvt_compiler.passes.simulate.trains import joined
 from gqsvt_compiler.passes.simulate.vector import FUSED_QUBITS, MOST_QUBITS, StateVector, gate_work
 
 Simulator = type[StateVector] | type[SparseState] | type[MatrixProductState]
@@ -125,7 +125,3 @@ def _turns(tape: Tape, part: Part, state: SimulatedState, amplitudes: int) -> It
         rows = part.rows[first : first + _ROWS_AT_ONCE]
         matrices = for_each_row(tape.row_gates(part, rows), qubits, np.eye(1 << len(qubits)), slice(0, len(rows)))
         yield from (GateSequence([Unitary(matrix, qubits)]) for matrix in matrices)
-
-
-def basis_train(index: int, qubits: int) -> Train:
-    return [np.eye(2, dtype=complex)[index >> place & 1].reshape(1, 2, 1) for place in reversed(range(qubits))]

@@ -151,6 +151,11 @@ def _is_sign(op: Unitary) -> bool:
     return op.matrix is matrices.Z or (len(op.targets) == 1 and abs(op.matrix - matrices.Z).max() <= _SAME)
 
 
+def has_toffolis(ops: Iterable[Op | Cleared]) -> bool:
+    """They mark a circuit that is written in its natural basis, as reversible logic."""
+    return any(len(op.qubits) > 2 for op in ops)
+
+
 def blocks_of(op: Multiplexor) -> NDArray:
     """Its rotation for each value of the controls."""
     half = op.angles[:, None, None] / 2

@@ -13,7 +13,14 @@ from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Multiplexor, Op, Unitary
 from gqsvt_compiler.passes.simulate import trains
 from gqsvt_compiler.passes.simulate.fuse import unrouted
-from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence, as_matrices, cases_of, full_matrix
+from gqsvt_compiler.passes.simulate.sequence import (
+    Cleared,
+    GateSequence,
+    as_matrices,
+    cases_of,
+    full_matrix,
+    has_toffolis,
+)
 from gqsvt_compiler.passes.simulate.state import OutOfReachError, SimulatedState, WorkMeter
 from gqsvt_compiler.passes.simulate.vector import MOST_QUBITS
 
@@ -46,8 +53,7 @@ class SparseState(SimulatedState):
     @staticmethod
     def sequence(ops: Iterable[Op | Cleared]) -> GateSequence:
         gates = as_matrices(ops)
-        # Toffolis mark a circuit that is written in its natural basis, where nothing is gained by fusing.
-        return GateSequence(gates) if any(len(op.qubits) > 2 for op in gates) else unrouted(gates)
+        return GateSequence(gates) if has_toffolis(gates) else unrouted(gates)  # Logic gains nothing by fusing.
 
     def copy(self) -> Self:
         other = copy.copy(self)

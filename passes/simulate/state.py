@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.ir.ops import Multiplexor, Op, Unitary
@@ -16,6 +17,11 @@ from gqsvt_compiler.passes.simulate.sequence import Cleared, GateSequence
 SIGNIFICANT = 1e-10
 
 Pattern = Mapping[int, int]  # The bit that each of some qubits holds.
+
+
+def random_phases(*shape: int) -> NDArray:
+    """Numbers of size 1 for a trial input. They are the same on every call, so that a verdict is too."""
+    return np.exp(2j * np.pi * np.random.default_rng(0).random(shape))
 
 
 class OutOfReachError(Exception):

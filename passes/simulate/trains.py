@@ -18,6 +18,10 @@ def product_train(vectors: Iterable[NDArray]) -> Train:
     return [np.asarray(vector, dtype=complex).reshape(1, -1, 1) for vector in vectors]
 
 
+def basis_train(index: int, qubits: int) -> Train:
+    return product_train(np.eye(2)[index >> place & 1] for place in reversed(range(qubits)))
+
+
 def joined(train: Sequence[NDArray]) -> NDArray:
     """Neighbouring arrays as one."""
 

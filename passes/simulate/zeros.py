@@ -13,7 +13,7 @@ import numpy as np
 
 from gqsvt_compiler.passes.ir.matrices import SWAP, X
 from gqsvt_compiler.passes.ir.ops import CX, GATE_NOISE, And, Erase, Fan, Op, Unitary, gate, inverse
-from gqsvt_compiler.passes.synthesis.structure import peel_controls
+from gqsvt_compiler.passes.synthesis.decompose import with_explicit_controls, zero_control_flips
 
 BitAction = Literal["keep", "flip", "swap", "mix"]
 
@@ -54,7 +54,7 @@ class ZeroTracker:
             was_zero, product = not self.bit(only.targets[0]), And(*only.qubits)
             self._apply(only)
             if was_zero or not self.bit(product.target):
-                flips = [gate(X, qubit) for qubit, value in zip(only.controls, only.values, strict=True) if not value]
+                flips = zero_control_flips(only)
                 result += [*flips, *([product] if was_zero else inverse([product])), *flips]
             else:
                 result.append(only if isinstance(op, And | Erase) else op)
@@ -97,9 +97,8 @@ def restored(ops: Collection[Op], qubits: Iterable[int]) -> set[int]:
 def with_plain_controls(op: Op) -> list[Op]:
     """The op as CX and controlled matrices, where it has such a form."""
     match op:
-        case Unitary() if len(op.targets) > 1:
-            matrix, targets, when = peel_controls(op.matrix, op.targets)
-            return [Unitary(matrix, tuple(targets), (*op.controls, *when), (*op.values, *when.values()))]
+        case Unitary():
+            return [with_explicit_controls(op)]
         case And():
             return [gate(X, op.target, when={op.first: 1, op.second: 1})]
         case Erase():

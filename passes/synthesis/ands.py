@@ -40,4 +40,4 @@ def _margolus(first: int, second: int, target: int) -> tuple[Op, ...]:
 
 
 def _toffoli(first: int, second: int, target: int) -> list[Op]:
-    return multi_controlled_x((first, second), target, clean=(), dirty=())
+    return multi_controlled_x((first, second), target)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from gqsvt_compiler.passes.ir.matrices import H, X
-from gqsvt_compiler.passes.ir.ops import CX, And, Multiplexor, Native, Op, Unitary, gate, inverse
+from gqsvt_compiler.passes.ir.ops import CX, Multiplexor, Native, Op, Unitary, gate, inverse
+from gqsvt_compiler.passes.synthesis.conjunction import and_tree
 from gqsvt_compiler.passes.synthesis.decompose import decompose, is_swap, with_explicit_controls, zero_control_flips
 from gqsvt_compiler.passes.synthesis.one_qubit import diagonalised, is_small, is_zero
 
@@ -16,17 +17,14 @@ def decompose_for_t(ops: Iterable[Op], *, clean: Sequence[int], borrowable: Sequ
             zeros = zero_control_flips(op)
             result += [*zeros, *_controlled(op, clean, borrowable), *zeros]
         else:
-            result += decompose([op], borrowable=borrowable) if _has_matrix(op) and len(op.qubits) > 1 else [op]
+            is_joint = isinstance(op, Unitary | Multiplexor) and len(op.qubits) > 1
+            result += decompose([op], borrowable=borrowable) if is_joint else [op]
     return result
 
 
 def clean_wanted_for_t(ops: Iterable[Op]) -> int:
     explicit = (op for op in map(with_explicit_controls, ops) if isinstance(op, Unitary) and op.controls)
     return max((len(op.controls) + is_swap(op) - 1 - (is_swap(op) or _is_flip(op)) for op in explicit), default=0)
-
-
-def _has_matrix(op: Op) -> bool:
-    return isinstance(op, Unitary | Multiplexor)
 
 
 def _is_flip(op: Unitary) -> bool:
@@ -41,10 +39,7 @@ def _controlled(op: Unitary, clean: Sequence[int], borrowable: Sequence[int]) ->
         flip = Unitary(X, (second,), (*op.controls, first))
         return [CX(second, first), *_controlled(flip, clean, borrowable), CX(second, first)]
     keep = 2 if _is_flip(op) else 1
-    controls, ladder = list(op.controls), []
-    for qubit in clean[: max(0, len(controls) - keep)]:
-        ladder.append(And(controls.pop(0), controls.pop(0), qubit))
-        controls.append(qubit)
+    ladder, controls = and_tree(op.controls, clean, keep)
     if len(controls) == keep == 2:
         into = _to_x_basis(op)
         body = [*into, Native("ccx", (*controls, *op.targets)), *inverse(into)]
