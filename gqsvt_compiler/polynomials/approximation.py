@@ -12,8 +12,8 @@ from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import chebyshev
 from gqsvt_compiler.polynomials.closed_forms import closed_form
 from gqsvt_compiler.polynomials.functions import Function, Shape
-from gqsvt_compiler.polynomials.goal import Goal, merged
-from gqsvt_compiler.polynomials.request import Approximation, Domain, Intervals, Request
+from gqsvt_compiler.polynomials.goal import Goal
+from gqsvt_compiler.polynomials.request import Approximation, Domain, Intervals, Request, merged
 from gqsvt_compiler.polynomials.search import DegreeSearch
 from gqsvt_compiler.polynomials.series import Series
 from gqsvt_compiler.polynomials.sketches import sketched
@@ -56,6 +56,7 @@ def matched_intervals(request: Request, domain: Domain) -> Intervals:
     return tuple((low * divisor, high * divisor) for low, high in spectrum.intervals)
 
 
+@np.errstate(all="ignore")  # An f that overflows is refused by the fit.
 def guessed_slope(request: Request, domain: Domain) -> float:
     """About the `slope` of the series that `approximate` would give, in the matrix's units, without a fit."""
     if isinstance(request, Series):
@@ -64,9 +65,9 @@ def guessed_slope(request: Request, domain: Domain) -> float:
     shape, steps = request.shape, np.append(np.linspace(0, 0.5, 257), np.geomspace(1e-12, 1e-3, 20))
     intervals = matched_intervals(request, domain)
     x = np.unique([(low + (high - low) * steps, high - (high - low) * steps) for low, high in intervals])
-    with np.errstate(all="ignore"):
-        f = request.evaluate(x, domain.unit)
-        slopes = abs(np.diff(f) / np.diff(x))
+    x = np.union1d(x, request.summits(intervals, domain.unit))
+    f = request.evaluate(x, domain.unit)
+    slopes = abs(np.diff(f) / np.diff(x))
     ramp = 1 / (shape.gap * request.divisor(domain.unit)) if shape.ramped and shape.gap else 0
     steepest = slopes[np.isfinite(slopes)].max(initial=ramp)
     height = abs(f[np.isfinite(f)]).max(initial=np.e * request.epsilon)
@@ -84,6 +85,8 @@ def _of_function(request: Function, domain: Domain, may_sketch: bool) -> Approxi
     if not spectrum.intervals:
         return Approximation(np.zeros(1), 0.0)
     goal = _goal(_in_y(request, domain, spectrum), spectrum, request.epsilon, domain)
+    summits = request.summits(matched_intervals(request, domain), domain.unit) / request.divisor(domain.unit)
+    goal = replace(goal, points=np.append(goal.points, spectrum.y(summits)))
     own_parity = None if domain.shift else request.parity
     parity = own_parity if domain.parity is None else domain.parity
     goals = _foldings(goal) if parity is None else [goal.folded(parity)]
@@ -200,7 +203,7 @@ def _refuse_the_impossible(goal: Goal) -> None:
                 raise InputError(
                     f"f jumps or is singular near x = {goal.x(round(y[at], 7)) + 0:.6g}, where no "
                     "polynomial can follow it; keep the spectrum away by matrix.eigenvalues = [lo, hi] or "
-                    "matrix.sigma_min, or use a named function with polynomial.gap"
+                    "matrix.sigma_min, or use a named function with a wide enough polynomial.gap"
                 )
             y = np.linspace(y[at], y[at + 1], 17)
             f = goal.at(y)

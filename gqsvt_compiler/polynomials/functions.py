@@ -1,7 +1,8 @@
 """The named functions: their parameters, their true values, and what a fit must know of them."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials.ramps import smooth_bump, smooth_sign
-from gqsvt_compiler.polynomials.request import Request
+from gqsvt_compiler.polynomials.request import Intervals, Request, within
 
 ZERO = 1e-13  # Of the matrix's size: a computed eigenvalue this small is 0.
 _FILTER_WIDTH = 1e-9  # Of the matrix's size: the default distance within which an eigenvalue is at the centre.
@@ -22,7 +23,8 @@ class Shape:
 
     f is discontinuous at `jumps`, and promises nothing within `gap` of them. A filter has the `peak` (centre,
     half-width). `pole` says that f is unbounded near 0, and `frequency` how fast it oscillates.
-    `time` is t where f is exp(-i t u). If `ramped`, f goes smoothly through its gaps and holds there too.
+    `time` is t where f is exp(-i t u). If `ramped`, f goes smoothly through its gaps and holds there too;
+    if it then rises and falls again, `summit` is where it is highest.
     """
 
     at: Callable[[NDArray, float], NDArray]
@@ -36,6 +38,7 @@ class Shape:
     frequency: float = 0.0
     time: float | None = None
     ramped: bool = False
+    summit: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,10 @@ class Function(Request):
     def describe(self) -> str:
         allowed = f"{self.epsilon:g}" if self.epsilon else f"{self.relative_epsilon:g} max|f|"
         return f"{self.label} of {'A/alpha' if self.normalized else 'A'}, to within {allowed}"
+
+    def summits(self, intervals: Intervals, unit: float) -> NDArray:
+        x = np.array([] if self.shape.summit is None else [self.shape.summit * self.divisor(unit)])
+        return x[within(intervals, x)]
 
     def _values(self, u: NDArray, size: float) -> NDArray:
         out = self.shape.at(u, size)
@@ -126,10 +133,11 @@ def _threshold(cutoff: float, gap: float | None = None, keep: str = "above", ram
 def _bandpass(low: float, high: float, gap: float | None = None, ramp: float = 0.0) -> Shape:
     if low >= high:
         raise InputError(f"polynomial.low ({low:g}) must be less than polynomial.high ({high:g})")
-    if gap is not None and 2 * gap > high - low:
+    if gap is not None and 2 * gap > high - low + 2 * math.ulp(abs(low) + abs(high)):
         raise InputError(f"polynomial.gap ({gap:g}) leaves nothing of the band; make it at most {(high - low) / 2:g}")
     parity, step = 0 if low == -high else None, _step(gap, ramp)
-    return Shape(lambda u, _: (step(u - low) - step(u - high)) / 2, parity, (low, high), gap, ramped=bool(ramp))
+    shape = Shape(lambda u, _: (step(u - low) - step(u - high)) / 2, parity, (low, high), gap)
+    return replace(shape, ramped=True, summit=low / 2 + high / 2) if ramp else shape
 
 
 def _filter(center: float = 0.0, gap: float | None = None, width: float | None = None, ramp: float = 0.0) -> Shape:
@@ -148,7 +156,7 @@ def _filter(center: float = 0.0, gap: float | None = None, width: float | None =
             return smooth_bump(ramp * _BUMP_MARGIN)((u - center) / gap)
         return (abs(u - center) <= peak(size)[1] + ZERO * size).astype(float)
 
-    return Shape(at, None if center else 0, gap=gap, peak=peak, ramped=bool(ramp))
+    return Shape(at, None if center else 0, gap=gap, peak=peak, ramped=bool(ramp), summit=center if ramp else None)
 
 
 def _gibbs(beta: float, shift: float = 0.0) -> Shape:

@@ -1,6 +1,6 @@
 """An approximation problem in y = (x - shift) / alpha, and the dense check that judges every candidate."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import chebyshev, sampling
-from gqsvt_compiler.polynomials.request import Intervals
+from gqsvt_compiler.polynomials.request import Intervals, merged, within
 
 _COARSE_GRID = 1 << 11  # Points round the circle: a first look, which most bad candidates fail.
 _FINE_GRID = 1 << 17  # A candidate must also pass on this many, however low its degree.
@@ -18,17 +18,6 @@ _EDGE_POINTS = (1 - np.cos(np.linspace(0, np.pi, 97))) / 2
 _ZOOMED_PEAKS = 24
 _ZOOM_ROUNDS = 8  # Each narrows a peak fourfold.
 _MARGIN = 1.001  # For the peaks that are estimated by a parabola only.
-
-
-def merged(intervals: Iterable[tuple[float, float]]) -> Intervals:
-    """The same set, as sorted and disjoint intervals."""
-    out: list[tuple[float, float]] = []
-    for low, high in sorted(intervals):
-        if out and low <= out[-1][1]:
-            out[-1] = (out[-1][0], max(high, out[-1][1]))
-        else:
-            out.append((low, high))
-    return tuple(out)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +52,14 @@ class Goal:
         return self.shift + y * self.alpha
 
     def holds(self, y: NDArray) -> NDArray:
-        return np.any([(low <= y) & (y <= high) for low, high in self.intervals], axis=0)
+        return within(self.intervals, y)
 
     @cached_property
     def survey(self) -> list[tuple[NDArray, NDArray]]:
         """Points of each interval, in order, and f there."""
         spread = (1 - np.cos(np.linspace(0, np.pi, 2001))) / 2
-        grids = [np.append(low + (high - low) * spread, 0).clip(low, high) for low, high in self.intervals]
+        marks = np.append(self.points, 0)
+        grids = [np.append(low + (high - low) * spread, marks).clip(low, high) for low, high in self.intervals]
         return [(y, self.at(y)) for y in map(np.unique, grids)]
 
     @cached_property
@@ -107,6 +97,8 @@ class Goal:
 
     def error(self, a: NDArray) -> float:
         """max |series - f| on the intervals. Where that passes epsilon, a lower bound may be given."""
+        if not np.isfinite(abs(a).sum()):  # Else a NaN could slip through the comparisons below.
+            return np.inf
         least = sampling.fast_size(sampling.OVERSAMPLING * len(a))
         if least > _FINE_GRID:  # The full check is slow now, and a sparse grid shows most failures.
             circle = chebyshev.on_circle(a, sampling.fast_size(2 * len(a)))

@@ -1,6 +1,7 @@
 """What the user asked for, where it must hold, and what comes back."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +11,22 @@ from numpy.typing import ArrayLike, NDArray
 from gqsvt_compiler.polynomials import chebyshev
 
 Intervals = tuple[tuple[float, float], ...]
+
+
+def merged(intervals: Iterable[tuple[float, float]]) -> Intervals:
+    """The same set, as sorted and disjoint intervals."""
+    out: list[tuple[float, float]] = []
+    for low, high in sorted(intervals):
+        if out and low <= out[-1][1]:
+            out[-1] = (out[-1][0], max(high, out[-1][1]))
+        else:
+            out.append((low, high))
+    return tuple(out)
+
+
+def within(intervals: Intervals, points: NDArray) -> NDArray:
+    """Which of `points` lie in an interval."""
+    return np.any([np.zeros(points.shape, bool), *((a <= points) & (points <= b) for a, b in intervals)], axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +137,10 @@ class Request(ABC):
         divisor = self.divisor(unit)
         with np.errstate(all="ignore"):
             return self._values(points.ravel() / divisor, unit / divisor).reshape(points.shape)
+
+    def summits(self, intervals: Intervals, unit: float) -> NDArray:
+        """The x in `intervals` where f is known to peak, perhaps too narrowly for a grid to show."""
+        return np.zeros(0)
 
     def divisor(self, unit: float) -> float:
         """x over this is f's own variable."""

@@ -1,4 +1,4 @@
-"""DegreeSearch degrees, parities and methods for the series of least degree x scale that passes the dense check."""
+"""Search degrees, parities and methods for the series of least degree x scale that passes the dense check."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field

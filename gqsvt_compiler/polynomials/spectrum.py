@@ -1,12 +1,13 @@
 """Where a function must be matched: the known intervals, less the bands in which it promises nothing."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials.functions import ZERO, Shape
-from gqsvt_compiler.polynomials.goal import merged
-from gqsvt_compiler.polynomials.request import Domain, Intervals
+from gqsvt_compiler.polynomials.request import Domain, Intervals, merged, within
 
 _AGREEMENT = 1e-9  # A stated bound and a computed one that differ by this fraction are the same.
 
@@ -30,16 +31,13 @@ class Spectrum:
         self.points = None
         if domain.points is not None:
             self.points = (np.ravel(domain.points) / divisor).clip(self.shift - self.alpha, self.shift + self.alpha)
-            if self.reaches_zero or not self._holds(self.points).all():
+            if self.reaches_zero or not within(self.intervals, self.points).all():
                 self.points[abs(self.points) <= ZERO * self.alpha] = 0.0
 
     @property
     def reaches_zero(self) -> bool:
         """Whether non-zero values may lie as near to 0 as they like."""
         return any(low <= 0 <= high and low < high for low, high in self.intervals)
-
-    def _holds(self, u: NDArray) -> NDArray:
-        return np.any([(low <= u) & (u <= high) for low, high in self.intervals], axis=0)
 
     def y(self, u: ArrayLike) -> NDArray:
         """The series' variable at values of f's own."""
@@ -130,7 +128,7 @@ class Spectrum:
 
     def _without(self, center: float, gap: float, core: float | None) -> Intervals:
         slack = gap * (1 - 1e-14)  # Rounding in center ± gap must not cut off the eigenvalue that set the gap.
-        slack -= min(gap * _AGREEMENT, 2 * np.spacing(abs(center)))
+        slack -= min(gap * _AGREEMENT, 2 * math.ulp(center))
         allowed = [(-np.inf, center - slack), (center + slack, np.inf)]
         if core is not None:
             allowed.append((center - core, center + core))

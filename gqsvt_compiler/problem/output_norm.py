@@ -17,10 +17,8 @@ from gqsvt_compiler.problem.kinds import Matrix, PauliSum, Stencil, Sum, Tensor
 from gqsvt_compiler.problem.kinds.derived import Derived
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.problem.spectra import ROUNDING, qubits_for
-from gqsvt_compiler.problem.spectrum import spread
 from gqsvt_compiler.problem.states import InputState, amplitudes, factors
 
-_SURVEY = 4098  # Points at which the size of f is read.
 _QUICKLY_DIAGONALISED = 1024
 _MOST_POINTS = 1 << 22
 _MOST_NON_ZEROS = 1 << 23
@@ -49,7 +47,7 @@ def output_norm(
 
     Without `diagonalise`, only what a matrix of any size allows is used: that range, and closed forms.
     """
-    sizes = abs(problem.f(spread(problem.matched(alpha, shift=shift), _SURVEY)))
+    sizes = abs(problem.f(problem.survey(alpha, shift=shift)))
     sizes = sizes[np.isfinite(sizes)] if np.isfinite(sizes).any() else np.array([0, series.maximum])
     bounds = OutputNorm(float(sizes.min()), float(sizes.max()))
     if problem.method != "eigen":  # The state may lie in the kernel.

@@ -72,7 +72,7 @@ class Problem(Meaning):
         if self.uses_points and self.points is not None:
             x = self.points
         elif self.fits_to_spectrum or self.asked.is_function:
-            x = spread(self.matched(self.alpha), _SURVEY)
+            x = self.survey(self.alpha)
         elif self.asked.relative_epsilon and self.intervals:
             x = spread(self.intervals, _SURVEY)
         else:
@@ -133,11 +133,10 @@ class Problem(Meaning):
         with self._explained():
             return matched_intervals(self.asked, domain)
 
-    def samples(self, alpha: float, count: int, *, shift: float = 0.0) -> NDArray:
-        """The distinct values at which the circuit must give f; where those are unknown, `count` possible ones."""
-        if self.points is not None and self.points.size:
-            return np.unique(self.points)
-        return spread(self.matched(alpha, shift=shift), count)
+    def survey(self, alpha: float, *, shift: float = 0.0) -> NDArray:
+        """Rising points of `matched`, enough to read the size of f."""
+        intervals = self.matched(alpha, shift=shift)
+        return np.sort(np.append(spread(intervals, _SURVEY), self.asked.summits(intervals, self.alpha)))
 
     def sensitivity(self, series: Approximation, alpha: float, shift: float = 0.0, *, hermitian: bool = True) -> float:
         """An L such that `series.error` + L ||A' - A|| bounds the error when A' is encoded in place of A.

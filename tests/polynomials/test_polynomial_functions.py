@@ -5,8 +5,10 @@ import pytest
 from numpy.polynomial.chebyshev import chebval, chebvander
 from scipy.optimize import linprog
 
+import gqsvt_compiler as gqsvt
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import FUNCTIONS, Domain, approximate, chebyshev, parse_polynomial, request_from
+from gqsvt_compiler.polynomials.goal import Goal
 
 ALPHA = 2.5
 WHOLE = ((-ALPHA, ALPHA),)
@@ -269,3 +271,14 @@ def test_anything_but_finite_arithmetic_is_refused(text):
 def test_a_bad_table_is_refused_by_its_key(table, message):
     with pytest.raises(InputError, match=message):
         parse_polynomial(table)
+
+
+def test_a_candidate_that_overflowed_fails_the_check():
+    goal = Goal(np.sin, ((-1, 1),), 1e-3, 1.0, np.zeros(0))
+    assert goal.error(np.array([np.nan, 1])) == goal.error(np.array([np.inf, -np.inf])) == np.inf
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_f_that_overflows_is_refused_without_numpys_warnings():
+    with pytest.raises(InputError, match="not finite"):
+        gqsvt.report("gibbs", "50 X0 + 50 Z0 Z19", beta=10, epsilon=1e-3)

@@ -149,3 +149,14 @@ def test_a_ramp_past_the_spectrum_keeps_its_stated_epsilon():
     chain = "-1 Z0 Z1 - 1 Z1 Z2 - 0.8 X0 - 0.8 X1 - 0.8 X2"
     report = gqsvt.report("threshold", chain, cutoff=-3.3, keep="below", gap=0.3, in_gap="ramp", epsilon=1e-2)
     assert report["degree"] < 100
+
+
+@pytest.mark.parametrize("function", ["filter", "bandpass"])
+def test_a_ramp_narrower_than_any_grid_is_not_taken_for_zero(function):
+    gap = 1e-7
+    place = {"center": 0.4123} if function == "filter" else {"low": 0.4123 - gap, "high": 0.4123 + gap}
+    keys = {"function": function, "gap": gap, "in_gap": "ramp", "relative_epsilon": 1e-2} | place
+    found = problem(keys, "0.5 X0 + 0.3 Z0 Z19 + 0.2 X19")
+    assert found.height == pytest.approx(1)
+    series = found.series(1.0, may_sketch=True)
+    assert series.degree > 1 / gap and series.maximum > 0.98
