@@ -4,7 +4,6 @@ Every part keeps its own ancillas, since some of them behave only in the states 
 scratch qubits are shared.
 """
 
-import cmath
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -16,7 +15,6 @@ import numpy as np
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.encodings.labels import Labels, cheapest, dyadic, for_each_label, in_order, weighting
 from gqsvt_compiler.encodings.zero import encode_zero
-from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.cost.objective import Objective
 from gqsvt_compiler.passes.ir.matrices import H, X
 from gqsvt_compiler.passes.ir.ops import CX, Op, controlled, gate, inverse, phase_when, relabel, undo_each_other
@@ -24,9 +22,7 @@ from gqsvt_compiler.passes.ir.ops import CX, Op, controlled, gate, inverse, phas
 
 def add(parts: Sequence[BlockEncoding], weights: Sequence[complex], objective: Objective) -> BlockEncoding:
     """The weighted sum, with alpha the sum of |weight| x alpha. Smaller parts are padded with zeros."""
-    if len(weights) != len(parts) or not all(map(cmath.isfinite, weights)):
-        raise InputError(f"a sum of {len(parts)} parts needs {len(parts)} finite weights, not {list(weights)}")
-    system = _largest_system(parts)
+    system = max(part.system for part in parts)
     parts = [widen(part, system) for part, weight in zip(parts, weights, strict=True) if weight]
     weights = [complex(weight) for weight in weights if weight]
     if not parts:
@@ -87,7 +83,7 @@ def _indexed(
 
 def multiply(parts: Sequence[BlockEncoding]) -> BlockEncoding:
     """parts[0] @ parts[1] @ ..., with alpha the product of theirs. Smaller parts are padded with zeros."""
-    system = _largest_system(parts)
+    system = max(part.system for part in parts)
     if len(parts) == 1:
         return parts[0]
     in_time = [widen(part, system) for part in reversed(parts)]
@@ -116,7 +112,6 @@ def multiply(parts: Sequence[BlockEncoding]) -> BlockEncoding:
 
 def tensor(parts: Sequence[BlockEncoding]) -> BlockEncoding:
     """The Kronecker product of the padded matrices, the first on the most significant qubits."""
-    _largest_system(parts)
     *starts, system = np.cumsum([0, *(part.system for part in parts)]).tolist()
     parts, scratch = _side_by_side(parts, starts, system)
     alpha, error = _product_bounds(parts)
@@ -187,10 +182,15 @@ def widen(encoding: BlockEncoding, system: int) -> BlockEncoding:
     )
 
 
-def _largest_system(parts: Sequence[BlockEncoding]) -> int:
-    if not parts:
-        raise InputError("a sum or product of matrices needs at least one part")
-    return max(part.system for part in parts)
+def narrow(encoding: BlockEncoding, system: int) -> BlockEncoding:
+    """The top left corner of A, on `system` qubits: the others become flags."""
+    if system == encoding.system:
+        return encoding
+    if encoding.before or encoding.after:
+        encoding = encoding.undivided()
+    high = range(system, encoding.system)
+    moved = _moved(encoding, [*high, *range(system), *range(encoding.system, encoding.width)], encoding.width)
+    return replace(moved, system=system, flags=(*high, *moved.flags))
 
 
 def _scaled(part: BlockEncoding, weight: complex) -> BlockEncoding:

@@ -18,6 +18,7 @@ from gqsvt_compiler.encodings.pauli import encode_pauli
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.problem import kinds
 from gqsvt_compiler.problem.kinds import Matrix
+from gqsvt_compiler.problem.spectra import qubits_for
 
 
 def encode(matrix: Matrix, allowance: Allowance) -> list[BlockEncoding]:
@@ -43,13 +44,9 @@ def _sum(matrix: kinds.Sum, allowance: Allowance) -> list[BlockEncoding]:
 
 def _product(matrix: kinds.Product | kinds.Tensor, allowance: Allowance) -> list[BlockEncoding]:
     def tensor(parts: list[BlockEncoding]) -> BlockEncoding:
-        for child, part in list(zip(matrix.parts, parts, strict=True))[1:]:
-            if child.shape != (1 << part.system,) * 2:
-                raise InputError(
-                    "every part of matrix.tensor after the first must fill its qubits, but one is "
-                    "{}x{} on {} qubits; pad it with zeros".format(*child.shape, part.system)
-                )
-        return combinations.tensor(parts)
+        # A product may pass through more qubits than its result has. Only the first factor can keep them.
+        later = map(combinations.narrow, parts[1:], (qubits_for(child.shape) for child in matrix.parts[1:]))
+        return combinations.tensor([parts[0], *later])
 
     relative_error = math.expm1(math.log1p(allowance.error / matrix.nominal_alpha) / len(matrix.parts))
     combine = tensor if isinstance(matrix, kinds.Tensor) else combinations.multiply

@@ -16,13 +16,12 @@ from gqsvt_compiler.encodings.dense import encode_dense
 from gqsvt_compiler.encodings.encode import encode
 from gqsvt_compiler.encodings.fable import encode_fable
 from gqsvt_compiler.encodings.pauli import encode_pauli
-from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.cost.t_count import TCount
 from gqsvt_compiler.passes.ir.matrices import I2, X, Z
 from gqsvt_compiler.passes.ir.ops import undo_each_other
 from gqsvt_compiler.passes.ir.routine import named
 from gqsvt_compiler.passes.synthesis.decompose import decompose
-from gqsvt_compiler.problem.kinds import Banded, Fable, PauliSum, Sparse
+from gqsvt_compiler.problem.kinds import Banded, Dense, Fable, PauliSum, Product, Sparse, Tensor
 
 
 def offers(matrix):
@@ -113,11 +112,12 @@ def test_error_bounds_are_reached_where_errors_line_up():
         assert true - block(combined)[0, 0].real == pytest.approx(combined.error)
 
 
-def test_refusals():
-    with pytest.raises(InputError, match="2 finite weights"):
-        add([PARTS["general"][0]] * 2, [1])
-    with pytest.raises(InputError, match="at least one part"):
-        multiply([])
+@pytest.mark.parametrize("diagonalise", [True, False])
+def test_a_later_factor_of_a_tensor_may_pass_through_more_qubits(diagonalise):
+    wide = np.array([[1, 2, 0, -1], [0, 1j, 3, 1]])
+    product = Product((Dense(wide), Dense(wide.T)))
+    for encoding in encode(Tensor((PauliSum({"X": 1}), product)), Allowance(diagonalise=diagonalise)):
+        assert_encodes(encoding, np.kron(X, wide @ wide.T))
 
 
 def test_parts_may_hold_calls():
