@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.polynomials import Approximation
-from gqsvt_compiler.problem.kinds import Matrix, PauliSum, Stencil, Sum, Tensor
-from gqsvt_compiler.problem.kinds.derived import Derived
+from gqsvt_compiler.problem.kinds import Adjoint, Derived, Matrix, PauliSum, Sparse, Stencil, Sum, Tensor
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.problem.spectra import ROUNDING, qubits_for
 from gqsvt_compiler.problem.states import InputState, amplitudes, factors
@@ -165,10 +164,8 @@ def _sparse(matrix: Matrix, most: int) -> Any:
     """A as a SciPy matrix, or None where that needs more than `most` non-zeros or A has no such form."""
     from scipy import sparse
 
-    size = matrix.shape[0]
     if max(matrix.shape) > most:
         return None
-    triples: Callable[[], tuple[NDArray, NDArray, NDArray]]
     match matrix:
         case Derived():
             return _sparse(matrix.equivalent, most)
@@ -180,24 +177,13 @@ def _sparse(matrix: Matrix, most: int) -> Any:
                 return sum(weight * part for weight, part in zip(matrix.weights, parts, strict=True))
             fits = math.prod(part.nnz for part in parts) <= most
             return functools.reduce(sparse.kron, parts).tocsr() if fits else None
-        case PauliSum():
-            count, triples = size * len(matrix.terms), functools.partial(pauli_triples, matrix)
-        case Stencil():
-            count, triples = matrix.non_zeros(), matrix.triples
-        case _:
-            return None if (entries := matrix.array()) is None else sparse.csr_array(entries)
-    if count > most:
-        return None
-    rows, columns, values = triples()
-    return sparse.csr_array((values, (rows, columns)), shape=matrix.shape)
-
-
-def pauli_triples(matrix: PauliSum) -> tuple[NDArray, NDArray, NDArray]:
-    """The rows, columns and values of every word's entries."""
-    columns, found = np.arange(matrix.shape[1]), []
-    for word, coefficient in matrix.terms.items():
-        flips, signs = (int("".join(str(int(letter in kind)) for letter in word), 2) for kind in ("XY", "YZ"))
-        values = coefficient * 1j ** (word.count("Y") % 4) * (1.0 - 2.0 * (np.bitwise_count(columns & signs) & 1))
-        found.append((columns ^ flips, columns, values))
-    rows, columns, values = map(np.concatenate, zip(*found, strict=True))
-    return rows, columns, values
+        case Adjoint():
+            return None if (part := _sparse(matrix.part, most)) is None else part.conj().T
+        case Sparse():
+            return matrix.entries
+        case PauliSum() | Stencil():
+            if matrix.non_zeros() > most:
+                return None
+            rows, columns, values = matrix.triples()
+            return sparse.csr_array((values, (rows, columns)), shape=matrix.shape)
+    return None if (entries := matrix.array()) is None else sparse.csr_array(entries)

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+import scipy.sparse
 from numpy.polynomial.chebyshev import chebval
 
 from gqsvt_compiler.api import make_spec
 from gqsvt_compiler.driver.nesting import problem_for
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.polynomials import chebyshev, closed_forms, sketches
+from gqsvt_compiler.problem.output_norm import output_norm
 from gqsvt_compiler.problem.problem import Problem
 
 WIDE = {"pauli": "0.5 X0 Z19 + 0.5 Z0"}  # Too wide to diagonalise; alpha is 1.
@@ -189,3 +191,13 @@ def test_what_is_guessed_about_a_nested_spec_is_said():
     inner = {"polynomial": {"monomial": [0, 1, 0, 1]}, "matrix": [[0.5, 0.4], [0, 0.3]]}
     (warning,) = epsilon_and_warnings(around(around(inner, 0, 1), 0, 1))[1]
     assert warning.startswith("matrix.spec: matrix.spec: the matrix is not Hermitian")
+
+
+@pytest.mark.parametrize("adjoint", [False, True])
+def test_the_output_norm_of_a_large_sparse_matrix_is_exact(adjoint):
+    rng = np.random.default_rng(0)
+    half = scipy.sparse.diags_array(rng.normal(size=(4999, 2)) @ [1, 1j], offsets=1)
+    matrix, state = (half + half.conj().T).tocsr(), rng.normal(size=5000)
+    found = Problem(make_spec([0.1, 0.5], {"adjoint": {"sparse": matrix}} if adjoint else matrix))
+    norm = output_norm(found, state, found.series(found.alpha), found.alpha, 0.0)
+    assert norm.value == pytest.approx(np.linalg.norm(0.1 * state + 0.5 * matrix @ state))

@@ -81,6 +81,16 @@ class PauliSum(Matrix):
             signed = (1.0 - 2.0 * odd) * (masks.conjugates if adjoint else masks.factors)
             yield some, np.add.reduceat(signed, masks.starts, axis=1)
 
+    def non_zeros(self) -> int:
+        """At most: terms of one flip may cancel."""
+        return len(self._masks.flips) << self.qubits
+
+    def triples(self) -> tuple[NDArray, NDArray, NDArray]:
+        """The rows, columns and values of those entries."""
+        values = np.concatenate([some for _, some in self._columns(range(self.shape[1]), False)])
+        columns = np.broadcast_to(np.arange(self.shape[1])[:, None], values.shape)
+        return (columns ^ self._masks.flips).ravel(), columns.ravel(), values.ravel()
+
     def _array(self, parts: list[NDArray]) -> NDArray:
         entries = np.zeros(self.shape, dtype=complex)
         for some, values in self._columns(range(len(entries)), False):
