@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.phases.product import error_of
-from gqsvt_compiler.phases.solve import checked_attempts, frozen
+from gqsvt_compiler.phases.solve import checked_attempts, frozen, rotation_matrices
 from gqsvt_compiler.polynomials import Domain, approximate, request_from
 from gqsvt_compiler.polynomials.chebyshev import laurent, maximum
+from gqsvt_compiler.polynomials.coefficients import is_series
 
 Convention = Literal["wx", "qsppack", "pennylane-qsvt"]
 CONVENTIONS: tuple[Convention, ...] = get_args(Convention)
@@ -44,13 +45,12 @@ def qsp_angles(f: object, convention: Convention = "wx") -> QspAngles:
         The angles, with `scale` = max(1, max|f|), or at most 1.001 times that.
 
     Raises:
-        InputError: f is complex, or neither even nor odd.
+        InputError: f is no such series, is complex, or is neither even nor odd.
         AccuracyError: The angles, multiplied back out, miss f / scale.
     """
-    request = request_from(f)
-    if request.is_function:
-        raise InputError("f must be a polynomial: a numpy.polynomial series such as Chebyshev([0, 0.5])")
-    return angles_of_series(approximate(request, Domain(1.0, 1.0, None)).chebyshev, convention)
+    if not is_series(f):
+        raise InputError(f"f must be a numpy.polynomial series such as Chebyshev([0, 0.5]), not {type(f).__name__}")
+    return angles_of_series(approximate(request_from(f), Domain(1.0, 1.0, None)).chebyshev, convention)
 
 
 def angles_of_series(chebyshev: NDArray, convention: Convention) -> QspAngles:
@@ -65,8 +65,7 @@ def angles_of_series(chebyshev: NDArray, convention: Convention) -> QspAngles:
         psi = np.arctan2(sines, cosines)
         angles = (psi + psi[::-1]) / 2 + eighths * (np.pi / 4)  # ψ is symmetric but for rounding.
         turn = np.exp(1j * angles) / _EIGHTH_ROOTS[eighths % 8]  # Check the angles as they are rounded.
-        matrices = np.moveaxis(np.array([[turn.real, turn.imag], [-turn.imag, turn.real]]), -1, 0).copy()
-        matrices[0] = matrices[0] @ [[0, -1], [1, 0]]
+        matrices = rotation_matrices(turn.imag, turn.real)
         return QspAngles(frozen(angles), convention, scale, error_of(matrices, p / scale) + dropped / scale)
 
     return checked_attempts(p, finish)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike, NDArray
 
 from gqsvt_compiler import limits
@@ -69,18 +70,24 @@ def solve_rotations(p: ArrayLike) -> Rotations:
     coefficients = _read(p)
 
     def finish(sines: NDArray, cosines: NDArray, scale: float) -> Rotations:
-        matrices = np.moveaxis(np.array([[cosines, sines], [-sines.conj(), cosines]]), -1, 0).copy()
-        matrices[0] = matrices[0] @ [[0, -1], [1, 0]]
+        matrices = rotation_matrices(sines, cosines)
         return Rotations(frozen(matrices), scale, error_of(matrices, coefficients / scale))
 
     return checked_attempts(coefficients, finish)
 
 
 def solve_phases(p: ArrayLike) -> Phases:
-    """The GQSP angles of P, given by its coefficients, lowest first, or as a `numpy.polynomial` series.
+    """The GQSP angles of a polynomial P(z) on the unit circle.
 
-    `scale` is max(1, max|P|) on the unit circle, or at most 1.001 times that. The angles are multiplied
-    back out and compared with P / scale; AccuracyError is raised if they miss it.
+    Args:
+        p: P's coefficients, lowest first, or a `numpy.polynomial` series in z.
+
+    Returns:
+        The angles, with `scale` = max(1, max|P|), or at most 1.001 times that.
+
+    Raises:
+        InputError: The coefficients are empty, no numbers, or not finite.
+        AccuracyError: The angles, multiplied back out, miss P / scale.
     """
     coefficients = _read(p)
 
@@ -105,26 +112,27 @@ def checked_attempts(p: NDArray, finish: Callable[[NDArray, NDArray, float], _Re
     raise _failure(p, errors)
 
 
+def rotation_matrices(sines: NDArray, cosines: NDArray) -> NDArray:
+    """Y[0] ... Y[n] for the sines and cosines of an attempt."""
+    matrices = np.moveaxis(np.array([[cosines, sines], [-sines.conj(), cosines]]), -1, 0).copy()
+    matrices[0] = matrices[0] @ [[0, -1], [1, 0]]
+    return matrices
+
+
 def scale_for(p: ArrayLike) -> float:
     """The scale that the solver tries first. The one it ends with is at most 1.001 times this."""
     return _scale(_maximum(_read(p)))
 
 
-def _read(p: ArrayLike) -> NDArray:
+def _read(p: Any) -> NDArray:
     if is_series(p):
-        with np.errstate(all="ignore"):
-            p = (
-                p.convert(kind=np.polynomial.Polynomial, domain=[-1, 1], window=[-1, 1]).coef
-                if _is_mapped(p)
-                else p.coef
-            )
+        if not isinstance(p, Polynomial) or p.mapparms() != (0, 1):
+            with np.errstate(all="ignore"):
+                p = p.convert(kind=Polynomial, domain=[-1, 1], window=[-1, 1])
+        p = p.coef
     coefficients = as_coefficients(p, "p")
     limits.require(len(coefficients) - 1, 2 * limits.DEGREE, "the degree of P")
     return coefficients
-
-
-def _is_mapped(series: np.polynomial.Polynomial) -> bool:
-    return not isinstance(series, np.polynomial.Polynomial) or series.mapparms() != (0, 1)
 
 
 def _maximum(p: NDArray) -> float:

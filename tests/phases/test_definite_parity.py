@@ -93,7 +93,7 @@ def test_edge_cases(f, convention):
         (Polynomial([1e-6, 0.5]), "qsppack", "even part reaches 1e-06 and its odd part 0.5"),
         ([0, 0.5], "wx", "numpy.polynomial"),
         (Polynomial([0, 0.5]), "wz", "unknown phase convention"),
-        (np.cos, "wx", "polynomial|epsilon"),
+        (np.cos, "wx", "must be a numpy.polynomial series"),
     ],
 )
 def test_refusals(f, convention, message):
