@@ -90,7 +90,7 @@ def _of_function(request: Function, domain: Domain, may_sketch: bool) -> Approxi
     own_parity = None if domain.shift else request.parity
     parity = own_parity if domain.parity is None else domain.parity
     goals = _foldings(goal) if parity is None else [goal.folded(parity)]
-    kinked = domain.parity not in (None, own_parity) and spectrum.reaches_zero and not (shape.jumps or shape.peak)
+    kinked = domain.parity not in (None, own_parity) and spectrum.reaches_zero and not shape.has_steps
     result = sketched(shape, goals, spectrum) if may_sketch and not kinked else None
     result = result or _fitted(shape, goal, goals, spectrum, kinked)
     if domain.intervals is None and not shape.pole and goal.height > _LARGE:
@@ -124,7 +124,7 @@ def _fitted(shape: Shape, goal: Goal, goals: list[Goal], spectrum: Spectrum, kin
         search.most = search.best.degree
     else:
         _refuse_the_impossible(goals[0])
-        if (shape.jumps or shape.peak) and not shape.ramped:
+        if shape.has_steps and not shape.ramped:
             _refuse_narrow_steps(goal)
     if not search.best or (goals[0].intervals[-1][1] < _NEARLY_ONE and search.most < UNBOUNDED_PARITY_DEGREE):
         search.run(start=_oscillation_degree(turns, goal))

@@ -80,9 +80,9 @@ def _outside(a: NDArray, y: float) -> complex:
     return (terms if y > 0 else terms * (1 - 2 * (orders % 2))).sum()
 
 
-def nodes(count: int) -> NDArray:
-    """The zeros of T_count, from 1 down, in extended precision."""
-    return np.sin(_PI * np.arange(count - 1, -count, -2) / (2 * count))
+def nodes(count: int, precision: type = np.longdouble) -> NDArray:
+    """The zeros of T_count, from 1 down."""
+    return np.sin(precision(_PI) * np.arange(count - 1, -count, -2) / (2 * count))
 
 
 def from_nodes(samples: NDArray) -> NDArray:

@@ -23,7 +23,7 @@ _ROWS_PER_UNKNOWN = 3
 def extension_fit(goal: Goal, degree: int) -> NDArray:
     count = sampling.fast_size(max(_LEAST_NODES, _NODES_PER_DEGREE * (degree + 1)))
     used = count if goal.parity is None else count // 2
-    y = np.sin(np.pi * np.arange(count - 1, count - 1 - 2 * used, -2) / (2 * count))
+    y = chebyshev.nodes(count, float)[:used]
     inside = goal.holds(y)
     known = goal.at(y[inside])
     samples = np.zeros(used, float if goal.is_real and np.isrealobj(known) else complex)

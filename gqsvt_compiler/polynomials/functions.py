@@ -40,6 +40,11 @@ class Shape:
     ramped: bool = False
     summit: float | None = None
 
+    @property
+    def has_steps(self) -> bool:
+        """Whether f is flat between jumps or ramps."""
+        return bool(self.jumps or self.peak)
+
 
 @dataclass(frozen=True, eq=False)
 class Function(Request):

@@ -138,7 +138,7 @@ def _fast_methods(goal: Goal) -> list[Method]:
 def _truncation(goal: Goal, degree: int) -> NDArray | None:
     """The Chebyshev series of f as it runs on through the gaps; None if it is not finite there."""
     count = sampling.fast_size(max(256, 2 * degree + 2))
-    y = np.sin(np.pi * np.arange(count - 1, -count, -2) / (2 * count))
+    y = chebyshev.nodes(count, float)
     samples = goal.f(y) if goal.parity is None else goal.f(abs(y)) * np.sign(y) ** goal.parity
     if not abs(samples).max() < goal.epsilon / np.finfo(float).eps or (goal.is_real and samples.imag.any()):
         return None

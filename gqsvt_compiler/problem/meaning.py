@@ -141,8 +141,8 @@ class Meaning:
         if not (self.fits_to_spectrum or (self.asked.relative_epsilon and not self.frequency)):
             return False
         form = self.spectrum.by_form if self.method == "eigen" else None
-        has_steps = self._function and (self._function.jumps or self._function.peak) and not self._function.ramped
-        says_enough = form and form.tight and (form.low > 0 or form.high < 0 or self.frequency) and not has_steps
+        has_jumps = self._function and self._function.has_steps and not self._function.ramped
+        says_enough = form and form.tight and (form.low > 0 or form.high < 0 or self.frequency) and not has_jumps
         return not says_enough and self._may_diagonalise
 
     @property

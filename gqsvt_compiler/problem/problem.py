@@ -115,7 +115,7 @@ class Problem(Meaning):
                 intervals += ((0.0, 0.0),)  # The series is not odd in x, so it must be told to vanish there.
             intervals = clipped(intervals, shift - alpha, shift + alpha)
         parity = self.needed_parity if self.method in ("parity", "fit") else None
-        has_units = self._function is None or not (self._function.jumps or self._function.peak or self.frequency)
+        has_units = self._function is None or not (self._function.has_steps or self.frequency)
         unit_free = has_units and (self.scale_below_one or self.asked.relative_epsilon)
         return Domain(alpha, self.alpha, intervals, parity, points, shift, least_scale=0.0 if unit_free else 1.0)
 

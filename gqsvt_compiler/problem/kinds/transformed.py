@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
-from gqsvt_compiler.problem.kinds.matrix import Bounds, Matrix, shown
+from gqsvt_compiler.problem.kinds.matrix import Matrix, shown
 from gqsvt_compiler.problem.spectra import result_shape
 
 if TYPE_CHECKING:
     from gqsvt_compiler.problem.model import Spec
-
-_UNRESOLVED = "the alpha of a nested spec is known only once the driver has planned its circuit"
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class Transformed(Matrix):
         return result_shape(inner, self.spec.transform or "eigen")
 
     def _nominal_alpha(self) -> float:
-        raise ValueError(_UNRESOLVED)
+        raise ValueError("the alpha of a nested spec is known only once the driver has planned its circuit")
 
     def _array(self, parts: list[NDArray]) -> NDArray | None:
         return None
@@ -44,28 +42,22 @@ class Transformed(Matrix):
 class Nested(Transformed):
     """A `Transformed` matrix once its own spec is understood. The callables do their work when first needed.
 
-    `encodings` takes an `Allowance` and gives `BlockEncoding`s. `alpha` gives the nominal alpha, and `bounds` an
-    interval that holds the eigenvalues of a Hermitian result, or the singular values of any other.
-    `epsilon` gives the error that the inner circuit may have, and `warnings` what was guessed about the inner spec.
+    `encodings` takes an `Allowance` and gives `BlockEncoding`s. `alpha` gives the nominal alpha, `epsilon` the error
+    that the inner circuit may have, and `warnings` what was guessed about the inner spec.
     """
 
     hermitian: bool | None
     encodings: Callable[[Any], list[Any]]
     entries: Callable[[], NDArray | None]
-    alpha: Callable[[], float] | None = None
-    bounds: Callable[[], tuple[float, float] | None] | None = None
-    epsilon: Callable[[], float] = float
-    warnings: Callable[[], list[str]] = list
+    alpha: Callable[[], float]
+    epsilon: Callable[[], float]
+    warnings: Callable[[], list[str]]
 
     def _nominal_alpha(self) -> float:
-        return self.alpha() if self.alpha else super()._nominal_alpha()
+        return self.alpha()
 
     def _array(self, parts: list[NDArray]) -> NDArray | None:
         return self.entries()
 
     def _hermitian(self) -> bool | None:
         return self.hermitian
-
-    def _eigenvalue_bounds(self) -> Bounds | None:
-        found = self.bounds() if self.bounds else None
-        return None if found is None else Bounds(*found, tight=False)
