@@ -82,11 +82,11 @@ class PauliSum(Matrix):
             yield some, np.add.reduceat(signed, masks.starts, axis=1)
 
     def non_zeros(self) -> int:
-        """At most: terms of one flip may cancel."""
-        return len(self._masks.flips) << self.qubits
+        """A bound, which also measures the work of listing them."""
+        return len(self.terms) << self.qubits
 
     def triples(self) -> tuple[NDArray, NDArray, NDArray]:
-        """The rows, columns and values of those entries."""
+        """The rows, columns and values of the entries that the words reach."""
         values = np.concatenate([some for _, some in self._columns(range(self.shape[1]), False)])
         columns = np.broadcast_to(np.arange(self.shape[1])[:, None], values.shape)
         return (columns ^ self._masks.flips).ravel(), columns.ravel(), values.ravel()
