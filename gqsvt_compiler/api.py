@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from gqsvt_compiler.algorithms.jobs import build_job
-from gqsvt_compiler.algorithms.simulate import Simulation, check_shots, simulation_of
+from gqsvt_compiler.algorithms.simulate import Simulation, check_shots, simulate_task
 from gqsvt_compiler.algorithms.tasks import OPTIONS, Task, make_spec, task_from
 from gqsvt_compiler.driver.nesting import problem_for
 from gqsvt_compiler.output.compiled import Compiled
@@ -158,7 +158,7 @@ def simulate(
     """
     check_shots(shots, seed)
     state = 0 if state is None else state
-    return simulation_of(_task(locals()), observable, shots, seed)
+    return simulate_task(_task(locals()), shots, seed)[0]
 
 
 def verify(spec: Any, path: str | os.PathLike) -> Verification:
@@ -182,4 +182,4 @@ def verify(spec: Any, path: str | os.PathLike) -> Verification:
 def _task(arguments: Mapping[str, Any]) -> Task:
     """`arguments` are those of a function above, by name."""
     options = {name: arguments[name] for name in OPTIONS}
-    return task_from(arguments["spec"], arguments["matrix"], arguments["keys"] | options)
+    return task_from(arguments["spec"], arguments["matrix"], arguments["keys"] | options, arguments.get("observable"))

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gqsvt_compiler.errors import InputError
+from gqsvt_compiler.inputs.objects import circuits, cirq_values, pennylane_values
 from gqsvt_compiler.inputs.spec.sources import pauli_terms
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import Op, gate
@@ -42,19 +43,19 @@ class Measured:
 
 @dataclass(frozen=True)
 class Observable:
-    """Words over IXYZ, one letter for each system qubit, with real coefficients."""
+    """Words over IXYZ, with real coefficients. A word has a letter for each bit of the result's index."""
 
     terms: Mapping[str, float]
     qubits: int
 
     @staticmethod
-    def read(value: Any, shape: tuple[int, int]) -> Observable:
-        """`value` is a Pauli sum in any form that a matrix may take, for a transform of that `shape`."""
-        qubits = qubits_for(shape)
+    def read(value: Any, rows: int) -> Observable:
+        """`value` is a Pauli sum in any form that a matrix may take, for a result of so many `rows`."""
+        qubits = qubits_for((rows,))
         try:
             terms = pauli_terms(value, Path(), qubits)
         except InputError as error:
-            raise InputError(f"the observable, on the system's {qubits} qubit(s): {error}") from None
+            raise InputError(f"the observable, on the result's {qubits} qubit(s): {error}") from None
         if not PauliSum(terms).hermitian_by_form():
             raise InputError("the observable must be Hermitian; give its Pauli words real coefficients")
         return Observable({word: complex(weight).real for word, weight in terms.items()}, qubits)
@@ -113,6 +114,33 @@ class Observable:
 
     def _chances(self, amplitudes: NDArray, basis: str) -> NDArray:
         return abs(evolve(into_basis(basis), np.pad(amplitudes, (0, (1 << self.qubits) - len(amplitudes))))) ** 2
+
+
+def on_qubits_of(observable: Any, spec: Any, matrix: Any, qubits: Any) -> Any:
+    """Cirq and PennyLane name their qubits, and a name in the observable means what it does in the matrix.
+
+    The arguments are those of `simulate`. An observable that shares no names with the matrix is returned as it is.
+    """
+    library = next((each for each in (cirq_values, pennylane_values) if each.is_pauli(observable)), None)
+    if library is None:
+        return observable
+    if matrix is None and isinstance(spec, Mapping):
+        matrix = spec.get("matrix")
+    if isinstance(matrix, Mapping):
+        matrix, qubits = matrix.get("pauli", matrix.get("qasm")), matrix.get("qubits") if qubits is None else qubits
+    if not library.is_pauli(matrix):
+        if circuits.takes_qubits(matrix):
+            raise InputError(
+                "your circuit's ancillas shift the numbers of its qubits, so give the observable as text such as "
+                "'Z0 Z1', where 0 is the first system qubit"
+            )
+        return observable
+    if qubits is None:
+        qubits = sorted(matrix.qubits) if library is cirq_values else list(matrix.wires)
+    try:
+        return library.pauli_terms(observable, qubits)
+    except InputError as error:
+        raise InputError(f"the observable, on the matrix's qubits: {error}") from None
 
 
 def into_basis(basis: str) -> list[Op]:

@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gqsvt_compiler.algorithms.jobs import MEASURED_BASIS, Enclosure
-from gqsvt_compiler.algorithms.observable import Measured, Observable, into_basis
+from gqsvt_compiler.algorithms.observable import Measured, into_basis
 from gqsvt_compiler.algorithms.simulate import check_shots
-from gqsvt_compiler.algorithms.tasks import Task, gathered_warnings, task_from
+from gqsvt_compiler.algorithms.tasks import Task, task_from
 from gqsvt_compiler.driver.build import Driver
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.output.compiled import Compiled
@@ -41,7 +41,7 @@ def observe(spec: Any, matrix: Any = None, *, observable: Any, state: Any = 0, *
     Args:
         spec: A spec or a polynomial, as for `compile`.
         matrix: The matrix, as for `compile`.
-        observable: A Hermitian Pauli sum on the system, such as "Z0 Z1 + 0.5 X0".
+        observable: A Hermitian Pauli sum on the result's qubits, such as "Z0 Z1 + 0.5 X0".
         state: The input, as for `compile`.
         **keys: The options of `compile`, and the spec's keys.
 
@@ -52,24 +52,32 @@ def observe(spec: Any, matrix: Any = None, *, observable: Any, state: Any = 0, *
         InputError: The input is malformed, or the circuit does not fit the target.
         AccuracyError: A check of the compiler's own work failed.
     """
-    return Observation(task_from(spec, matrix, keys | {"state": 0 if state is None else state}), observable)
+    return Observation(task_from(spec, matrix, keys | {"state": 0 if state is None else state}, observable))
 
 
 class Observation:
-    """`circuits` holds a compiled circuit for each basis, under the letters that it reads the system's qubits in."""
+    """`circuits` holds a compiled circuit for each basis, under the letters that it reads the result's qubits in."""
 
-    def __init__(self, task: Task, observable: Any) -> None:
+    def __init__(self, task: Task) -> None:
+        if task.observable is None:
+            raise InputError("give an observable to measure, such as 'Z0 Z1 + 0.5 X0'")
         if task.options.controlled:
             raise InputError("an observable is measured without a control; leave out --controlled")
-        with gathered_warnings() as notes:
-            self._observable = Observable.read(observable, task.problem.shape)
-        task = Task(task.problem, replace(task.options, measure=True), (*task.notes, *notes))
+        self._observable = task.observable
+        task = replace(task, options=replace(task.options, measure=True))
         enclosure = Enclosure.of(task, Driver(task.options))
-        self.circuits = {
-            basis: Compiled(enclosure.job(into_basis(basis), {MEASURED_BASIS: basis} if basis.strip("Z") else {}))
-            for basis in self._observable.bases
-        }
+        # A result with fewer rows than the system has states is on the last qubits, and the first must read 0.
+        system = enclosure.plan.encoding.system
+        self._result_bits = range(system - self._observable.qubits, system)
+        self.circuits: dict[str, Compiled] = {}
+        for basis in self._observable.bases:
+            letters = basis.rjust(system, "Z")
+            facts = {MEASURED_BASIS: letters} if letters.strip("Z") else {}
+            self.circuits[basis] = Compiled(enclosure.job(into_basis(letters), facts))
         self.warnings = tuple(dict.fromkeys(w for each in self.circuits.values() for w in each.report["warnings"]))
+
+    def _zero_bits(self, basis: str) -> list[int]:
+        return [bit for bit in range(self.circuits[basis].report["qubits"]) if bit not in self._result_bits]
 
     def sample(self, sampler: cirq.Sampler, shots: int) -> Measured:
         """Run each circuit `shots` times, and estimate the expectation."""
@@ -87,7 +95,7 @@ class Observation:
         """The expectation from how often, in each basis, each string of bits was read. Bit 0 comes first."""
         if counts.keys() != self.circuits.keys():
             raise InputError(f"give counts for each of the bases {', '.join(self.circuits)}, and for no other")
-        tallies, system = {}, self._observable.qubits
+        tallies = {}
         for basis, found in counts.items():
             length = self.circuits[basis].report["qubits"]
             for bits, times in found.items():
@@ -95,17 +103,17 @@ class Observation:
                     raise InputError(f"the circuit for {basis} reads {length} bits, and {quoted(bits)} is not that")
                 if not isinstance(times, Integral) or times < 0:
                     raise InputError(f"{bits} cannot have been read {quoted(times)} times; give whole counts")
-            kept = [bits for bits in found if "1" not in bits[system:]]
-            rows = np.array([[*map(int, bits[:system])] for bits in kept], dtype=int).reshape(-1, system)
-            tallies[basis] = rows, np.array([found[bits] for bits in kept], dtype=int)
+            rows = np.array([[*map(int, bits)] for bits in found], dtype=int).reshape(-1, length)
+            kept = ~rows[:, self._zero_bits(basis)].any(axis=1)
+            tallies[basis] = rows[kept][:, self._result_bits], np.array([*found.values()], dtype=int)[kept]
         return self._observable.measured(tallies, sum(sum(found.values()) for found in counts.values()))
 
     def instructions(self, files: Mapping[str, str]) -> str:
         """JSON that says how to get the expectation from the circuits, whose `files` are given by basis."""
         circuits = [
             {"file": files[basis], "basis": basis, "terms": self._observable.bases[basis]}
-            | {key: compiled.report["post_selection"][key] for key in ("result_bits", "zero_bits")}
-            for basis, compiled in self.circuits.items()
+            | {"result_bits": list(self._result_bits), "zero_bits": self._zero_bits(basis)}
+            for basis in self.circuits
         ]
         document = {"format_version": 1, "rule": _RULE, "constant": self._observable.constant, "circuits": circuits}
         return json.dumps(document, indent=2) + "\n"

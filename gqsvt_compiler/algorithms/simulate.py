@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.algorithms.jobs import Enclosure, build_job
-from gqsvt_compiler.algorithms.observable import Observable, drawn, expectation_text
+from gqsvt_compiler.algorithms.observable import drawn, expectation_text
 from gqsvt_compiler.algorithms.tasks import Task, gathered_warnings
 from gqsvt_compiler.driver.build import Driver
 from gqsvt_compiler.errors import InputError
@@ -87,18 +87,12 @@ def check_shots(shots: int | None, seed: int) -> None:
         raise InputError(f"the seed must be a whole number from 0 to 2^32 - 1, not {seed!r}")
 
 
-def simulation_of(task: Task, observable: Any, shots: int | None, seed: int) -> Simulation:
-    """`observable` is as the user gave it, or None."""
-    with gathered_warnings() as notes:
-        measured = None if observable is None else Observable.read(observable, task.problem.shape)
-    return simulate_task(replace(task, notes=(*task.notes, *notes)), measured, shots, np.random.default_rng(seed))[0]
-
-
 def simulate_task(
-    task: Task, observable: Observable | None, shots: int | None, rng: np.random.Generator, driver: Driver | None = None
+    task: Task, shots: int | None, seed: int | Sequence[int], driver: Driver | None = None
 ) -> tuple[Simulation, dict[str, Any]]:
     """The run of the task's circuit, and that circuit's report."""
     rows, driver = task.problem.shape[0], driver or Driver(task.options)
+    observable, rng = task.observable, np.random.default_rng(seed)
     limits.require(qubits_for(task.problem.shape) + 1, limits.SIMULATED_QUBITS, "the number of qubits to simulate")
     enclosure = Enclosure.of(task, driver) if task.options.amplify else None
     job = enclosure.job() if enclosure else build_job(task, driver, unrolled=True)

@@ -6,7 +6,7 @@ import csv
 import io
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler import limits
 from gqsvt_compiler.algorithms.jobs import build_job
-from gqsvt_compiler.algorithms.observable import Observable
+from gqsvt_compiler.algorithms.observable import on_qubits_of
 from gqsvt_compiler.algorithms.simulate import check_shots, simulate_task
 from gqsvt_compiler.algorithms.tasks import Task, gathered_warnings, make_spec, read_problem, read_task, split_keys
 from gqsvt_compiler.driver.build import Driver
@@ -75,6 +75,7 @@ def sweep(
     def spec_at(key: str, value: float) -> Spec:
         return make_spec(spec, matrix, **for_spec | {key: value})
 
+    observable = on_qubits_of(observable, spec, matrix, keys.get("qubits"))
     return run_sweep(spec_at, chosen, over, values, observable=observable, shots=shots, seed=seed)
 
 
@@ -96,16 +97,14 @@ def run_sweep(
         chosen = {**chosen, "state": 0}
     # The layout is found for the largest value, which as a rule has the longest circuit.
     order = sorted(range(len(points)), key=lambda index: -abs(points[index]))
-    first = read_task(lambda: spec_at(over, points[order[0]]), chosen)
-    with gathered_warnings() as notes:
-        measured = None if observable is None else Observable.read(observable, first.problem.shape)
+    first = read_task(lambda: spec_at(over, points[order[0]]), chosen, observable)
     driver, rows, warned = Driver(first.options), dict[int, dict[str, Any]](), dict[str, list[float]]()
     for index in order:
         value = points[index]
         try:
             with gathered_warnings(said=first.notes):
                 problem = read_problem(lambda: spec_at(over, value), first.options) if rows else first.problem  # noqa: B023
-            row, warnings = _row(Task(problem, first.options), driver, measured, shots, [seed, index])
+            row, warnings = _row(replace(first, problem=problem, notes=()), driver, shots, [seed, index])
         except InputError as error:
             raise InputError(f"at {over} = {value:g}: {error}") from None
         rows[index] = {over: value, **row}
@@ -115,16 +114,14 @@ def run_sweep(
         text if len(where) == len(points) else f"at {over} = {', '.join(f'{v:g}' for v in where)}: {text}"
         for text, where in warned.items()
     ]
-    return Sweep(over, [rows[index] for index in range(len(points))], (*first.notes, *notes, *placed))
+    return Sweep(over, [rows[index] for index in range(len(points))], (*first.notes, *placed))
 
 
-def _row(
-    task: Task, driver: Driver, observable: Observable | None, shots: int | None, seed: list[int]
-) -> tuple[dict[str, Any], Iterable[str]]:
-    if observable is None:
+def _row(task: Task, driver: Driver, shots: int | None, seed: list[int]) -> tuple[dict[str, Any], Iterable[str]]:
+    if task.observable is None:
         report = report_of(build_job(task, driver, may_estimate=True))
         return {key: report[key] for key in (*_REPORTED, "success_probability") if key in report}, report["warnings"]
-    run, report = simulate_task(task, observable, shots, np.random.default_rng(seed), driver)
+    run, report = simulate_task(task, shots, seed, driver)
     found = ("success_probability", "expectation", *(("standard_error",) if shots else ()))
     row = {key: report[key] for key in _REPORTED if key in report} | {key: getattr(run, key) for key in found}
     return row, run.warnings

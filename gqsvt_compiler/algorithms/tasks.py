@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from gqsvt_compiler.algorithms.observable import Observable, on_qubits_of
 from gqsvt_compiler.driver.nesting import problem_for
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.errors import InputError
@@ -32,6 +33,7 @@ class Task:
     problem: Problem
     options: Options
     notes: tuple[str, ...] = ()
+    observable: Observable | None = None
 
 
 def make_spec(spec: Any, matrix: Any = None, **keys: Any) -> Spec:
@@ -71,19 +73,21 @@ def split_keys(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]
     return {k: v for k, v in keys.items() if k not in OPTIONS}, {k: v for k, v in keys.items() if k in OPTIONS}
 
 
-def task_from(spec: Any, matrix: Any, keys: Mapping[str, Any]) -> Task:
+def task_from(spec: Any, matrix: Any, keys: Mapping[str, Any], observable: Any = None) -> Task:
     for_spec, chosen = split_keys(keys)
-    return read_task(lambda: make_spec(spec, matrix, **for_spec), chosen)
+    observable = on_qubits_of(observable, spec, matrix, keys.get("qubits"))
+    return read_task(lambda: make_spec(spec, matrix, **for_spec), chosen, observable)
 
 
-def read_task(read_spec: Callable[[], Spec], chosen: Mapping[str, Any]) -> Task:
-    """`chosen` holds options as the user gave them."""
+def read_task(read_spec: Callable[[], Spec], chosen: Mapping[str, Any], observable: Any = None) -> Task:
+    """The options in `chosen`, and any `observable`, are as the user gave them."""
     with gathered_warnings() as notes:
         options = Options(**{**chosen, "target": load_target(chosen.get("target"))})
         problem = read_problem(read_spec, options)
         if options.state is not None:
             options = replace(options, state=state_to_prepare(options.state, problem.shape[1]))
-    return Task(problem, options, tuple(dict.fromkeys(notes)))
+        measured = None if observable is None else Observable.read(observable, problem.shape[0])
+    return Task(problem, options, tuple(dict.fromkeys(notes)), measured)
 
 
 def read_problem(read_spec: Callable[[], Spec], options: Options) -> Problem:

@@ -96,4 +96,4 @@ def task_of(arguments: Namespace, **defaults: Any) -> Task:
     from gqsvt_compiler.algorithms.tasks import read_task
 
     given = {key: value for key, value in options_of(arguments).items() if value is not None}
-    return read_task(lambda: spec_of(arguments), defaults | given)
+    return read_task(lambda: spec_of(arguments), defaults | given, getattr(arguments, "observable", None))

@@ -4,6 +4,7 @@ import csv
 import functools
 import inspect
 import io
+import json
 
 import cirq
 import numpy as np
@@ -98,7 +99,7 @@ def test_the_expectation_and_the_result_whatever_encloses_the_transform(keys):
 
 
 def test_the_standard_error_is_the_spread_of_the_estimates():
-    observable, rng = Observable.read(OBSERVED, (4, 4)), np.random.default_rng(0)
+    observable, rng = Observable.read(OBSERVED, 4), np.random.default_rng(0)
     runs = [observable.sampled(RESULT, 2000, rng) for _ in range(300)]
     misses = np.array([(run.expectation - expectation(OBSERVED, RESULT)) / run.standard_error for run in runs])
     assert abs(misses.mean()) < 0.2 and 0.85 < misses.std() < 1.15
@@ -113,6 +114,42 @@ def test_the_measuring_circuits_on_a_sampler(keys):
     assert abs(found.expectation - expectation(OBSERVED, RESULT)) < 4 * found.standard_error < 0.1
     with pytest.raises(gqsvt.InputError, match="bits"):
         observation.estimate({"ZX": {"0": 3}, "YX": {}})
+
+
+@pytest.mark.parametrize(("shape", "transform"), [((2, 8), "left"), ((8, 2), "right"), ((2, 4), "diamond")])
+def test_an_observable_is_on_the_last_qubits_where_the_result_is_short(shape, transform):
+    a = np.random.default_rng(1).uniform(0.5, 1, size=shape)
+    a /= 1.1 * np.linalg.norm(a, 2)
+    block = {"left": a @ a.T, "right": a.T @ a, "diamond": a}[transform]
+    terms, polynomial = {"X": 1, "Z": 0.5}, [0, 1] if transform == "diamond" else [0, 0, 1]
+    job, wanted = {"transform": transform, "state": 1, "observable": terms}, expectation(terms, block[:, 1])
+    assert gqsvt.simulate(polynomial, a, **job).expectation == pytest.approx(wanted)
+    observation = gqsvt.observe(polynomial, a, **job)
+    found = observation.sample(cirq.Simulator(seed=1), 50_000)
+    assert abs(found.expectation - wanted) < 4 * found.standard_error < 0.1 and observation.circuits["X"].verify()
+    entry = json.loads(observation.instructions({"X": "", "Z": ""}))["circuits"][0]
+    assert entry["result_bits"] == [max(shape).bit_length() - 2] and 0 in entry["zero_bits"]
+
+
+def test_an_observable_names_its_qubits_as_the_matrix_does():
+    import pennylane as qml
+
+    a, b = cirq.LineQubit.range(1, 3)
+    h, wanted = 0.6 * cirq.Z(a) + 0.8 * cirq.X(a) + 0.1 * cirq.Z(b), (0.7**2 - 0.8**2) / (0.7**2 + 0.8**2)
+    for matrix, observable, keys in [
+        (h, cirq.Z(a), {}),
+        (h, cirq.Z(a), {"qubits": [b, a]}),
+        ({"pauli": h, "qubits": [b, a]}, cirq.Z(a), {}),
+        (0.6 * qml.Z(1) + 0.8 * qml.X(1) + 0.1 * qml.Z(0), qml.Z(1), {}),
+        ("0.6 Z1 + 0.8 X1 + 0.1 Z0", cirq.Z(a), {}),
+    ]:
+        assert gqsvt.simulate([0, 0.5], matrix, observable=observable, **keys).expectation == pytest.approx(wanted)
+    swept = gqsvt.sweep([0, 0.5], h, over="epsilon", values=[1e-9], observable=cirq.Z(a))
+    assert swept["expectation"] == pytest.approx([wanted])
+    with pytest.raises(gqsvt.InputError, match=r"the observable.*LineQubit\(0\)"):
+        gqsvt.observe([0, 0.5], h, observable=cirq.Z(a - 1))
+    with pytest.raises(gqsvt.InputError, match="as text"):
+        gqsvt.simulate([0, 0.5], cirq.Circuit(cirq.H(a - 1), cirq.CZ(a, b)), ancillas=1, observable=cirq.Z(a))
 
 
 @pytest.mark.parametrize(("observable", "message"), [("Z2", "2 qubit"), ("ZZZ", "2 qubit"), ("1j Z0", "Hermitian")])

@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(
             f"cannot write circuits to {folder}: give an empty folder, or a new one in a folder that exists"
         )
-    observation = Observation(task_of(arguments, state=0), arguments.observable)
+    observation = Observation(task_of(arguments, state=0))
     ending = "json" if dialect == "cirq-json" else "qasm"
     names = {basis: f"basis_{number}.{ending}" for number, basis in enumerate(observation.circuits)}
     contents: dict[Path, Content] = {

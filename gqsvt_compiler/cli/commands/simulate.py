@@ -28,10 +28,10 @@ def define(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from gqsvt_compiler.algorithms.simulate import check_shots, simulation_of
+    from gqsvt_compiler.algorithms.simulate import check_shots, simulate_task
 
     check_shots(arguments.shots, arguments.seed)
-    result = simulation_of(task_of(arguments, state=0), arguments.observable, arguments.shots, arguments.seed)
+    result, _ = simulate_task(task_of(arguments, state=0), arguments.shots, arguments.seed)
     show(json.dumps(asdict(result), default=_as_pairs) if arguments.json else str(result))
     warn(result.warnings)
     return 0
