@@ -17,7 +17,7 @@ import numpy as np
 
 from gqsvt_compiler.algorithms.jobs import MEASURED_BASIS, Enclosure
 from gqsvt_compiler.algorithms.observable import Measured, into_basis
-from gqsvt_compiler.algorithms.simulate import check_shots
+from gqsvt_compiler.algorithms.simulate import check_sampler, check_shots
 from gqsvt_compiler.algorithms.tasks import Task, task_from
 from gqsvt_compiler.driver.build import Driver
 from gqsvt_compiler.errors import InputError
@@ -81,20 +81,22 @@ class Observation:
 
     def sample(self, sampler: cirq.Sampler, shots: int) -> Measured:
         """Run each circuit `shots` times, and estimate the expectation."""
-        from gqsvt_compiler.output.cirq_circuit import MEASUREMENT_KEY
+        from gqsvt_compiler.output.cirq_circuit import sampled_bits
 
-        check_shots(shots, 0)
+        check_shots(shots)
+        check_sampler(sampler, shots)
         counts = {}
         for basis, compiled in self.circuits.items():
-            readings = sampler.run(compiled.circuit, repetitions=shots).records[MEASUREMENT_KEY][:, -1]
-            rows, times = np.unique(readings.astype(int), axis=0, return_counts=True)
+            rows, times = np.unique(sampled_bits(sampler, compiled.circuit, shots), axis=0, return_counts=True)
             counts[basis] = {"".join(map(str, row)): int(n) for row, n in zip(rows, times, strict=True)}
         return self.estimate(counts)
 
     def estimate(self, counts: Mapping[str, Mapping[str, int]]) -> Measured:
         """The expectation from how often, in each basis, each string of bits was read. Bit 0 comes first."""
-        if counts.keys() != self.circuits.keys():
-            raise InputError(f"give counts for each of the bases {', '.join(self.circuits)}, and for no other")
+        is_nested = isinstance(counts, Mapping) and all(isinstance(found, Mapping) for found in counts.values())
+        if not is_nested or counts.keys() != self.circuits.keys():
+            bases = ", ".join(self.circuits)
+            raise InputError(f"give counts as {{basis: {{bits: count}}}} for each of the bases {bases}, and no other")
         tallies = {}
         for basis, found in counts.items():
             length = self.circuits[basis].report["qubits"]

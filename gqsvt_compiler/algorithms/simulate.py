@@ -80,11 +80,16 @@ class Simulation:
         return html_pre(str(self))
 
 
-def check_shots(shots: int | None, seed: int) -> None:
+def check_shots(shots: int | None, seed: int = 0) -> None:
     if shots is not None and (not isinstance(shots, int | np.integer) or not 0 < shots <= _MOST_SHOTS):
         raise InputError(f"shots must be a whole number from 1 to 10^15, not {shots!r}")
     if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
         raise InputError(f"the seed must be a whole number from 0 to 2^32 - 1, not {seed!r}")
+
+
+def check_sampler(sampler: Any, shots: int | None) -> None:
+    if shots is None or not hasattr(sampler, "run"):
+        raise InputError("a sampler must be a cirq.Sampler, and needs a number of shots")
 
 
 def simulate_task(

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator, Sequence
 
 import cirq
+from numpy.typing import NDArray
 
 from gqsvt_compiler.output.checks import require_small_for_json, require_unrollable, require_writable
 from gqsvt_compiler.passes.ir.ops import Angle, Fan, Measure, Native, Op, value_of
@@ -42,6 +43,11 @@ def to_cirq_json(program: Program, target: Target, *, measure: Sequence[int] = (
     """Text for `cirq.read_json`."""
     require_small_for_json(program)
     return f"{cirq.to_json(to_cirq(program, target, measure=measure), indent=None)}\n"
+
+
+def sampled_bits(sampler: cirq.Sampler, circuit: cirq.Circuit, shots: int) -> NDArray:
+    """A row of the final measurement's bits for each shot. Cirq's `measurements` would refuse the erasures' one key."""
+    return sampler.run(circuit, repetitions=shots).records[MEASUREMENT_KEY][:, -1].astype(int)
 
 
 def _operations(program: Program, qubits: list[cirq.Qid]) -> Iterator[tuple[tuple[int, ...], cirq.Operation]]:

@@ -112,8 +112,12 @@ def test_the_measuring_circuits_on_a_sampler(keys):
     assert set(observation.circuits) == {"ZX", "YX"} and observation.circuits["YX"].verify()
     found = observation.sample(cirq.Simulator(seed=1), 20_000)
     assert abs(found.expectation - expectation(OBSERVED, RESULT)) < 4 * found.standard_error < 0.1
-    with pytest.raises(gqsvt.InputError, match="bits"):
-        observation.estimate({"ZX": {"0": 3}, "YX": {}})
+    for counts in ({"ZX": {"0": 3}, "YX": {}}, {"ZX": [3], "YX": [1]}, [{"0": 3}, {}]):
+        with pytest.raises(gqsvt.InputError, match="bits"):
+            observation.estimate(counts)
+    for sampler, shots in ((None, 10), (cirq.Simulator(), None)):
+        with pytest.raises(gqsvt.InputError, match="number of shots"):
+            observation.sample(sampler, shots)
 
 
 @pytest.mark.parametrize(("shape", "transform"), [((2, 8), "left"), ((8, 2), "right"), ((2, 4), "diamond")])

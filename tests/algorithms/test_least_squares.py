@@ -204,6 +204,12 @@ def test_any_cirq_sampler_runs_every_circuit():
     assert relative_error(result, a, b) <= result.error_bound < 0.3
 
 
+def test_a_sampler_runs_circuits_that_erase_by_measurement():
+    job = {"sigma_min": 1, "max_iterations": 1, "method": "cgls", "target": "fault-tolerant"}
+    result = gqsvt.lstsq("2 + 0.5 X0 + 0.3 Z0 Z1 + 0.2 Y1", 0, shots=2, sampler=cirq.Simulator(seed=0), **job)
+    assert all("m = measure" in text for text in result.circuits().values()) and "shot noise" in result.reason
+
+
 def test_an_exported_test_gives_its_inner_product_in_qiskit():
     a, b = problem(4, 2, 2)
     text = gqsvt.lstsq(a, b).circuits()["001_curvature_1"]

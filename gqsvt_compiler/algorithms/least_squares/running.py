@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.algorithms.least_squares.amplitudes import SharedStepSimulator
 from gqsvt_compiler.algorithms.least_squares.circuits import Circuit, SystemCircuits
+from gqsvt_compiler.algorithms.observable import drawn
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.ir import matrices
 from gqsvt_compiler.passes.ir.ops import CX, Op, gate
@@ -116,18 +117,15 @@ class Runner:
         """For each value of the read qubits, the share of runs that gave it and succeeded."""
         outcomes = 1 << len(circuit.read)
         if self.sampler is not None and self.shots:
-            from gqsvt_compiler.output.cirq_circuit import MEASUREMENT_KEY, to_cirq
+            from gqsvt_compiler.output.cirq_circuit import sampled_bits, to_cirq
 
             measured = to_cirq(circuit.program, self.circuits.target, measure=circuit.read + circuit.ancillas)
-            bits = self.sampler.run(measured, repetitions=self.shots).measurements[MEASUREMENT_KEY]
+            bits = sampled_bits(self.sampler, measured, self.shots)
             kept = bits[~bits[:, len(circuit.read) :].any(axis=1), : len(circuit.read)]
-            values = kept.astype(int) @ (1 << np.arange(len(circuit.read)))[::-1]
+            values = kept @ (1 << np.arange(len(circuit.read)))[::-1]
             return np.bincount(values, minlength=outcomes) / self.shots
         exact = (abs(self._amplitudes(circuit)) ** 2).reshape(outcomes, -1).sum(axis=1)
-        if not self.shots:
-            return exact
-        chances = np.append(exact, max(0.0, 1 - exact.sum()))
-        return self.rng.multinomial(self.shots, chances / chances.sum())[:-1] / self.shots
+        return drawn(exact, self.shots, self.rng) / self.shots if self.shots else exact
 
 
 def tomography_noise(length: int, *, real: bool) -> float:

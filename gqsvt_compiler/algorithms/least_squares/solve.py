@@ -18,7 +18,7 @@ from gqsvt_compiler.algorithms.least_squares.reading import Given, posed
 from gqsvt_compiler.algorithms.least_squares.result import LeastSquares
 from gqsvt_compiler.algorithms.least_squares.running import Runner
 from gqsvt_compiler.algorithms.least_squares.system import System
-from gqsvt_compiler.algorithms.simulate import check_shots
+from gqsvt_compiler.algorithms.simulate import check_sampler, check_shots
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.spec import leaves
@@ -76,8 +76,8 @@ def lstsq(
     _check(lstsq, method, tolerance, matrix_keys)
     if max_iterations is not None and (not isinstance(max_iterations, int | np.integer) or max_iterations < 1):
         raise InputError(f"the most iterations must be a positive whole number, not {max_iterations!r}")
-    if sampler is not None and (shots is None or not hasattr(sampler, "run")):
-        raise InputError("a sampler must be a cirq.Sampler, and needs a number of shots")
+    if sampler is not None:
+        check_sampler(sampler, shots)
     options = Options(load_target(target))
     problem = posed(Given(a, b, response, columns, intercept, matrix_keys), options, tolerance, simulated=True)
     known = LeastSquares(
@@ -136,9 +136,8 @@ def lstsq_costs(
 
 
 def _check(function: Callable[..., Any], method: str, tolerance: float, matrix_keys: Mapping[str, Any]) -> None:
-    check_keys(
-        matrix_keys, (*inspect.signature(function).parameters, *leaves.OPTIONS, *PROMISE_KEYS), function.__name__
-    )
+    keywords = inspect.getfullargspec(function).kwonlyargs  # So that a misspelt one gets its hint.
+    check_keys(matrix_keys, (*keywords, *leaves.OPTIONS, *PROMISE_KEYS), function.__name__)
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; the methods are auto, cgls and inverse")
     if not isinstance(tolerance, int | float | np.floating) or not 0 < tolerance < 1:
