@@ -33,6 +33,7 @@ PARAMETERS = (
     *("cutoff", "low", "high", "center", "width", "shift", "exponent"),
 )
 MOST_VALUES = 10_000
+_COSTLY_WHEN_SMALL = ("epsilon", "relative_epsilon", "gap")
 _REPORTED = ("degree", "queries", "qubits", "scale", "two_qubit_gates", "toffoli_count", "t_count")
 _LABELS = {"two_qubit_gates": "two-qubit gates", "toffoli_count": "Toffolis", "t_count": "T count"}
 _LOG_SPAN = 100  # An axis whose values differ by this factor is logarithmic.
@@ -95,15 +96,17 @@ def run_sweep(
         raise InputError("in a sweep, shots estimate an observable; give one")
     if observable is not None and chosen.get("state") is None:
         chosen = {**chosen, "state": 0}
-    # The layout is found for the largest value, which as a rule has the longest circuit.
-    order = sorted(range(len(points)), key=lambda index: -abs(points[index]))
+    # The layout is found for the first value, so that is the one likely to have the longest circuit.
+    order = sorted(range(len(points)), key=lambda index: abs(points[index]), reverse=over not in _COSTLY_WHEN_SMALL)
     first = read_task(lambda: spec_at(over, points[order[0]]), chosen, observable)
-    driver, rows, warned = Driver(first.options), dict[int, dict[str, Any]](), dict[str, list[float]]()
+    driver = Driver(first.options)
+    rows: dict[int, dict[str, Any]] = {}
+    warned: dict[str, list[float]] = {}
     for index in order:
         value = points[index]
         try:
             with gathered_warnings(said=first.notes):
-                problem = read_problem(lambda: spec_at(over, value), first.options) if rows else first.problem  # noqa: B023
+                problem = read_problem(spec_at(over, value), first.options) if rows else first.problem
             row, warnings = _row(replace(first, problem=problem, notes=()), driver, shots, [seed, index])
         except InputError as error:
             raise InputError(f"at {over} = {value:g}: {error}") from None

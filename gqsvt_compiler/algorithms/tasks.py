@@ -83,15 +83,15 @@ def read_task(read_spec: Callable[[], Spec], chosen: Mapping[str, Any], observab
     """The options in `chosen`, and any `observable`, are as the user gave them."""
     with gathered_warnings() as notes:
         options = Options(**{**chosen, "target": load_target(chosen.get("target"))})
-        problem = read_problem(read_spec, options)
+        problem = read_problem(read_spec(), options)
         if options.state is not None:
             options = replace(options, state=state_to_prepare(options.state, problem.shape[1]))
         measured = None if observable is None else Observable.read(observable, problem.shape[0])
     return Task(problem, options, tuple(dict.fromkeys(notes)), measured)
 
 
-def read_problem(read_spec: Callable[[], Spec], options: Options) -> Problem:
-    return problem_for(read_spec(), diagonalise=options.diagonalise, scale_below_one=options.scale_below_one)
+def read_problem(spec: Spec, options: Options) -> Problem:
+    return problem_for(spec, diagonalise=options.diagonalise, scale_below_one=options.scale_below_one)
 
 
 @contextlib.contextmanager

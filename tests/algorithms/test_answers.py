@@ -181,6 +181,13 @@ def test_a_sweep_searches_for_one_layout(monkeypatch):
     assert list(found.plot().axes[0].lines[0].get_ydata()) == list(found["expectation"][[2, 0, 1]])
 
 
+def test_a_sweep_lays_out_its_longest_circuit(monkeypatch):
+    searched, search = [], PlanSearch.run
+    monkeypatch.setattr(PlanSearch, "run", lambda self: searched.append(search(self)) or searched[-1])
+    found = gqsvt.sweep("cos", TERMS, over="epsilon", values=[0.1, 1e-6, 1e-3], time=1, target="line:7", effort=0)
+    assert [choice.plan.degree for choice in searched] == [found["degree"].max()]
+
+
 def test_keywords_override_a_table():
     spec = {"polynomial": {"function": "cos", "time": 1, "epsilon": 1e-3}, "matrix": {"pauli": TERMS}}
     found = gqsvt.sweep(spec, over="epsilon", values=[1e-2, 1e-8])

@@ -72,7 +72,7 @@ def test_a_sweep(run):
         ("--over time --values 0:2:0.1", "how many"),
         ("--over time --values 1,nan", "finite"),
         ("--over beta --values 1", "beta"),
-        ("--over epsilon --values 0.01,-0.001", "at epsilon = -0.001"),
+        ("--over epsilon --values 0.01,-0.1", "at epsilon = -0.1"),
         ("--over time --values 1 --shots 5", "observable"),
         ("--over time --values 1 --plot z.txt", ".png"),
         ("--over time --values 1 -o spec.json", "is read by this job"),
