@@ -8,9 +8,8 @@ import numpy as np
 
 from gqsvt_compiler.driver.build import Build
 from gqsvt_compiler.output import figures
-from gqsvt_compiler.output.job import Job
 from gqsvt_compiler.output.page import page
-from gqsvt_compiler.output.reporting import full_report
+from gqsvt_compiler.output.report import Report
 from gqsvt_compiler.output.scalar_model import realised
 from gqsvt_compiler.passes.cost.count import is_gate, is_pair, total
 from gqsvt_compiler.passes.ir.ops import Fan
@@ -22,8 +21,7 @@ _POINTS = (64, 960)
 _MODEL_WORK = 10_000_000  # Points times degree: a few seconds.
 
 
-def page_of(done: Job) -> str:
-    report = full_report(done, compare=True)
+def page_of(done: Build, report: Report) -> str:
     drawn = {"Function": _function(done)} if done.solution else {}
     if not done.options.target.fault_tolerant:
         drawn["Placement"] = _placement(done)

@@ -90,8 +90,9 @@ def test_amplify_may_stand_before_the_spec(run):
 
 
 def test_the_page_and_the_comparison_of_an_amplified_circuit(run):
-    status, out, _ = run("report spec.json --monomial 0.1,0.2 --state 0 --amplify --html")
+    status, out, err = run("report spec.json --monomial 0.3,0.1 --state 0 --amplify --no-diagonalise --html")
     assert status == 0 and "amplified" in out and "polyphase" in out
+    assert "would save rounds" in out and "would save rounds" in err
 
 
 @pytest.mark.parametrize(

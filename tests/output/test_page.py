@@ -19,8 +19,8 @@ def page_for(monkeypatch, function, **keys):
     plotted = []
     monkeypatch.setattr(figures, "function_figure", lambda *curves, **_: plotted.extend(curves) or "")
     monkeypatch.setattr(figures, "placement_figure", lambda *_: "")
-    monkeypatch.setattr(reporting, "compared", lambda _: [])
-    return page_contents.page_of(build_job(task_from(function, SHIFTED, keys), may_estimate=True)), plotted
+    job = build_job(task_from(function, SHIFTED, keys), may_estimate=True)
+    return page_contents.page_of(job, reporting.full_report(job, compare=False)), plotted
 
 
 @pytest.mark.parametrize("strategy", [name for name in STRATEGIES if name != "directional"])

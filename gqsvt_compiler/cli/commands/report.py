@@ -37,15 +37,15 @@ def run(arguments: Namespace) -> int:
         raise InputError("--html and -o both name a file; give one")
     place = arguments.output or arguments.html or STANDARD_OUTPUT
     job = build_job(task_of(arguments), may_estimate=True)
+    found = full_report(job, compare=arguments.compare or bool(arguments.html))
+    if arguments.html or arguments.json or place != STANDARD_OUTPUT:
+        warn(found["warnings"])
+    else:  # The table on the screen ends with those that no reader has said.
+        found["warnings"] = unsaid(found["warnings"])
     if arguments.html:
         from gqsvt_compiler.output.page_contents import page_of
 
-        text = page_of(job)
+        deliver({place: page_of(job, found)})
     else:
-        found = full_report(job, compare=arguments.compare)
-        if place == STANDARD_OUTPUT and not arguments.json:
-            found["warnings"] = unsaid(found["warnings"])
-        text = found.json() if arguments.json else f"{found}\n"
-        warn(found["warnings"] if arguments.json or arguments.output else ())
-    deliver({place: text})
+        deliver({place: found.json() if arguments.json else f"{found}\n"})
     return 0
