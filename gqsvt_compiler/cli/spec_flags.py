@@ -24,7 +24,7 @@ POLYNOMIAL_FLAGS = {
     "time": "of evolution, cos and sin",
     "kappa": "of inverse and power: a bound on the condition number",
     "gap": "of sign, threshold, bandpass and filter: how far the spectrum keeps from a jump",
-    "in_gap": "of the same: refuse an eigenvalue inside the gap, or ramp smoothly through it",
+    "in-gap": "of the same: refuse an eigenvalue inside the gap, or ramp smoothly through it",
     "cutoff": "of threshold",
     "keep": "of threshold: above or below",
     "low": "of bandpass",
@@ -56,7 +56,7 @@ def add_spec(parser: argparse.ArgumentParser) -> None:
     for title, flags in (("polynomial or function", POLYNOMIAL_FLAGS), ("matrix", MATRIX_FLAGS)):
         group = parser.add_argument_group(title)
         for flag, meaning in flags.items():
-            group.add_argument(f"--{flag.replace('_', '-')}", metavar="X", help=meaning)
+            group.add_argument(f"--{flag}", metavar="X", help=meaning)
 
 
 def spec_of(arguments: Namespace, *, needs_matrix: bool = True) -> Spec:

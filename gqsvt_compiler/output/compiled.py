@@ -124,7 +124,7 @@ def _pieces(compiled: Compiled, dialect: str, *, flat: bool) -> Iterable[str]:
         from gqsvt_compiler.output.cirq_circuit import to_cirq_json
 
         return [to_cirq_json(build.native, target, measure=build.measured)]
-    header = header_of(build, compiled.report) | build.header_facts
+    header = header_of(build, compiled.report)
     if first := dialect_for(dialect, compiled.report["gate_counts"], first_label=target.first_label).first_label:
         header["first_qubit"] = first
     return qasm_chunks(build.native, target, dialect=dialect, flat=flat, header=header, measure=build.measured)

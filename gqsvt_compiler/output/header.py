@@ -27,7 +27,7 @@ def header_of(done: Build, report: dict[str, Any]) -> dict[str, Any]:
     if state is not None:
         header["input_state"] = state if isinstance(state, int | str) else [state.real.tolist(), state.imag.tolist()]
     if done.options.target.is_clifford_t:
-        return header
+        return header | done.header_facts
     header["encoding"] = report["encoding"] | {"error": float(plan.encoding.error)}
     header["loops"] = [[list(loop.body), loop.repeats] for loop in native.loops]
     header["steps"] = _steps(native)

@@ -13,7 +13,7 @@ from gqsvt_compiler.passes.ir.program import Program
 def to_ionq_json(program: Program) -> str:
     """The service measures every qubit at the end, so the circuit holds no measurement."""
     require_writable(program, ())
-    require_gates("IonQ JSON", gates_by_name(program), IONQ_GATES, "the target ionq-aria or ionq-forte")
+    require_gates("IonQ JSON", gates_by_name(program), IONQ_GATES, "an IonQ target such as ionq-forte")
     require_small_for_json(program)
     entries = ",\n".join(json.dumps(_entry(op)) for op in program.unrolled() if isinstance(op, Native))
     return f'{{"gateset": "native", "qubits": {program.width}, "circuit": [\n{entries}\n]}}\n'

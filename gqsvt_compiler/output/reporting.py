@@ -79,6 +79,10 @@ def report_of(done: Job) -> dict[str, Any]:
     return report | {"warnings": [*done.notes, *_warnings(done, report)]}
 
 
+def full_report(done: Job, *, compare: bool) -> Report:
+    return Report(report_of(done) | ({"strategies": _compared(done)} if compare else {}))
+
+
 def _per_success(report: dict[str, Any], probability: float) -> dict[str, float] | None:
     """What the runs cost, on average, until one succeeds."""
     if probability < LEAST_SUCCESS:
@@ -87,11 +91,7 @@ def _per_success(report: dict[str, Any], probability: float) -> dict[str, float]
     return {"runs": 1 / probability} | {key: report[key] / probability for key in costs if key in report}
 
 
-def full_report(done: Job, *, compare: bool) -> Report:
-    return Report(report_of(done) | ({"strategies": compared(done)} if compare else {}))
-
-
-def compared(done: Job) -> list[dict[str, Any]]:
+def _compared(done: Job) -> list[dict[str, Any]]:
     """The headline costs of every strategy, or why it cannot be used."""
     assert done.again
     rows: list[dict[str, Any]] = []

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from pytket.qasm import circuit_from_qasm
 
-from gqsvt_compiler.cli import arguments, delivery, main
+from gqsvt_compiler.cli import delivery, main, spec_flags
 from gqsvt_compiler.polynomials import FUNCTIONS
 from gqsvt_compiler.text import writing
 
@@ -163,8 +163,8 @@ def test_targets(run):
 
 
 def test_every_function_and_parameter_has_its_flag():
-    assert all(name in arguments.POLYNOMIAL_FLAGS["function"] for name in FUNCTIONS)
-    assert {p.name for function in FUNCTIONS.values() for p in function.parameters} <= set(arguments.POLYNOMIAL_FLAGS)
+    assert all(name in spec_flags.POLYNOMIAL_FLAGS["function"] for name in FUNCTIONS)
+    assert {p.name for function in FUNCTIONS.values() for p in function.parameters} <= set(spec_flags.SPEC_KEYS)
 
 
 @pytest.mark.parametrize(
