@@ -120,6 +120,8 @@ class _PartsCheck:
         self.may_mislead = self._has_own_basis
         if not is_polar:
             yield from ((self._by_wanted_block, each) for each in [*basis, *found(inexact)])
+        elif self.encoded.qubits > MEASURED_QUBITS:
+            raise OutOfReachError(f"they encode a factor of the matrix, measured only up to {MEASURED_QUBITS} qubits")
 
     @property
     def _has_own_basis(self) -> bool:

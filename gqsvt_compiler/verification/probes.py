@@ -37,6 +37,7 @@ _QUICK_VECTOR_QUBITS = 17
 _EVERY_INPUT_QUBITS = 10
 _LISTED_QUBITS = 12
 _BASIS_STATES = 10
+_PATIENCE = 5
 _RARE_INPUT_QUBITS = 32  # From here on, a product state gives the longest carry less than 1e-5 of its amplitude.
 
 
@@ -82,10 +83,14 @@ def fitted(found: Train, wanted: Train, phase: complex = 0) -> Match:
 
 
 class Probes(ABC):
-    """With `every_input`, an error bounds the operator norm; otherwise it is that on one random input."""
+    """With `every_input`, an error bounds the operator norm; otherwise it is that on one random input.
+
+    The meter's budget may rise to `proven_budget` once a query has been followed to its end.
+    """
 
     simulator: type[SimulatedState]
     every_input: bool
+    proven_budget = 0.0
 
     def __init__(self, encoded: Encoded, meter: WorkMeter) -> None:
         self.encoded, self.meter = encoded, meter
@@ -248,8 +253,10 @@ def candidates(encoded: Encoded, sites: int, *, is_logic: bool, every_input: boo
         yield on(SparseState, True)
     if sites <= _QUICK_VECTOR_QUBITS:
         yield on(StateVector)
-    sparse = [on(SparseState)] if qubits <= _LISTED_QUBITS else []
-    yield from [*sparse, on(MatrixProductState)] if is_listed else [on(MatrixProductState), *sparse]
+    chain, sparse = on(MatrixProductState), [on(SparseState)] if qubits <= _LISTED_QUBITS else []
+    if not sparse and sites > MOST_QUBITS:  # No other can take over.
+        chain.proven_budget = _PATIENCE * budget
+    yield from [*sparse, chain] if is_listed else [chain, *sparse]
     if _QUICK_VECTOR_QUBITS < sites <= MOST_QUBITS:
         yield StateProbes(encoded, WorkMeter(10 * budget), StateVector, every_input=False)
 

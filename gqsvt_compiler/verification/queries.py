@@ -111,6 +111,7 @@ class QueryReader(PartRunner):
             fault += ", taken with the first and last steps, which do not undo each other" * self.crossed
             raise FaultError(BLOCK, fault, min(match.error, idle.error))
         self.errors[BLOCK][part] = max(self.errors[BLOCK][part], match.error)
+        self.probes.meter.budget = max(self.probes.meter.budget, self.probes.proven_budget)
         self.skew = max(self.skew, match.skew)
         self.makes_garbage |= bool(state.unsettled(end.home(self.layout.sites, signal)))
         phase = match.phase / (self.phase if self._through_ends else 1)

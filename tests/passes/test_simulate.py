@@ -104,6 +104,17 @@ def test_a_hundred_qubits_spelt_with_cz(simulator):
     assert np.allclose(trains.joined(state.amplitudes([0])).ravel(), [0, np.sin(0.5)], rtol=0, atol=1e-12)
 
 
+def test_two_chains_are_aligned_whatever_their_orders():
+    ops = [random_ops(np.random.default_rng(seed), 6, 25) for seed in (0, 1)]
+    one, two = (
+        after(MatrixProductState, each, order, trains.basis_train(0, 3))
+        for each, order in zip(ops, ([0, 1, 2], [5, 2, 0]), strict=True)
+    )
+    wanted = np.vdot(*(cirq_matrix(each, 6)[:, 0] for each in ops))
+    assert abs(wanted) > 0.01
+    assert trains.overlap(*one.aligned(two)) == pytest.approx(wanted, abs=1e-12)
+
+
 def test_truncation_is_counted_and_the_budget_is_kept():
     faint = after(MatrixProductState, [gate(H, 0), gate(rotation("y", 1e-13), 1, when={0: 1})])
     assert 1e-14 < faint.lost < 1e-13

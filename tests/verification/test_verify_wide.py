@@ -13,6 +13,7 @@ import gqsvt_compiler as gqsvt
 from gqsvt_compiler import limits
 from gqsvt_compiler.passes.simulate import trains
 from gqsvt_compiler.problem.kinds import Adjoint, Banded, Dense, PauliSum, Product, Stencil, Sum, Tensor
+from gqsvt_compiler.verification import parts, probes
 from gqsvt_compiler.verification import verify as verifier
 from gqsvt_compiler.verification.truth import applied
 
@@ -86,6 +87,15 @@ def test_a_wide_flat_file(name, dialect, tmp_path):
     at = next(k for k in range(len(lines) // 2, len(lines)) if lines[k].startswith(("cx ", "cz ")))
     lines[at] = "cy" + lines[at][2:]
     assert verified(spec, "\n".join(lines), tmp_path).verdict == "failed"
+
+
+def test_the_only_simulator_that_fits_may_go_on_once_it_has_followed_a_query(monkeypatch):
+    chain = " + ".join(f"Z{q} Z{q + 1} + 0.5 X{q}" for q in range(12))
+    compiled = gqsvt.compile("evolution", chain, time=0.01, epsilon=1e-3, target="grid:6x6", effort=0)
+    monkeypatch.setattr(parts, "_SIMULATOR_WORK", 1.5e5)
+    assert compiled.verify()
+    monkeypatch.setattr(probes, "_PATIENCE", 1)
+    assert "too long" in str(compiled.verify())
 
 
 def test_a_wide_controlled_file(tmp_path):
