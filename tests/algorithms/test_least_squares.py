@@ -139,6 +139,7 @@ def test_auto_keeps_cgls_on_unscaled_columns_where_that_converges():
 def test_a_cap_on_iterations_ends_the_run():
     result = gqsvt.lstsq(*problem(8, 4, 3), max_iterations=2)
     assert (result.converged, result.method, result.iterations) == (False, "cgls", 2)
+    assert "allow more iterations" in result.reason
 
 
 @pytest.mark.parametrize("method", ["cgls", "inverse"])

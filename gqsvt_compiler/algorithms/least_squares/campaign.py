@@ -44,10 +44,12 @@ class Campaign:
                 where = " on the columns as given" * (trial.formulation is not outcomes[-1].trial.formulation)
                 trial = replace(trial, why=f"cgls{where} ran first, and fell short: {earlier}")
             outcomes.append(last := self._outcome(trial))
-            capped = trial.method == "cgls" and len(last.attempt.history) == self.max_iterations
-            if last.answer.meets(self.known.tolerance) or last.answer.obstacle or capped:
+            if last.answer.meets(self.known.tolerance) or last.answer.obstacle or self._is_capped(last):
                 break
         return self._result(min(reversed(outcomes), key=lambda outcome: outcome.answer.error))
+
+    def _is_capped(self, outcome: _Outcome) -> bool:
+        return outcome.trial.method == "cgls" and len(outcome.attempt.history) == self.max_iterations
 
     def _outcome(self, trial: Trial) -> _Outcome:
         formulation, shots, tolerance = trial.formulation, self.known.shots, self.known.tolerance
@@ -109,7 +111,7 @@ class Campaign:
             history=history,
             _circuits=circuits,
         )
-        return replace(result, reason=_reason(result, outcome))
+        return replace(result, reason=_reason(result, outcome, capped=self._is_capped(outcome)))
 
 
 def _as_many_queries(kappa: float, tolerance: float) -> int:
@@ -117,7 +119,7 @@ def _as_many_queries(kappa: float, tolerance: float) -> int:
     return max(_LEAST_PATIENCE, math.isqrt(round(kappa * math.log(kappa / tolerance) / 2)))
 
 
-def _reason(result: LeastSquares, outcome: _Outcome) -> str:
+def _reason(result: LeastSquares, outcome: _Outcome, *, capped: bool) -> str:
     system, bound = outcome.trial.formulation.system, result.error_bound
     known = "the error cannot be bounded" if bound is None else f"the relative error is at most {bound:.1e}"
     if system.rank is None:
@@ -136,7 +138,7 @@ def _reason(result: LeastSquares, outcome: _Outcome) -> str:
     elif result.shots:
         cause, way_out = f"shot noise: {cause}", "take more shots or raise the tolerance"
     elif result.method == "cgls":
-        way_out += ", or use the inverse method"
+        way_out = f"{'allow more iterations' if capped else way_out}, or use the inverse method"
     return f"{cause}; {known}; {way_out}"
 
 
