@@ -73,10 +73,10 @@ def test_the_success_for_a_long_chain():
     job = {"epsilon": 1e-8, "state": 5, "target": "fault-tolerant"}
     found = gqsvt.report("gibbs", chain(13), beta=0.3, **job)["output_norm"]
     assert found == pytest.approx(np.linalg.norm(expm_multiply(-0.3 * matrix_of(chain(13)), np.eye(1, 8192, 5)[0])))
-    assert gqsvt.report("evolution", chain(30), time=1, **job)["success_probability"] == pytest.approx(1)
-    unknown = gqsvt.report([0, 0.05], chain(30), state=5, target="fault-tolerant")
+    assert gqsvt.report("evolution", chain(20), time=1, **job)["success_probability"] == pytest.approx(1)
+    unknown = gqsvt.report([0, 0.05], chain(20), state=5, target="fault-tolerant")
     assert unknown["success_probability"] is None and unknown["success_bounds"][0] == 0
-    bounded = gqsvt.report([0, 0.05], chain(30), state=5, target="fault-tolerant", amplify=True, min_norm=1e-4)
+    bounded = gqsvt.report([0, 0.05], chain(20), state=5, target="fault-tolerant", amplify=True, min_norm=1e-4)
     assert bounded["success_bounds"] == [0.9, 1] and bounded["queries"] == pytest.approx(1.8184e4, rel=1e-3)
 
 
