@@ -38,6 +38,7 @@ def framed(
 
 def prepared(state: InputState, system: int) -> list[Op]:
     if isinstance(state, str):
+        state = state.rjust(system, "0")  # The input of a tall matrix is on the last qubits.
         flips: list[Op] = [gate(matrices.X, qubit) for qubit, letter in enumerate(state) if letter in "1-"]
         return flips + [gate(matrices.H, qubit) for qubit, letter in enumerate(state) if letter in "+-"]
     if isinstance(state, int):

@@ -204,5 +204,7 @@ class Planner:
         assert problem.entries is not None
         rank = spectra.rank(np.linalg.svd(problem.entries, compute_uv=False), problem.matrix_shape)
         # The circuit gives f(0) on the kernel, where `diamond` wants nothing.
-        discard = discard_from(rank, encoding.system, FRAME_ANCILLA) if rank < min(problem.matrix_shape) else []
+        # A wide matrix sends it below the result's rows: no part of the block, but a run on a state would succeed.
+        inputs = min(problem.matrix_shape) if self.options.state is None else problem.matrix_shape[1]
+        discard = discard_from(rank, encoding.system, FRAME_ANCILLA) if rank < inputs else []
         return encoding.before, (*discard, *encoding.after)

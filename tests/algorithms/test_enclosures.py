@@ -135,6 +135,24 @@ def test_nothing_to_amplify_is_refused():
         gqsvt.compile([0.5, 0.5], "Z0", state="1", amplify=True)
 
 
+@pytest.mark.parametrize("amplify", [False, True])
+def test_a_wide_matrix_leaves_nothing_below_its_rows(amplify):
+    a = np.random.default_rng(0).normal(size=(3, 4)) / 4
+    left, values, right = np.linalg.svd(a, full_matrices=False)
+    wanted = left @ ((0.3 + 0.4 * values) * right[:, 1])
+    compiled = gqsvt.compile([0.3, 0.4], a, transform="diamond", state=1, amplify=amplify)
+    found = output(compiled)
+    assert found / np.linalg.norm(found) == pytest.approx([*wanted / np.linalg.norm(wanted), 0], abs=1e-9)
+    assert compiled.report["success_probability"] == pytest.approx(np.linalg.norm(found) ** 2) and compiled.verify()
+
+
+@pytest.mark.parametrize(("state", "vector"), [("uniform", [1, 1]), ("-", [1, -1])])
+def test_a_product_state_for_a_tall_matrix(state, vector):
+    a = np.random.default_rng(0).normal(size=(8, 2)) / 4
+    compiled = gqsvt.compile([0, 0.5], a, transform="diamond", state=state)
+    assert compiled.scale * output(compiled) == pytest.approx(0.5 * a @ vector / np.sqrt(2)) and compiled.verify()
+
+
 def test_a_product_state():
     compiled = gqsvt.compile([0, 0.5], PAULI, state="-1")
     assert output(compiled) == pytest.approx(0.5 * H @ cirq.kron([1, -1], [0, 1]).ravel() / np.sqrt(2))
