@@ -1,5 +1,6 @@
 """The phases for a spec, with no circuit built."""
 
+from dataclasses import replace
 from typing import Literal
 
 from gqsvt_compiler.driver.nesting import problem_for
@@ -10,11 +11,17 @@ from gqsvt_compiler.polynomials.chebyshev import laurent
 
 
 def phases_of(
-    spec: Spec, convention: Literal["paper", "pennylane"] | Convention, format: Literal["json", "csv"]
+    spec: Spec,
+    convention: Literal["paper", "pennylane"] | Convention,
+    format: Literal["json", "csv"],
+    *,
+    scale_below_one: bool = False,
 ) -> tuple[str, tuple[str, ...]]:
     """The text of the phases of f(alpha x), and any warnings."""
-    problem = problem_for(spec)
+    problem = problem_for(spec, scale_below_one=scale_below_one)
     series = problem.series(problem.alpha)
+    # The solver scales down whatever exceeds 1, so f made that large gets the least scale.
+    unit = series.maximum / 2 if scale_below_one and series.maximum else 1.0
     facts: dict[str, float | int | str] = {
         "polynomial": problem.request.describe(),
         "alpha": float(problem.alpha),
@@ -22,10 +29,11 @@ def phases_of(
         "approximation_error": float(series.error),
     }
     if convention == "paper" or convention == "pennylane":
-        phases = solve_phases(laurent(series.chebyshev))
-        text, scale = phases_document(phases, convention=convention, format=format, facts=facts), phases.scale
+        phases = solve_phases(laurent(series.chebyshev / unit))
+        scale = phases.scale * unit
+        text = phases_document(replace(phases, scale=scale), convention=convention, format=format, facts=facts)
     else:
-        angles = angles_of_series(series.chebyshev, convention)
-        facts["degree"] = len(angles.angles) - 1
-        text, scale = angles_document(angles, format=format, facts=facts), angles.scale
+        angles = angles_of_series(series.chebyshev / unit, convention)
+        scale, facts["degree"] = angles.scale * unit, len(angles.angles) - 1
+        text = angles_document(replace(angles, scale=scale), format=format, facts=facts)
     return text, tuple(problem.warnings(series, scale))

@@ -138,6 +138,17 @@ def test_phases_need_no_matrix(run):
     assert "theta,phi,lam" in Path("phases.csv").read_text()
 
 
+def test_phases_enlarge_a_small_function_on_request(run):
+    job = "phases --monomial 0,1e-12,0,-3e-12"
+    assert "scale_below_one" in run(job)[2]
+    assert json.loads(run(f"{job} --scale-below-one")[1])["scale"] * 1e12 == pytest.approx(2, rel=1e-3)
+    status, out, err = run(f"{job} --scale-below-one --convention wx")
+    found, walk = json.loads(out), np.array([[0.6, 0.8j], [0.8j, 0.6]])
+    turns = [np.diag(np.exp([1j * angle, -1j * angle])) for angle in found["angles"]]
+    response = np.linalg.multi_dot([turns[0], *(walk @ turn for turn in turns[1:])])[0, 0].real
+    assert (status, err) == (0, "") and 1e12 * found["scale"] * response == pytest.approx(0.6 - 3 * 0.6**3)
+
+
 def test_lstsq(run):
     assert run("lstsq A.csv b.csv --report run.json --plot run.png --circuits circuits")[0] == 0
     report = json.loads(Path("run.json").read_text())

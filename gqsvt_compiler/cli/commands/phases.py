@@ -22,6 +22,7 @@ def define(parser: argparse.ArgumentParser) -> None:
         default="paper",
         help="default: paper; the last three need a real f, even or odd",
     )
+    parser.add_argument("--scale-below-one", action="store_true", help="enlarge a small f to a height of about 1")
     parser.add_argument("--format", choices=("json", "csv"), help="default: by the output's ending, else json")
     parser.add_argument("-o", "--output", type=output_path, metavar="FILE", help="write them there")
 
@@ -31,7 +32,8 @@ def run(arguments: Namespace) -> int:
 
     place = arguments.output or STANDARD_OUTPUT
     form: Any = arguments.format or ("csv" if place.suffix.lower() == ".csv" else "json")
-    text, warnings = phases_of(spec_of(arguments, needs_matrix=False), arguments.convention, form)
+    spec = spec_of(arguments, needs_matrix=False)
+    text, warnings = phases_of(spec, arguments.convention, form, scale_below_one=arguments.scale_below_one)
     deliver({place: text})
     warn(warnings)
     return 0
