@@ -33,6 +33,7 @@ Wanted = Literal["identity", "block", "adjoint"]
 MEASURED_QUBITS = 9  # A block on so many is small enough to measure and take apart.
 
 _HERMITIAN = 1e-12
+_LARGE_SHIFT = 100.0  # Times alpha.
 _QUICK_VECTOR_QUBITS = 17
 _EVERY_INPUT_QUBITS = 10
 _LISTED_QUBITS = 12
@@ -49,6 +50,13 @@ class Encoded:
     qubits: int
     alpha: float
     shift: float = 0.0
+
+    @cached_property
+    def uncancelled(self) -> Encoded:
+        """The same block. A large shift comes off A's description, since subtracting it later would lose digits."""
+        if abs(self.shift) > _LARGE_SHIFT * self.alpha and (split := self.matrix.without_identity()):
+            return Encoded(split[1], self.qubits, self.alpha, self.shift - split[0])
+        return self
 
     @cached_property
     def words(self) -> Words | None:
@@ -93,7 +101,7 @@ class Probes(ABC):
     proven_budget = 0.0
 
     def __init__(self, encoded: Encoded, meter: WorkMeter) -> None:
-        self.encoded, self.meter = encoded, meter
+        self.encoded, self.meter = encoded.uncancelled, meter
 
     @property
     def description(self) -> str:

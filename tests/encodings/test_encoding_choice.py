@@ -105,3 +105,15 @@ def test_a_compiled_stencil_has_the_right_block(strategy):
     stated = {"stencil": {"grid": [2, 4], "weights": "laplacian"}}
     compiled = gq.compile(gq.make_spec(CUBIC, stated), strategy=strategy, effort=0)
     assert_compiles_to(compiled, 0.01 * matrix + 0.001 * matrix @ matrix @ matrix)
+
+
+@pytest.mark.parametrize("size", [1e-6, 1e-10, 1e-17])
+def test_a_matrix_near_the_identity_compiles(size):
+    matrix = np.eye(2) + size * np.array([[0, 1], [1, 0]])
+    compiled = gq.compile([0.1, 0.2, 0.3], {"I": 1, "X": size}, effort=0)
+    assert_compiles_to(compiled, 0.1 * np.eye(2) + 0.2 * matrix + 0.3 * matrix @ matrix)
+
+
+def test_a_wide_matrix_near_the_identity_verifies():
+    compiled = gq.compile([0.1, 0.2, 0.3], "1 + 1e-9 X0 + 1e-9 Z0 Z29 + 1e-9 X29", effort=0)
+    assert compiled.report["encoding"]["shift"] == 1 and compiled.verify().verdict == "verified"
