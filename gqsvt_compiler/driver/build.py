@@ -15,7 +15,8 @@ from gqsvt_compiler.driver.lowering import Lowering
 from gqsvt_compiler.driver.options import Options
 from gqsvt_compiler.driver.plans import Plan, Planner
 from gqsvt_compiler.driver.ranking import shares_for
-from gqsvt_compiler.driver.search import Choice, PlanSearch, with_shared_gates_hoisted
+from gqsvt_compiler.driver.search import Choice, PlanSearch
+from gqsvt_compiler.driver.staging import Staged, stage
 from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.log import logger
@@ -28,10 +29,8 @@ from gqsvt_compiler.passes.native.fault_tolerant import spell_for_fault_toleranc
 from gqsvt_compiler.passes.native.one_qubit_bases import basis_for
 from gqsvt_compiler.passes.native.parameters import with_plain_parameters
 from gqsvt_compiler.passes.native.rewrite import Rewriter, with_global_phase
-from gqsvt_compiler.passes.optimise.hoist import Bases
-from gqsvt_compiler.passes.routing.circuit import Routed
 from gqsvt_compiler.passes.routing.region import Region, regions
-from gqsvt_compiler.passes.routing.route import route
+from gqsvt_compiler.passes.routing.writer import Routed
 from gqsvt_compiler.problem.budget import allowed_error
 from gqsvt_compiler.problem.problem import Problem
 from gqsvt_compiler.step_names import QUERY
@@ -127,33 +126,26 @@ class Driver:
         if (last := self._chosen) and self.target.edges is not None and isinstance(last.strategy, Strategy):
             with contextlib.suppress(InputError, LookupError):
                 plan = planner.plan(last.strategy, last.encoding.name, last.variation).wired(last.wiring)
-                return self._laid_out(plan, *with_shared_gates_hoisted(plan, self.lower))
+                return self.lay_out(plan)
         choice = self._remembered(PlanSearch(planner, self.lower).run())
         self._chosen = choice.plan if choice.plan.degree > 2 else None  # A shorter one says nothing of the period.
         return choice
 
     def lay_out(self, plan: Plan) -> Choice:
         """Lower and route one plan, searching for a placement only if its query has none yet."""
-        return self._laid_out(plan, plan.program, {})
-
-    def _laid_out(self, plan: Plan, logical: Program, bases: Bases) -> Choice:
-        lowered = self.lower(logical)
-        program, width = lowered.optimised, lowered.optimised.width
+        staged = stage(plan, self.lower, self.options)
+        width = staged.routable.width
         region, routes = self._routes.get(width) or (regions(self.target, width, width, 1)[0], {})
-        known = {name: routes[key] for name in program.steps if (key := _step_key(program, name)) in routes}
-        budget = EFFORTS[self.options.effort].full
-        known = known if QUERY in known else {}
-        routed = route(program, region, budget=budget, known=known, objective=self.options.cost)
-        return self._remembered(Choice(plan, lowered, region, routed, bases))
+        known = {name: routes[key] for name, key in _step_keys(staged).items() if key in routes}
+        routed = staged.route_on(region, EFFORTS[self.options.effort].full, known if QUERY in known else None)
+        return self._remembered(Choice(plan, staged, region, routed))
 
     def _remembered(self, choice: Choice) -> Choice:
-        program = choice.lowered.optimised
-        region, routes = self._routes.get(program.width, (None, {}))
+        width, found = choice.staged.routable.width, choice.routed.routes
+        region, routes = self._routes.get(width, (None, {}))
         routes = routes if region is choice.region else {}
-        routes |= {
-            _step_key(program, name): each for name, each in choice.routed.routes.items() if name in program.steps
-        }
-        self._routes[program.width] = choice.region, routes
+        routes |= {key: found[name] for name, key in _step_keys(choice.staged).items() if name in found}
+        self._routes[width] = choice.region, routes
         return choice
 
     def finish(self, problem: Problem, choice: Choice, *, may_estimate: bool = False) -> Build:
@@ -193,7 +185,7 @@ class Driver:
             done = clifford_t.synthesise(program, epsilon=budget, phase_qubit=fresh_ancilla, target=self.target)
             native, synthesis = done.program, done.error
         errors["synthesis"] = scale * (synthesis + rounding)
-        all_checks = (*checks.values(), self.checker.encoding(problem, plan.encoding))
+        all_checks = (*checks.values(), self.checker.encoding(problem, choice.encoding_as_routed))
         return Build(problem, options, choice, solution, native, errors, all_checks, estimate, budget)
 
     def _quickly_synthesised(self, program: Program) -> bool:
@@ -209,5 +201,8 @@ def error_budget(plan: Plan) -> dict[str, float]:
     return {"approximation": float(approximation), "phases": float(phases), "encoding": float(plan.encoding_error)}
 
 
-def _step_key(program: Program, name: str) -> Hashable:
-    return name, *map(content, program.steps[name].ops)
+def _step_keys(staged: Staged) -> dict[str, Hashable]:
+    """Steps with equal keys can share a route. A switched one is not whole until the query is routed."""
+    slack, steps = staged.slack, staged.routable.steps
+    whole = (name for name in steps if not (slack and name in slack.switched))
+    return {name: (name, slack, *map(content, steps[name].ops)) for name in whole}

@@ -37,6 +37,7 @@ class Checker:
             step = lowered.steps[name]
             angles = rng.uniform(-np.pi, np.pi, step.slots)
             meant = logical.steps[name].ops if name in logical.steps else ()  # The router's steps only move qubits.
+            meant = (name in routed.routes and routed.routes[name].meant) or meant
             placements = start[: logical.width], end[: logical.width]
             key = name, placements, tuple(map(content, meant)), tuple(map(content, step.ops))
             if key not in self._known:

@@ -46,7 +46,7 @@ class Effort:
 # Each budget is (beam, sweeps, trials, runs).
 EFFORTS = (
     Effort(0, 1, contenders=2, rough=Budget(8, 1, 1, 1), finalists=1, full=Budget(16, 2, 1, 1), finished=1),
-    Effort(29, 2, 32, rough=Budget(18, 2, 2, 2), finalists=4, full=Budget(48, 3, 4, 4), finished=2, full_degree=20),
+    Effort(29, 4, 32, rough=Budget(24, 2, 2, 2), finalists=3, full=Budget(48, 2, 4, 4), finished=2, full_degree=20),
     Effort(95, 4, contenders=128, rough=Budget(48, 3, 2, 1), finalists=8, full=Budget(96, 4, 6, 6), finished=3),
     Effort(383, 8, contenders=512, rough=Budget(64, 3, 2, 1), finalists=16, full=Budget(192, 5, 8, 12), finished=6),
 )

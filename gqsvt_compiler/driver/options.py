@@ -82,6 +82,11 @@ class Options:
     def most_qubits(self) -> int:
         return int(min(most_qubits_on(self.target) or limits.QUBITS, self.max_qubits or limits.QUBITS, limits.QUBITS))
 
+    @cached_property
+    def needs_routing(self) -> bool:
+        edges, qubits = self.target.edges, len(self.target.usable_qubits()) if self.target.edges else 0
+        return len({frozenset(edge) for edge in edges or ()}) < qubits * (qubits - 1) // 2
+
     @property
     def pays_for_rotations(self) -> bool:
         """Whether rotations are only approximated, and so take a share of the error allowed."""

@@ -9,21 +9,22 @@ from __future__ import annotations
 import copy
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from gqsvt_compiler.driver.effort import EFFORTS, Effort
 from gqsvt_compiler.driver.lowering import Lowered, Lowering
 from gqsvt_compiler.driver.plans import Plan, Planner
 from gqsvt_compiler.driver.ranking import QUICKLY_SIMULATED_QUBITS, rank_plans
+from gqsvt_compiler.driver.staging import Staged, stage
+from gqsvt_compiler.encodings.block_encoding import BlockEncoding
 from gqsvt_compiler.log import logger
 from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates, for_routing
-from gqsvt_compiler.passes.ir.link import link
-from gqsvt_compiler.passes.ir.ops import two_qubit_count
-from gqsvt_compiler.passes.optimise.hoist import Bases, Hoisted, hoist
+from gqsvt_compiler.passes.ir.ops import inverse, two_qubit_count
+from gqsvt_compiler.passes.optimise.hoist import Bases
 from gqsvt_compiler.passes.routing.layout import LayoutSearch, improve
 from gqsvt_compiler.passes.routing.region import Region, regions
-from gqsvt_compiler.passes.routing.route import RoutedProgram, route, route_by
-from gqsvt_compiler.step_names import FIRST_QUERY, LAST_QUERY, QUERY
+from gqsvt_compiler.passes.routing.route import RoutedProgram, route_by
+from gqsvt_compiler.step_names import QUERY, QUERY_UNDONE
 from gqsvt_compiler.strategies import Wiring
 
 _ROUTING_MARGIN = 1.35  # How far behind the leader a plan may be and still win, as seen in benchmarks/gates.py.
@@ -35,21 +36,28 @@ _MOST_SHIFTS = 4  # Orders of the flags that are tried for routing.
 
 @dataclass(frozen=True)
 class Choice:
-    """`bases` is as in `Hoisted`, where the queries share their outer gates."""
-
     plan: Plan
-    lowered: Lowered
+    staged: Staged
     region: Region
     routed: RoutedProgram
-    bases: Bases = field(default_factory=dict)
 
+    @property
+    def lowered(self) -> Lowered:
+        return self.staged.lowered
 
-def with_shared_gates_hoisted(plan: Plan, lowering: Lowering) -> Hoisted:
-    """The plan's program, with the gates that neighbouring queries share run once, where CX are what counts."""
-    if lowering.spends_cliffords:
-        return Hoisted(plan.program, {})
-    system, ends = range(plan.encoding.system), (FIRST_QUERY, LAST_QUERY)
-    return hoist(link(plan.program, inline=True), QUERY, system, neighbours=ends) or Hoisted(plan.program, {})
+    @property
+    def bases(self) -> Bases:
+        """As in `Hoisted`, where the queries share their outer gates."""
+        return self.staged.bases
+
+    @property
+    def encoding_as_routed(self) -> BlockEncoding:
+        """With the query that the router made of it, where that had slack."""
+        query, encoding = self.routed.routes.get(QUERY), self.plan.encoding
+        if query is None or query.meant is None:
+            return encoding
+        whole = (*self.bases.get(QUERY_UNDONE, ()), *query.meant, *inverse(self.bases.get(QUERY, ())))
+        return replace(encoding, prepare=(), select=whole)
 
 
 class PlanSearch:
@@ -58,8 +66,7 @@ class PlanSearch:
         self.effort, self.target, self.cost = EFFORTS[self.options.effort], self.options.target, self.options.cost
         self.objective, self.most_qubits = for_routing(self.cost), self.options.most_qubits
         self._regions: dict[int, list[Region]] = {}
-        self._lowered: dict[Plan, Lowered] = {}
-        self._bases: dict[Plan, Bases] = {}
+        self._staged: dict[Plan, Staged] = {}
 
     def run(self) -> Choice:
         choices = self._choices()
@@ -94,25 +101,28 @@ class PlanSearch:
                 winners.setdefault(finalists[layout], layout)
         return [self._choice(plan, layout.region, route_by(layout, effort.full)) for plan, layout in winners.items()]
 
+    def staged(self, plan: Plan) -> Staged:
+        if plan not in self._staged:
+            self._staged[plan] = stage(plan, self.lower, self.options)
+        return self._staged[plan]
+
     def lowered(self, plan: Plan) -> Lowered:
-        if plan not in self._lowered:
-            program, self._bases[plan] = with_shared_gates_hoisted(plan, self.lower)
-            self._lowered[plan] = self.lower(program)
-        return self._lowered[plan]
+        return self.staged(plan).lowered
 
     def _choice(self, plan: Plan, region: Region, routed: RoutedProgram) -> Choice:
-        return Choice(plan, self.lowered(plan), region, routed, self._bases.get(plan, {}))
+        return Choice(plan, self.staged(plan), region, routed)
 
     def _as_it_is(self, plan: Plan) -> Choice:
         """Where any two qubits can talk, there is only the choice of the best ones."""
         region = self._regions_for(plan)[0]
-        return self._choice(plan, region, route(self.lowered(plan).optimised, region, budget=self.effort.full))
+        return self._choice(plan, region, self.staged(plan).route_on(region, self.effort.full))
 
     def _finalists(self, plans: Sequence[Plan], effort: Effort) -> dict[LayoutSearch, Plan]:
         """What gets a full search."""
         contenders = itertools.islice(self._contenders(plans), effort.contenders)
         layouts = {
-            LayoutSearch(self.lowered(plan).optimised, region, self.objective): plan for plan, region in contenders
+            LayoutSearch(self.staged(plan).routable, region, self.objective, self.staged(plan).slack): plan
+            for plan, region in contenders
         }
         if len(layouts) > effort.finalists:
             logger.info("trying %d layouts", len(layouts))
@@ -134,7 +144,7 @@ class PlanSearch:
                 del streams[plan]
 
     def _regions_for(self, plan: Plan) -> list[Region]:
-        width = self.lowered(plan).optimised.width
+        width = self.staged(plan).routable.width
         if width not in self._regions:
             size = min(self.most_qubits, width + max(_SPARE_SITES, width // 4))
             size = min(size, QUICKLY_SIMULATED_QUBITS) if width <= QUICKLY_SIMULATED_QUBITS else size

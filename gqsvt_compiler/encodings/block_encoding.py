@@ -30,6 +30,8 @@ class BlockEncoding:
     `hermitian` promises that `select` equals its adjoint on every such state. `controlled_select`, if given,
     is a cheaper way to run `select` only where qubit number `width`, one past the last, is 1.
     `switch`, if given, is a flag such that U does nothing when it is 1 and every other ancilla is 0.
+    `shares`, if given beside it, say that `prepare` raises the switch and shares that 1 among the ancillas in these
+    ratios, and that `select` only reads them.
     `calls` is how often U runs the encoding that it was made from.
     `diagonalised` says that a classical decomposition of A supplied the gates.
     A is padded with zeros to 2^`system` rows and columns.
@@ -49,6 +51,7 @@ class BlockEncoding:
     error: float = 0.0
     controlled_select: tuple[Op, ...] | None = None
     switch: int | None = None
+    shares: tuple[float, ...] = ()
     calls: int = 1
     shift: float = 0.0
     diagonalised: bool = False

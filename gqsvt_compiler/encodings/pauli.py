@@ -17,7 +17,8 @@ from gqsvt_compiler.encodings.pauli_uniform import encode_uniformly
 from gqsvt_compiler.encodings.pauli_words import Terms
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.passes.ir import matrices
-from gqsvt_compiler.passes.ir.ops import CX, Op, gate
+from gqsvt_compiler.passes.ir.ops import Op, gate
+from gqsvt_compiler.passes.synthesis.givens import share_out
 from gqsvt_compiler.passes.synthesis.iteration import branch
 from gqsvt_compiler.passes.synthesis.state import prepare_state
 from gqsvt_compiler.problem.kinds import PauliSum
@@ -109,8 +110,8 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
         cut = {"balanced": (low + high) // 2, "chain": beside_head, "random": int(rng.integers(low + 1, high))}[tree]
         kept, given = ((low, cut), (cut, high)) if head < cut else ((cut, high), (low, cut))
         other = cut if head < cut else cut - 1
-        angle = math.atan2(*(math.sqrt(math.fsum(weights[a:b])) for a, b in (given, kept)))
-        return [*_givens(angle, system + head, system + other), *spread(head, *kept), *spread(other, *given)]
+        split = share_out(system + head, system + other, *(math.fsum(weights[a:b]) for a, b in (kept, given)))
+        return [*split, *spread(head, *kept), *spread(other, *given)]
 
     root = int(rng.integers(len(groups))) if is_random else len(groups) // 2
     # Branches exclude each other, so they run in any order; groups that share no qubit run side by side.
@@ -131,14 +132,8 @@ def one_hot(groups: Sequence[Group], system: int, *, seed: int) -> BlockEncoding
         select=tuple(op for k in branches for op in groups[k].applied({system + k: 1})),
         hermitian=_is_hermitian(groups),
         switch=system + root,
+        shares=tuple(weights),
     )
-
-
-def _givens(angle: float, source: int, other: int) -> list[Op]:
-    """|10> to cos |10> + sin |01>, leaving |00> and |11> alone."""
-    turn = [gate(matrices.rotation("y", -angle), qubit) for qubit in (source, other)]
-    enter: list[Op] = [gate(matrices.H, other), CX(other, source)]
-    return [*enter, *turn, *enter[::-1]]
 
 
 def _in_layers(groups: Sequence[Group], order: Sequence[int]) -> list[list[int]]:

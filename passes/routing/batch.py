@@ -78,6 +78,7 @@ class Batch:
         empty = np.zeros(LOOKAHEAD, dtype=np.intp)
         self.first, self.second = np.concatenate([queue.pairs for queue in queues]).T.copy()
         self.cx = np.concatenate([demand.cx for demand in demands])
+        self.own_blocks = len(self.cx)
         self.swap_extra = np.concatenate([demand.swap_extra for demand in demands])
         # Blocks run step by step, so in the round that has a block's number, those past its step must wait.
         steps = np.concatenate([2 * first + demand.step for first, demand in zip(first_blocks, demands, strict=False)])
@@ -93,6 +94,11 @@ class Batch:
         numbers = {demand: number for number, demand in enumerate(demands)}
         own = [numbers[task.demand] for task in self.tasks]
         self.heads, self.first_block = heads[:, own], first_blocks[own]
+
+    def add_blocks(self, first: NDArray, second: NDArray, cx: int) -> None:
+        """Ways to run open blocks. They are in the first qubit's queue alone, and a SWAP adds nothing to them."""
+        self.first, self.second = np.append(self.first, first), np.append(self.second, second)
+        self.cx, self.swap_extra = np.append(self.cx, np.full(first.size, cx)), np.pad(self.swap_extra, (0, first.size))
 
     def sites(self, number: int, placements: NDArray) -> NDArray:
         """A task's placements as columns, in the batch's numbers."""

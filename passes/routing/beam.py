@@ -8,14 +8,14 @@ bridged over one qubit. The states of all tasks advance together, as the columns
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.routing.batch import ONE_CX, Batch, RoutingTask
-from gqsvt_compiler.passes.routing.demand import Kind, Move
+from gqsvt_compiler.passes.routing.batch import ONE_CX, Batch
+from gqsvt_compiler.passes.routing.demand import RUNS, Kind, Move
 
 # CX that a state is expected to pay, on each of a block's two qubits, for each hop that the qubit's next,
 # second next, ... block is short of adjacent. These weights are tuned on benchmarks/gates.py.
@@ -23,14 +23,14 @@ _OUTLOOK = np.array([1.0, 0.6, 0.36, 0.2], dtype=np.float32)
 _CX_A_LAYER = 3.0  # Where depth counts, the gates that are worth spending to save one layer.
 _ROUTED_DEPTH = 1.5  # The layers that one still to come will turn into.
 _NEARLY_CRITICAL = 3.0  # In layers: a path so much shorter than the longest counts 1/e as much.
-_MOST_CHOICES = 3  # Ready blocks tried from one state, the nearest first.
+MOST_CHOICES = 3  # Ready blocks tried from one state, the nearest first.
 
 # A state's first rows. COST leaves out the blocks' own CX, so that nothing is gained by putting long ones off.
 # KEY is equal for states with the same future. TRAIL is the last move's place in the log, or -1 - k for start k.
 # The rows after these hold each qubit's site, its place in its queue and, where depth counts, its layer.
 TASK, COST, KEY, TRAIL, FOCUS, MOVE, SITES = range(7)
-_FIELD = 28  # Bits for each number in a move.
-_NEVER = 1 << 60
+FIELD = 28  # Bits for each number in a move.
+NEVER = 1 << 60
 
 
 class Found(NamedTuple):
@@ -40,11 +40,7 @@ class Found(NamedTuple):
     paths: list[tuple[NDArray, list[Move]]]
 
 
-def search(tasks: Sequence[RoutingTask], *, paths: int, by_depth: bool = False) -> list[Found]:
-    return _Search(Batch(tasks), by_depth).run(paths) if tasks else []
-
-
-class _Search:
+class BeamSearch:
     def __init__(self, batch: Batch, by_depth: bool) -> None:
         self.batch, self.by_depth, self.done = batch, by_depth, 0
         self.cursors, self.levels = SITES + batch.size, SITES + batch.size + batch.active
@@ -88,17 +84,26 @@ class _Search:
         return states
 
     def _path(self, log: NDArray, number: int, trail: int) -> tuple[NDArray, list[Move]]:
-        task, moves = self.batch.tasks[number], []
-        first_site, first_block = self.batch.first_site[task.region], int(self.batch.first_block[number])
+        moves = []
         while trail >= 0:
             trail, move = log.item(0, trail), log.item(1, trail)
-            kind, (first, second) = move >> 2 * _FIELD, divmod(move % (1 << 2 * _FIELD), 1 << _FIELD)
-            origin = first_site if kind in (Kind.SWAP, Kind.PLACE) else first_block
-            moves.append((kind, first - origin, second - first_site))
-        return task.starts[-1 - trail], moves[::-1]
+            moves.append(self._in_task(number, (move >> 2 * FIELD, *divmod(move % (1 << 2 * FIELD), 1 << FIELD))))
+        return self.batch.tasks[number].starts[-1 - trail], moves[::-1]
+
+    def _in_task(self, number: int, move: Move) -> Move:
+        """From the batch's numbers for sites and blocks to a task's own."""
+        (kind, first, second), first_site = move, self.batch.first_site[self.batch.tasks[number].region]
+        return kind, first - (int(self.batch.first_block[number]) if kind in RUNS else first_site), second - first_site
 
     def _choose(self, states: NDArray) -> NDArray:
         """One state for each block worth working on next."""
+        rank = np.sort(self._ready(states)[0], axis=0)[:MOST_CHOICES]
+        wanted = rank < NEVER
+        wanted[1:] &= rank[0] >= 2 << FIELD
+        return self._focused(states, rank, wanted)
+
+    def _ready(self, states: NDArray) -> tuple[NDArray, NDArray, NDArray]:
+        """For each qubit and state, the rank of its next block and where its partner is; and the step's end."""
         batch, count = self.batch, states.shape[1]
         sites, cursors = states[SITES : SITES + batch.active], states[self.cursors : self.levels]
         block, offset = batch.block.take(cursors), batch.partners[0].take(cursors)
@@ -106,11 +111,11 @@ class _Search:
         limit = batch.step_end[batch.first_block[states[TASK]] + self.done]
         ready = (offset > 0) & (block.take(partner) == block) & (block < limit)
         hops = batch.hops.take(sites * batch.all_sites + sites.take(partner))
-        rank = np.sort(np.where(ready, hops << _FIELD | block, _NEVER), axis=0)[:_MOST_CHOICES]
-        wanted = rank < _NEVER
-        wanted[1:] &= rank[0] >= 2 << _FIELD
+        return np.where(ready, hops << FIELD | block, NEVER), partner, limit
+
+    def _focused(self, states: NDArray, rank: NDArray, wanted: NDArray) -> NDArray:
         states = states.take(wanted.nonzero()[1], axis=1)
-        states[FOCUS] = rank[wanted] % (1 << _FIELD)
+        states[FOCUS] = rank[wanted] % (1 << FIELD)
         return states
 
     def _run_one_more(self, states: NDArray) -> NDArray:
@@ -141,17 +146,26 @@ class _Search:
         moving = np.concatenate([batch.first[focus], batch.second[focus]])[index]
         displaced = (states[SITES : self.cursors] == onto).argmax(axis=0)
         free = batch.may_place[states[TASK]] & self._untouched(states, moving) & self._untouched(states, displaced)
-        count = np.where(free, 0, 2 + batch.in_use[displaced, states[TASK]])
+        count = np.where(free, 0, 3 - self._is_cheap_to_swap(states, moving, displaced))
         states[COST] += count * batch.price[source, onto]
         states[MOVE] = _move(np.where(free, int(Kind.PLACE), int(Kind.SWAP)), source, onto)
         self._exchange(states, moving, displaced, source, onto)
         self._deepen(states, count, moving, displaced)
         return states
 
+    def _is_cheap_to_swap(self, states: NDArray, moving: NDArray, displaced: NDArray) -> NDArray:
+        return ~self.batch.in_use[displaced, states[TASK]]
+
+    def _is_cheap_to_bridge(self, states: NDArray, over: NDArray) -> NDArray:
+        return ~self.batch.in_use[over, states[TASK]]
+
+    def _cursor(self, states: NDArray, qubit: NDArray) -> NDArray:
+        """Its place in its queue, which means nothing for a qubit that has none."""
+        return states[self.cursors + np.minimum(qubit, self.batch.active - 1), np.arange(len(qubit))]
+
     def _untouched(self, states: NDArray, qubit: NDArray) -> NDArray:
         queue = np.minimum(qubit, self.batch.active - 1)
-        cursor = states[self.cursors + queue, np.arange(len(qubit))]
-        return (qubit > queue) | (cursor == self.batch.heads[queue, states[TASK]])
+        return (qubit > queue) | (self._cursor(states, qubit) == self.batch.heads[queue, states[TASK]])
 
     def _run(self, adjacent: NDArray, bridged: NDArray) -> Iterator[NDArray]:
         batch, block = self.batch, adjacent[FOCUS]
@@ -177,7 +191,7 @@ class _Search:
         choice, index = (batch.hops[options, b] == 1).nonzero()
         states, middle = states.take(index, axis=1), options[choice, index]
         over = (states[SITES : self.cursors] == middle).argmax(axis=0)
-        onward = 1 + batch.in_use[over, states[TASK]]
+        onward = 2 - self._is_cheap_to_bridge(states, over)
         states[COST] += 2 * batch.price[a[index], middle] + onward * batch.price[middle, b[index]] - ONE_CX
         states[MOVE] = _move(int(Kind.BRIDGE), states[FOCUS], middle)
         self._deepen(states, 2 + onward, p[index], q[index], over)
@@ -188,7 +202,7 @@ class _Search:
         p, q, a, b = self._focus(states)
         each = np.arange(len(p))
         states[self.cursors + p, each] += 1
-        states[self.cursors + q, each] += 1
+        states[self.cursors + q, each] += states[FOCUS] < self.batch.own_blocks
         states[KEY] += self.block_salt[states[FOCUS]]
         return p, q, a, b
 
@@ -210,13 +224,13 @@ class _Search:
 
     def _best(self, states: NDArray) -> NDArray:
         """For each task, its beam's worth of distinct states with the least score, in that order."""
+        # States with one key have one outlook, unless depth counts. So only the cheapest needs a score.
+        by_key = np.lexsort((self._scores(states) if self.by_depth else states[COST], states[KEY]))
+        keys, distinct = states[KEY, by_key], np.ones(len(by_key), dtype=bool)
+        distinct[1:] = keys[1:] != keys[:-1]
+        states = states.take(np.sort(by_key[distinct]), axis=1)
         scores = np.rint(self._scores(states) * ONE_CX).astype(np.int64)
         order = (scores + (states[TASK] << 40)).argsort(kind="stable")
-        keys = states[KEY, order]
-        by_key = keys.argsort(kind="stable")
-        distinct = np.ones(len(keys), dtype=bool)
-        distinct[by_key[1:]] = keys[by_key[1:]] != keys[by_key[:-1]]
-        order = order[distinct]
         tasks = states[TASK, order]
         place = np.arange(len(tasks)) - tasks.searchsorted(tasks)
         return states.take(order[place < self.batch.beam[tasks]], axis=1)
@@ -248,4 +262,4 @@ class _Search:
 
 
 def _move(kind: int | NDArray, first: NDArray, second: NDArray) -> NDArray:
-    return kind << 2 * _FIELD | first << _FIELD | second
+    return kind << 2 * FIELD | first << FIELD | second

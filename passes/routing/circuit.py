@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,33 +10,17 @@ from numpy.typing import NDArray
 
 from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir import matrices
-from gqsvt_compiler.passes.ir.ops import CX, Op, inverse, relabel
-from gqsvt_compiler.passes.optimise import optimise
+from gqsvt_compiler.passes.ir.ops import CX, Op
 from gqsvt_compiler.passes.optimise.blocks import Block, collect_blocks, fewest_cx
 from gqsvt_compiler.passes.routing.batch import RoutingTask
-from gqsvt_compiler.passes.routing.beam import search
-from gqsvt_compiler.passes.routing.demand import Demand, Kind, Move, Route
+from gqsvt_compiler.passes.routing.demand import RUNS, Demand, Kind, Move
 from gqsvt_compiler.passes.routing.permute import swaps_between
+from gqsvt_compiler.passes.routing.pool_search import search
 from gqsvt_compiler.passes.routing.region import Region
+from gqsvt_compiler.passes.routing.walk import Route
+from gqsvt_compiler.passes.routing.writer import Routed, RouteWriter
 
 _MOST_BLOCKS_FOR_FINALISTS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Routed:
-    """`ops` on a region's sites, taking the qubits from placement `start` to placement `end`.
-
-    `cx` weighs each gate by the price of its edge, and `depth` counts layers of CX.
-    """
-
-    ops: tuple[Op, ...]
-    start: NDArray
-    end: NDArray
-    cx: float
-    depth: int
-
-    def mirrored(self) -> Routed:
-        return replace(self, ops=tuple(inverse(self.ops)), start=self.end, end=self.start)
 
 
 class Routable:
@@ -65,39 +48,14 @@ class Routable:
         )
 
     def write(self, region: Region, start: NDArray, moves: Sequence[Move]) -> Routed:
-        site, ops = start.tolist(), list(self.phases)
-        holder = np.argsort(start).tolist()
-
-        def swap(a: int, b: int) -> None:
-            if holder[a] >= self.width:
-                a, b = b, a
-            if holder[a] < self.width:
-                ops.extend([CX(a, b), CX(b, a)])
-            if holder[b] < self.width:  # A move onto a spare site, which holds |0>, needs no third CX.
-                ops.append(CX(a, b))
-            holder[a], holder[b] = holder[b], holder[a]
-            site[holder[a]], site[holder[b]] = a, b
-
+        writer = RouteWriter(region, start, self.width)
         for kind, first, second in moves:
-            if kind == Kind.SWAP:
-                swap(first, second)
-                continue
-            *leading, last = relabel(self.blocks[first].ops, site)
-            control, target = last.qubits
-            ops += leading
-            if kind == Kind.BRIDGE:
-                ops += _bridge(control, second, target, spare=holder[second] >= self.width)
-                continue
-            ops.append(last)
-            if kind == Kind.RUN_AND_SWAP:
-                swap(control, target)
-        ops += relabel([op for waiting in self.loose.values() for op in waiting], site)
-        ops = optimise(ops)
-        cx, level = 0.0, [0] * region.size
-        for a, b in (op.qubits for op in ops if isinstance(op, CX)):
-            cx += region.listed_price[a][b]
-            level[a] = level[b] = max(level[a], level[b]) + 1
-        return Routed(tuple(ops), start, np.array(site), cx, max(level))
+            if kind in RUNS:
+                writer.run(kind, self.blocks[first].ops, second)
+            else:
+                writer.swap(kind, first, second)
+        writer.add([*self.phases, *(op for waiting in self.loose.values() for op in waiting)])
+        return writer.routed()
 
 
 class Trip(NamedTuple):
@@ -138,8 +96,3 @@ def _swap_extra(block: Block) -> int:
         return 1
     first_cx = next(index for index, op in enumerate(block.ops) if isinstance(op, CX))
     return fewest_cx(matrices.SWAP @ Block(block.pair, block.ops[first_cx:]).matrix()) - block.cx
-
-
-def _bridge(control: int, middle: int, target: int, *, spare: bool) -> list[Op]:
-    into, onward = CX(control, middle), CX(middle, target)
-    return [into, onward, into] if spare else [into, onward, into, onward]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gqsvt_compiler.passes.routing.region import Region
-
+GIVENS_CX = 2  # In an open block, with or without a SWAP.
 LOOKAHEAD = 4  # Blocks that the search sees ahead on each qubit.
 
 
@@ -22,12 +21,44 @@ class Kind(IntEnum):
     RUN_AND_SWAP = 2
     BRIDGE = 3
     PLACE = 4  # Two qubits that no gate has touched trade places, which they may as well do before the start.
+    PASS = 5  # A SWAP that leaves a CZ behind, and so takes two CX.
+    HOP = 6  # A bridge that leaves a CX from its middle to its target behind, and so takes three.
 
 
-_RUNS = (Kind.RUN, Kind.RUN_AND_SWAP, Kind.BRIDGE)
+RUNS = (Kind.RUN, Kind.RUN_AND_SWAP, Kind.BRIDGE, Kind.HOP)
 
-# A SWAP of two sites, or a way to run a block: its number, then the site that a bridge goes over.
+# A SWAP of two sites, or a way to run a block: its number, then the site that a bridge goes over, or the qubit that
+# an open block joins.
 Move = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Slack:
+    """Of the step named `step`, only the block counts: what it does from all `ancillas` at zero to all at zero.
+
+    The ancillas follow the `system` qubits. One that has run none of its gates yet, or all of them, is *at rest*.
+    The block has it at zero, so a gate that it controls may be left behind.
+
+    With `shares` they are a *pool*, of which one qubit at a time is 1, and the step only reads them. The router adds
+    the rest: it raises the first, shares that 1 out in those ratios by any tree, and gathers it in by any other.
+    `parents`, if given, fix both trees: one for each ancilla but the first, and always an earlier one.
+    Each step named in `switched` holds only a flip. It stands for this step, undone if so marked, between two flips.
+    """
+
+    step: str
+    system: int
+    ancillas: tuple[int, ...]
+    shares: tuple[float, ...] = ()
+    parents: tuple[int, ...] = ()
+    switched: Mapping[str, bool] = field(default_factory=dict, compare=False)
+
+    @property
+    def width(self) -> int:
+        return self.system + len(self.ancillas)
+
+    @property
+    def pool(self) -> tuple[int, ...]:
+        return self.ancillas if self.shares else ()
 
 
 class Queues(NamedTuple):
@@ -50,7 +81,8 @@ class Demand:
     """The blocks of a circuit in order: their qubits, their CX, and what a SWAP merged into each adds.
 
     Qubits from `width` on are spare and hold |0>, which makes moving past them cheaper. `step` numbers the steps
-    that the blocks come from; one step ends before the next begins.
+    that the blocks come from; one step ends before the next begins. `slack` is that of step number `slack_step`.
+    A block that has one qubit twice is *open*: it joins that qubit of a pool to a tree, at a place still to be chosen.
     """
 
     pairs: NDArray
@@ -58,10 +90,14 @@ class Demand:
     swap_extra: NDArray
     step: NDArray
     width: int
+    slack: Slack | None = None
+    slack_step: int = 0
 
     @cached_property
     def reversed(self) -> Demand:
-        return Demand(self.pairs[::-1], self.cx[::-1], self.swap_extra[::-1], self.step[::-1], self.width)
+        return replace(
+            self, pairs=self.pairs[::-1], cx=self.cx[::-1], swap_extra=self.swap_extra[::-1], step=self.step[::-1]
+        )
 
     @staticmethod
     def joined(parts: Sequence[Demand]) -> Demand:
@@ -71,7 +107,24 @@ class Demand:
             np.concatenate([part.swap_extra for part in parts]),
             np.repeat(np.arange(len(parts)), [len(part.cx) for part in parts]),
             parts[0].width,
+            *next(((part.slack, number) for number, part in enumerate(parts) if part.slack), (None, 0)),
         )
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.slack and self.slack.pool and not self.slack.parents)
+
+    def blocks_on(self, blocks: NDArray) -> NDArray:
+        """For each qubit, how many of the blocks in that mask it has."""
+        first, second = self.pairs[blocks].T
+        return np.bincount(np.concatenate([first, second[first != second]]), minlength=self.width)
+
+    @cached_property
+    def resting(self) -> dict[int, int]:
+        """Each ancilla that can be at rest, with its number of blocks. A pool's first never is, being raised."""
+        counts = self.blocks_on(self.step == self.slack_step).tolist()
+        ancillas = self.slack.ancillas[bool(self.slack.pool) :] if self.slack else ()
+        return {qubit: counts[qubit] for qubit in ancillas if counts[qubit]}
 
     @cached_property
     def listed(self) -> list[list[int]]:
@@ -88,70 +141,8 @@ class Demand:
         ):
             remaining = cx + max(entries[a][-1][2], entries[b][-1][2])
             entries[a].append((block, b - a, remaining))
-            entries[b].append((block, a - b, remaining))
+            if a != b:
+                entries[b].append((block, a - b, remaining))
         lengths = np.array([len(queue) for queue in entries], dtype=np.intp)
         table = np.array([entry for queue in entries for entry in queue[::-1]], dtype=np.intp).reshape(-1, 3)
         return Queues(active, pairs, np.cumsum(lengths) - lengths, *table.T)
-
-
-@dataclass(frozen=True)
-class Route:
-    """`cx` weighs each gate by the price of its edge. Neither it nor `depth` allows for gates that cancel."""
-
-    start: NDArray
-    end: NDArray
-    moves: list[Move]
-    cx: float
-    depth: float
-
-    @staticmethod
-    def of(demand: Demand, region: Region, start: NDArray, moves: Sequence[Move], only: range | None = None) -> Route:
-        """The route that `moves` take; or its stretch from the first block in `only` to the last, renumbered."""
-        walk, skipped = _MoveWalk(demand, region, start.tolist()), 0
-        if only is not None:
-            inside = [index for index, (kind, block, _) in enumerate(moves) if kind in _RUNS and block in only]
-            first, stop = (inside[0], inside[-1] + 1) if inside else (0, 0)
-            walk.follow(moves[:first])
-            walk, moves, skipped = _MoveWalk(demand, region, walk.site), moves[first:stop], only.start
-        walk.follow(moves)
-        kept = [(kind, a - skipped * (kind in _RUNS), b) for kind, a, b in moves if kind != Kind.PLACE]
-        return Route(np.array(walk.start), np.array(walk.site), kept, walk.cx, max(walk.level))
-
-    def reversed(self, blocks: int) -> Route:
-        """The same route for the demand's mirror image."""
-        moves = [(kind, a if kind == Kind.SWAP else blocks - 1 - a, b) for kind, a, b in self.moves[::-1]]
-        return Route(self.end, self.start, moves, self.cx, self.depth)
-
-
-class _MoveWalk:
-    """Follows moves from `start`, and adds up their cost."""
-
-    def __init__(self, demand: Demand, region: Region, start: list[int]) -> None:
-        self.blocks, self.width, self.price = demand.listed, demand.width, region.listed_price
-        self.start, self.site = start.copy(), start.copy()
-        self.holder = sorted(range(len(start)), key=start.__getitem__)
-        self.level, self.cx = [0] * len(start), 0.0
-
-    def follow(self, moves: Sequence[Move]) -> None:
-        site, holder = self.site, self.holder
-        for kind, first, second in moves:
-            if kind in _RUNS:
-                p, q, count, extra = self.blocks[first]
-                count += extra * (kind == Kind.RUN_AND_SWAP)
-            else:
-                p, q = holder[first], holder[second]
-                count = 2 if max(p, q) >= self.width else 3
-            a, b = site[p], site[q]
-            if kind == Kind.PLACE:
-                self.start[p], self.start[q] = self.start[q], self.start[p]
-            elif kind == Kind.BRIDGE:
-                for end in (a, b, a, b)[: 4 if holder[second] < self.width else 3]:
-                    self._gates(end, second, 1)
-            else:
-                self._gates(a, b, count)
-            if kind not in (Kind.RUN, Kind.BRIDGE):
-                site[p], site[q], holder[a], holder[b] = b, a, q, p
-
-    def _gates(self, a: int, b: int, count: int) -> None:
-        self.cx += count * self.price[a][b]
-        self.level[a] = self.level[b] = max(self.level[a], self.level[b]) + count

@@ -18,11 +18,14 @@ from gqsvt_compiler.passes.cost.two_qubit import TwoQubitGates
 from gqsvt_compiler.passes.ir.ops import inverse, two_qubit_count
 from gqsvt_compiler.passes.ir.program import Loop, Program
 from gqsvt_compiler.passes.routing.batch import RoutingTask
-from gqsvt_compiler.passes.routing.beam import Found, search
+from gqsvt_compiler.passes.routing.beam import Found
 from gqsvt_compiler.passes.routing.circuit import Routable, Trip, plan_trips
-from gqsvt_compiler.passes.routing.demand import Demand, Route
+from gqsvt_compiler.passes.routing.demand import Demand, Slack
 from gqsvt_compiler.passes.routing.place import static_placements
+from gqsvt_compiler.passes.routing.pool_search import search
 from gqsvt_compiler.passes.routing.region import Region
+from gqsvt_compiler.passes.routing.slack_circuit import SlackRoutable
+from gqsvt_compiler.passes.routing.walk import Route, stretches
 
 _MOST_SWEPT_BLOCKS = 5000  # A long step forgets its starting placement, so sweeps stop paying.
 _FULL_BEAM_WORK = 2000  # Blocks times sites. Past it the beam narrows in proportion, to keep the time level.
@@ -47,7 +50,8 @@ class Budget:
     seed: int = 0
 
     def _states(self, demand: Demand, region: Region) -> int:
-        return self.runs * self.beam * _FULL_BEAM_WORK // max(len(demand.pairs) * region.size, _FULL_BEAM_WORK)
+        states = self.runs * self.beam * _FULL_BEAM_WORK // max(len(demand.pairs) * region.size, _FULL_BEAM_WORK)
+        return states // 2 if demand.is_open else states  # Each has about twice as many ways on.
 
     def beam_for(self, demand: Demand, region: Region) -> int:
         return min(max(self._states(demand, region), _LEAST_BEAM), self.beam)
@@ -62,13 +66,16 @@ class LayoutSearch:
     `chain` is the main step between its companions, and `next_sweep` carries on the first run.
     """
 
-    def __init__(self, program: Program, region: Region, objective: TwoQubitGates) -> None:
+    def __init__(self, program: Program, region: Region, objective: TwoQubitGates, slack: Slack | None = None) -> None:
         self.program, self.region, self.objective = program, region, objective
         self.uses = {name: uses for name, uses in program.uses().items() if uses and not program.steps[name].loops}
         self.cx = {name: uses * two_qubit_count(program.steps[name].ops) for name, uses in self.uses.items()}
         self._routables: dict[tuple[str, bool], Routable] = {}
-        self.main = self._main()
-        self.main_uses = sum(self.uses[name] for name in (self.main, *self.mirrors(self.main)))
+        self.main = slack.step if slack else self._main()
+        if slack:
+            self._routables[self.main, False] = SlackRoutable(program.steps[self.main].ops, program.width, slack)
+        self.switched = slack.switched if slack else {}
+        self.main_uses = sum(self.uses[name] for name in (self.main, *self.mirrors(self.main), *self.switched))
         self.at_start, self.at_end = self._companions()
         self.next_sweep: BeamSweep | None = None
         self.routes: dict[Hashable, Route] = {}
@@ -117,15 +124,18 @@ class LayoutSearch:
         for name in (*self.at_start, self.main, *self.at_end):
             uses = self.main_uses if name == self.main else self.uses[name]
             np.add.at(traffic, tuple(self.routable(name).demand.pairs.T), uses)
+        np.fill_diagonal(traffic, 0)
+        if (slack := self.chain.slack) and self.chain.is_open:  # A chain stands for whichever trees are chosen.
+            chain = np.array(sorted(slack.pool))
+            traffic[chain[:-1], chain[1:]] += 2 * self.main_uses
         return traffic + traffic.T
 
     def take(self, sweep: BeamSweep, task: RoutingTask, found: Found) -> BeamSweep:
         """Keep the main step's part of each path that `sweep` found, and give the sweep that comes back."""
-        blocks, lead = len(self.routable(self.main).blocks), self.at_end if sweep.backwards else self.at_start
-        first = sum(len(self.routable(name).blocks) for name in lead)
-        for start, moves in found.paths:
-            route = Route.of(task.demand, self.region, start, moves, range(first, first + blocks))
-            route = route.reversed(blocks) if sweep.backwards else route
+        main, lead = self.routable(self.main).demand, self.at_end if sweep.backwards else self.at_start
+        first, own = sum(len(self.routable(name).blocks) for name in lead), main.reversed if sweep.backwards else main
+        for route in (each for path in found.paths for each in stretches(task.demand, own, first, self.region, *path)):
+            route = route.reversed(len(main.cx)) if sweep.backwards else route
             key = route.start.tobytes(), route.end.tobytes()
             self.routes[key] = min(self.routes.get(key, route), route, key=self._main_cost)
         return BeamSweep(self, found.ends, not sweep.backwards)
@@ -153,7 +163,9 @@ class LayoutSearch:
     def estimate(self) -> float:
         """About what the whole program will cost, if its other steps route as well as these."""
         names = {self.main, *self.mirrors(self.main), *self.at_start, *self.at_end}
-        routed, unrouted = sum(self.cx[name] for name in names), sum(self.cx.values())
+        companions = sum(self.cx[name] for name in {*self.at_start, *self.at_end})
+        routed = companions + self.main_uses * int(self.routable(self.main).demand.cx.sum())
+        unrouted = routed + sum(cx for name, cx in self.cx.items() if name not in names)
         return min(map(self._cost, self.routes.values())) * unrouted / routed if routed else unrouted
 
 

@@ -15,11 +15,13 @@ from numpy.typing import NDArray
 from gqsvt_compiler.passes.cost.count import is_pair, total
 from gqsvt_compiler.passes.cost.objective import Objective
 from gqsvt_compiler.passes.cost.two_qubit import for_routing
-from gqsvt_compiler.passes.ir.ops import relabel
+from gqsvt_compiler.passes.ir.ops import Op, inverse, relabel
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
-from gqsvt_compiler.passes.routing.circuit import Routable, Routed, Trip, route_trips
+from gqsvt_compiler.passes.routing.circuit import Routable, Trip, route_trips
+from gqsvt_compiler.passes.routing.demand import Slack
 from gqsvt_compiler.passes.routing.layout import Budget, LayoutSearch, improve
 from gqsvt_compiler.passes.routing.region import Region
+from gqsvt_compiler.passes.routing.writer import Routed
 
 _MOST_BLOCKS_FOR_TRIALS = 300
 
@@ -47,6 +49,7 @@ def route(
     budget: Budget,
     known: Mapping[str, Routed] | None = None,
     objective: Objective | None = None,
+    slack: Slack | None = None,
 ) -> RoutedProgram:
     """Route a basic program, for few CX unless `objective` is depth. Sites that it does not fill must hold |0>.
 
@@ -59,7 +62,7 @@ def route(
         placements = {name: (placement, placement) for name, step in program.steps.items() if not step.loops}
         moved = replace(moved, width=max(placement) + 1)
         return RoutedProgram(moved, placement, placement, placements, total(program, is_pair))
-    layout = LayoutSearch(program, region, for_routing(objective))
+    layout = LayoutSearch(program, region, for_routing(objective), slack)
     if known:
         return _Router(layout, budget).finish(dict(known))
     improve([layout], budget)
@@ -76,9 +79,13 @@ class _Router:
     def __init__(self, layout: LayoutSearch, budget: Budget) -> None:
         self.layout, self.budget, self.objective = layout, budget, layout.objective
         self.program, self.region, self.uses = layout.program, layout.region, layout.uses
+        self.whole: dict[str, list[Op]] = {}  # The switched steps, once the main step is known.
 
     def _trip(self, name: str, start: NDArray, home: NDArray | None, *, backwards: bool = False) -> Trip:
-        routable = self.layout.routable(name, backwards=backwards)
+        if ops := self.whole.get(name):
+            routable = Routable(inverse(ops) if backwards else ops, self.program.width)
+        else:
+            routable = self.layout.routable(name, backwards=backwards)
         return Trip(routable, self.region, start, home, self.budget.beam_for(routable.demand, self.region))
 
     def _routed(self, *trips: Trip) -> list[Routed]:
@@ -102,6 +109,10 @@ class _Router:
 
     def finish(self, routed: dict[str, Routed]) -> RoutedProgram:
         """Route the other steps to fit those in `routed`, and join them where placements differ."""
+        for name, is_undone in self.layout.switched.items():
+            flip, main = self.program.steps[name].ops, routed[self.layout.main]
+            assert main.meant is not None
+            self.whole[name] = [*flip, *(inverse(main.meant) if is_undone else main.meant), *flip]
         calls = self.layout.leaves(self.program.loops)
         first = next(index for index, name in enumerate(calls) if name in routed)
         placement = routed[calls[first]].start
@@ -118,7 +129,9 @@ class _Router:
                 home = placement if self.uses[name] > 1 else next(later, None)
                 self._settle(routed, name, *self._routed(self._trip(name, placement, home)))
             placement = routed[name].end
-        return self._joined(routed)
+        return self._joined(
+            routed | {name: replace(routed[name], meant=tuple(ops)) for name, ops in self.whole.items()}
+        )
 
     def _settle(self, routed: dict[str, Routed], name: str, step: Routed) -> None:
         routed[name] = step

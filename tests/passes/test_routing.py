@@ -12,12 +12,13 @@ from gqsvt_compiler.passes.ir.matrices import rotation
 from gqsvt_compiler.passes.ir.ops import CX, gate, inverse, relabel
 from gqsvt_compiler.passes.ir.program import Loop, Program, Step, once
 from gqsvt_compiler.passes.routing.batch import RoutingTask
-from gqsvt_compiler.passes.routing.beam import search
 from gqsvt_compiler.passes.routing.circuit import Routable
-from gqsvt_compiler.passes.routing.demand import Kind, Route
+from gqsvt_compiler.passes.routing.demand import Kind
 from gqsvt_compiler.passes.routing.layout import Budget
+from gqsvt_compiler.passes.routing.pool_search import search
 from gqsvt_compiler.passes.routing.region import regions
 from gqsvt_compiler.passes.routing.route import route
+from gqsvt_compiler.passes.routing.walk import Route
 from gqsvt_compiler.passes.simulate.evolve import evolve
 
 QUICK = Budget(12, 3, 2, 2)

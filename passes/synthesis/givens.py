@@ -1,0 +1,14 @@
+"""Move part of one qubit's excitation to another."""
+
+import math
+
+from gqsvt_compiler.passes.ir import matrices
+from gqsvt_compiler.passes.ir.ops import CX, Op, gate
+
+
+def share_out(source: int, other: int, kept: float, given: float) -> list[Op]:
+    """|10> to |10> and |01>, with probabilities in the ratio of `kept` to `given`. |00> and |11> stay as they are."""
+    angle = math.atan2(math.sqrt(given), math.sqrt(kept))
+    turn = [gate(matrices.rotation("y", -angle), qubit) for qubit in (source, other)]
+    enter: list[Op] = [gate(matrices.H, other), CX(other, source)]
+    return [*enter, *turn, *enter[::-1]]
