@@ -126,8 +126,10 @@ class _PartsCheck:
     @property
     def _has_own_basis(self) -> bool:
         """Whether the queries may leave out a last part of U that the file holds nowhere."""
-        matrix = self.problem.matrix
-        return self.layout.changes_basis and not (is_structured(matrix) and not matrix.children)
+        matrix, header = self.problem.matrix, self.file.header
+        # An even polynomial ends where it began, so it leaves that part out even if U has no first part to show.
+        is_even = header.get("strategy") in ("directional", "controlled-walk") and header.number("degree") % 2 == 0
+        return (self.layout.changes_basis or is_even) and not (is_structured(matrix) and not matrix.children)
 
     def _doubt(self) -> str:
         """Why a right file might have failed."""

@@ -77,3 +77,11 @@ def test_a_basis_that_is_no_unitary_on_the_system_is_bad_input(tmp_path, gate):
     with_bases(path, lambda bases: bases[0]["gates"].append(gate))
     with pytest.raises(gqsvt.InputError, match="'bases' is missing or malformed"):
         gqsvt.verify(spec, path)
+
+
+def test_an_even_polynomial_passes_where_only_the_end_of_u_is_left_out(tmp_path):
+    gates = "ry(0.7) q[0]; cx q[0], q[1]; ry(0.4) q[0]; cx q[1], q[0]; h q[1];"
+    (path := tmp_path / "u.qasm").write_text(f'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; {gates}')
+    spec = {"polynomial": {"chebyshev": [0.2, 0, 0.3, 0, 0.4]}, "matrix": {"qasm": str(path), "ancillas": 1}}
+    compiled = gqsvt.compile(spec | {"transform": "right"}, effort=0)
+    assert "basis_in" not in compiled.qasm() and compiled.verify().verdict == "verified"
