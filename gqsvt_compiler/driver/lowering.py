@@ -30,8 +30,7 @@ class Lowered:
 
 class Lowering:
     def __init__(self, target: Target, objective: Objective, most_qubits: int) -> None:
-        self.objective = objective
-        self.target, self.most_qubits = target, most_qubits
+        self.target, self.objective, self.most_qubits = target, objective, most_qubits
         self.spends_cliffords = objective.in_t_gates or target.fault_tolerant
         # Where Cliffords are free and nothing is routed, nothing is gained by opening a call or a fan.
         self.keeps_structure = target.fault_tolerant or (

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
 
+import numpy as np
+
 from gqsvt_compiler import limits
 from gqsvt_compiler.driver.effort import EFFORTS
 from gqsvt_compiler.errors import InputError
@@ -55,7 +57,7 @@ class Options:
         self._check_enclosure()
 
     def _check_enclosure(self) -> None:
-        if not isinstance(self.amplify, bool | None) and not _is_between(self.amplify, 0, 1):
+        if not isinstance(self.amplify, bool | np.bool_ | None) and not _is_between(self.amplify, 0, 1):
             raise InputError(
                 f"amplify takes a success probability above 0 and below 1, such as 0.99, not {self.amplify!r}"
             )
@@ -72,7 +74,7 @@ class Options:
 
     @property
     def success_wanted(self) -> float:
-        return _USUAL_SUCCESS if self.amplify is True else float(self.amplify or 0)
+        return _USUAL_SUCCESS if self.amplify == 1 else float(self.amplify or 0)
 
     @cached_property
     def cost(self) -> Objective:

@@ -8,6 +8,7 @@ from gqsvt_compiler.inputs.spec import Spec
 from gqsvt_compiler.phases import angles_document, phases_document, solve_phases
 from gqsvt_compiler.phases.definite_parity import Convention, angles_of_series
 from gqsvt_compiler.polynomials.chebyshev import laurent
+from gqsvt_compiler.strategies.strategy import unit_of
 
 
 def phases_of(
@@ -20,8 +21,7 @@ def phases_of(
     """The text of the phases of f(alpha x), and any warnings."""
     problem = problem_for(spec, scale_below_one=scale_below_one)
     series = problem.series(problem.alpha)
-    # The solver scales down whatever exceeds 1, so f made that large gets the least scale.
-    unit = series.maximum / 2 if scale_below_one and series.maximum else 1.0
+    unit = unit_of(series, scale_below_one=scale_below_one)
     facts: dict[str, float | int | str] = {
         "polynomial": problem.request.describe(),
         "alpha": float(problem.alpha),

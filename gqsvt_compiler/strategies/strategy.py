@@ -156,8 +156,7 @@ class SeriesStrategy(Strategy):
         if series.is_sketch:
             scale = series.maximum * self.worst_scale(real=series.real)
             return Aim(*facts, scale if scale_below_one else max(1.0, scale), series.error, None)
-        # The solver scales down whatever exceeds 1, so f made that large gets the least scale.
-        unit = series.maximum / 2 if scale_below_one and series.maximum else 1.0
+        unit = unit_of(series, scale_below_one=scale_below_one)
         f = series.chebyshev / unit
 
         def solve() -> Solution:
@@ -177,6 +176,11 @@ class SeriesStrategy(Strategy):
     @abstractmethod
     def solve(self, f: NDArray) -> Solution:
         """The angles for `f`; for the real steps if its dtype is real."""
+
+
+def unit_of(series: Approximation, *, scale_below_one: bool) -> float:
+    """What f is divided by. The solver scales down whatever exceeds 1, so f made that large gets the least scale."""
+    return series.maximum / 2 if scale_below_one and series.maximum else 1.0
 
 
 def queries_in(program: Program) -> int:
