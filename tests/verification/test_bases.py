@@ -80,7 +80,7 @@ def test_a_basis_that_is_no_unitary_on_the_system_is_bad_input(tmp_path, gate):
 
 
 def test_an_even_polynomial_passes_where_only_the_end_of_u_is_left_out(tmp_path):
-    gates = "ry(0.7) q[0]; cx q[0], q[1]; ry(0.4) q[0]; cx q[1], q[0]; h q[1];"
+    gates = "ry(0.7) q[0]; cx q[1], q[0]; ry(0.4) q[0]; ry(0.9) q[1]; cx q[0], q[1]; h q[1];"
     (path := tmp_path / "u.qasm").write_text(f'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; {gates}')
     spec = {"polynomial": {"chebyshev": [0.2, 0, 0.3, 0, 0.4]}, "matrix": {"qasm": str(path), "ancillas": 1}}
     compiled = gqsvt.compile(spec | {"transform": "right"}, effort=0)
