@@ -534,3 +534,9 @@ def test_harwell_boeing_from_scipy(tmp_path):
     a = scipy.sparse.random_array((30, 30), density=0.2, rng=0, format="csc") - scipy.sparse.eye_array(30, format="csc")
     scipy.io.hb_write(tmp_path / "a.rua", a)
     np.testing.assert_array_equal(read_matrix(tmp_path / "a.rua").toarray(), a.toarray())
+
+
+@pytest.mark.parametrize(("title", "warns"), [("AB 2", True), ("Table 2", False)])
+def test_a_title_that_may_be_a_mistyped_term_is_named(saved, caplog, title, warns):
+    assert read_pauli(saved(f"{title}\nXZ 3")) == {"XZ": 3}
+    assert ["skipped as a title" in message for message in caplog.messages] == [True] * warns

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gqsvt_compiler import limits
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.inputs.data import algebra, delimited, numbers, printed, products
-from gqsvt_compiler.inputs.data.places import LineError, on_line
+from gqsvt_compiler.inputs.data.places import LineError, note, on_line
 from gqsvt_compiler.text.messages import quoted
 
 PAULI_CHARACTERS = 1 << 28
@@ -60,6 +60,9 @@ def parse_pauli(text: str, qubits: int | None = None) -> dict[str, complex]:
         bare = dict(lines)
         text = "\n".join(bare.get(n, "") for n in range(1, max(bare, default=0) + 1))
         return pauli_from_pairs(printed.parse_printed(text, qubits), qubits)
+    for n, title in lines[:start]:
+        if re.fullmatch(r"[A-Z]+ +[0-9]+", title.strip()):
+            note(f"line {n}, {quoted(title.strip())}, is skipped as a title; if it is a term, use only I, X, Y and Z")
     lines = lines[start:]
     if lines:
         lines[0] = (lines[0][0], _NAMING.sub("", lines[0][1]))
