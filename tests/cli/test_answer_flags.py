@@ -54,7 +54,7 @@ def test_the_written_circuits_give_the_expectation_by_their_instructions(run):
         )[:2]
         total += sum(entry["terms"].values()) * (zero - one) / (zero + one)
     assert total == pytest.approx(1 + z_after(1) - 2 * 0.6 * np.sin(2), abs=1e-6)
-    assert "empty folder" in run("observe spec.json --observable Z0 -o out")[2]
+    assert all("empty folder" in run(f"observe spec.json --observable Z0 -o {name}")[2] for name in ("out", "-"))
 
 
 def test_a_sweep(run):

@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> int:
     folder, dialect = arguments.folder, arguments.dialect
     check_dialect(dialect, (*DIALECTS, "cirq-json"))
     is_free = not any(folder.iterdir()) if folder.is_dir() else folder.parent.is_dir() and not folder.exists()
-    if not is_free:  # Circuits left from another observable would pass for this one's.
+    if not is_free or folder == Path("-"):  # Circuits left from another observable would pass for this one's.
         raise InputError(
             f"cannot write circuits to {folder}: give an empty folder, or a new one in a folder that exists"
         )
