@@ -16,7 +16,7 @@ import problems
 DEGREES = (3, 10, 100, 1_000, 10_000, 100_000)
 MOST_QISKIT_DEGREE = 1_000
 MOST_REPEATED_DEGREE = 20
-REPEATS = 3
+REPEATS = 7
 PEER = Path(__file__).with_name("peers.py")
 # A child's peak memory starts from its parent's, so this process stays small and leaves the numerics to others.
 SOLVE = "import sys, numpy, pathlib, peers; numpy.save(sys.argv[2], peers.Job(pathlib.Path(sys.argv[1])).angles())"

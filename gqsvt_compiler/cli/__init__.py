@@ -1,5 +1,7 @@
 """The gqsvt command. Exit status: 0 done; 1 verification failed or tolerance not reached; 2 bad input."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -17,6 +19,8 @@ from gqsvt_compiler.errors import AccuracyError, InputError
 from gqsvt_compiler.text.files import guarding
 from gqsvt_compiler.text.writing import check_writable
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in ("stdout", "stderr"):
@@ -27,6 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that drafts are removed then too.
+        # Little here forms cycles, and looking for them, at exit too, takes a tenth of a short command.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     try:
         with progress(), guarding(_files_to_write(arguments)):
             status: int = COMMANDS[arguments.command].run(arguments)

@@ -34,6 +34,7 @@ class Effort:
             contenders=math.ceil(self.contenders * share * shortness**0.5),
             finalists=math.ceil(self.finalists * (share * shortness) ** 0.5),
             finished=math.ceil(self.finished * share * shortness),
+            rough=replace(self.rough, sweeps=math.ceil(self.rough.sweeps * min(1.0, 2 * share))),
             full=replace(
                 self.full,
                 sweeps=math.ceil(self.full.sweeps * min(1.0, 2 * share)),
