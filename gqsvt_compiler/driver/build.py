@@ -169,10 +169,8 @@ class Driver:
         checks = self.checker.steps(choice.lowered.logical, routed, rewritten)
         rounding = rounding_of(routed.program, checks)
 
-        budget, fresh_ancilla = (
-            _SYNTHESIS_SHARE * (unspent / scale if unspent > 0 else plan.tolerance),
-            routed.start[plan.encoding.system],
-        )
+        budget = _SYNTHESIS_SHARE * (unspent / scale if unspent > 0 else plan.tolerance)
+        fresh_ancilla = routed.start[plan.encoding.system]
         estimate, synthesis = None, budget if options.pays_for_rotations else 0.0
         if self.target.fault_tolerant:
             spelt = spell_for_fault_tolerance(rewritten, self.target, unitary=options.unitary)

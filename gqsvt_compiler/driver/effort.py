@@ -29,15 +29,16 @@ class Effort:
     def fitted(self, length: int, degree: int) -> Effort:
         """For `length` CX in the distinct steps. A search costs the same at any degree, and saves on every query."""
         shortness, share = min(1.0, _SHORT_PROGRAM / max(length, 1)), min(1.0, max(degree, 1) / self.full_degree)
+        sweep_share = min(1.0, 2 * share)
         return replace(
             self,
             contenders=math.ceil(self.contenders * share * shortness**0.5),
             finalists=math.ceil(self.finalists * (share * shortness) ** 0.5),
             finished=math.ceil(self.finished * share * shortness),
-            rough=replace(self.rough, sweeps=math.ceil(self.rough.sweeps * min(1.0, 2 * share))),
+            rough=replace(self.rough, sweeps=math.ceil(self.rough.sweeps * sweep_share)),
             full=replace(
                 self.full,
-                sweeps=math.ceil(self.full.sweeps * min(1.0, 2 * share)),
+                sweeps=math.ceil(self.full.sweeps * sweep_share),
                 trials=math.ceil(self.full.trials * share),
                 runs=math.ceil(self.full.runs * share),
             ),

@@ -225,11 +225,13 @@ class BeamSearch:
     def _best(self, states: NDArray) -> NDArray:
         """For each task, its beam's worth of distinct states with the least score, in that order."""
         # States with one key have one outlook, unless depth counts. So only the cheapest needs a score.
-        by_key = np.lexsort((self._scores(states) if self.by_depth else states[COST], states[KEY]))
+        merit = self._scores(states) if self.by_depth else states[COST]
+        by_key = np.lexsort((merit, states[KEY]))
         keys, distinct = states[KEY, by_key], np.ones(len(by_key), dtype=bool)
         distinct[1:] = keys[1:] != keys[:-1]
-        states = states.take(np.sort(by_key[distinct]), axis=1)
-        scores = np.rint(self._scores(states) * ONE_CX).astype(np.int64)
+        kept = np.sort(by_key[distinct])
+        states = states.take(kept, axis=1)
+        scores = np.rint((merit[kept] if self.by_depth else self._scores(states)) * ONE_CX).astype(np.int64)
         order = (scores + (states[TASK] << 40)).argsort(kind="stable")
         tasks = states[TASK, order]
         place = np.arange(len(tasks)) - tasks.searchsorted(tasks)

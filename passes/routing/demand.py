@@ -115,7 +115,7 @@ class Demand:
         return bool(self.slack and self.slack.pool and not self.slack.parents)
 
     def blocks_on(self, blocks: NDArray) -> NDArray:
-        """For each qubit, how many of the blocks in that mask it has."""
+        """For each qubit, how many of those blocks it has. They are given by a mask or by their numbers."""
         first, second = self.pairs[blocks].T
         return np.bincount(np.concatenate([first, second[first != second]]), minlength=self.width)
 

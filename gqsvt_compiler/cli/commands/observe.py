@@ -7,7 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from gqsvt_compiler.cli.circuit_flags import add_circuit_options, add_dialect, add_observable, task_of
-from gqsvt_compiler.cli.delivery import deliver, warn
+from gqsvt_compiler.cli.delivery import STANDARD_OUTPUT, deliver, warn
 from gqsvt_compiler.cli.terminal import show
 from gqsvt_compiler.errors import InputError
 from gqsvt_compiler.text.writing import Content
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> int:
     folder, dialect = arguments.folder, arguments.dialect
     check_dialect(dialect, (*DIALECTS, "cirq-json"))
     is_free = not any(folder.iterdir()) if folder.is_dir() else folder.parent.is_dir() and not folder.exists()
-    if not is_free or folder == Path("-"):  # Circuits left from another observable would pass for this one's.
+    if not is_free or folder == STANDARD_OUTPUT:  # Circuits left from another observable would pass for this one's.
         raise InputError(
             f"cannot write circuits to {folder}: give an empty folder, or a new one in a folder that exists"
         )
